@@ -1,0 +1,42 @@
+# Every target sets up what it needs. PYTHON is any Python from 3.11 on.
+PYTHON ?= python3
+HOST ?= 127.0.0.1
+PORT ?= 8000
+BIN := .venv/bin
+
+.PHONY: install serve test check bench openapi pin
+
+install: .venv/installed .venv/kernels
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	touch $@
+
+# numba notices a change to a kernel's own file, but not to a kernel that it calls.
+.venv/kernels: $(shell grep -rl --include='*.py' '^@kernel' engines) | .venv/installed
+	find engines -name '*.nb[ic]' -delete
+	touch $@
+
+serve: install
+	$(BIN)/ctd serve --host $(HOST) --port $(PORT)
+
+test: install
+	$(BIN)/pytest
+
+check: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/python -m app.contract --check
+
+# ONLY names some of the benchmarks, as in `make bench ONLY="speed scaling"`.
+bench: install
+	$(BIN)/python -m benchmarks $(ONLY)
+
+openapi: install
+	$(BIN)/python -m app.contract
+
+pin:
+	$(BIN)/pip freeze --exclude-editable > constraints.txt

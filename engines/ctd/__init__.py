@@ -1,0 +1,1 @@
+"""Methods for the cheapest-to-deliver curve. `methods` lists them."""

@@ -1,0 +1,103 @@
+"""The quickest method whose error bound meets a tolerance."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from engines.ctd import fd, mc, projection
+from engines.ctd.estimate import DEFAULT_TOLERANCE, SEARCH_SECONDS, CurveEstimate
+from engines.ctd.fd.factors import Factors
+from engines.model import GaussianRates
+
+_MOST_PROJECTION_REFINEMENT = 3
+
+
+@dataclass(frozen=True)
+class Options:
+    """`tolerance` bounds every zero rate's error from one day to the horizon."""
+
+    tolerance: float = DEFAULT_TOLERANCE
+
+
+def solve(rates: GaussianRates, horizon: float, options: Options) -> CurveEstimate:
+    """The first estimate to meet the tolerance, or the best found in SEARCH_SECONDS of work."""
+    if not rates.has_time_value:
+        return CurveEstimate.without_time_value("intrinsic", rates, horizon)
+    estimates = []
+    for estimate in _Search(rates, horizon, options.tolerance).estimates():
+        estimates.append(estimate)
+        if estimate.worst_error <= options.tolerance:
+            break
+    best = min(estimates, key=lambda estimate: estimate.worst_error)
+    return replace(best, tolerance=options.tolerance)
+
+
+def cost(rates: GaussianRates, horizon: float, options: Options) -> float:
+    """Estimated core-seconds of the first attempt. The rest stop at SEARCH_SECONDS."""
+    return projection.cost(rates, horizon, projection.Options())
+
+
+@dataclass
+class _Search:
+    """Ever dearer estimates, each started only if the work left can pay for it."""
+
+    rates: GaussianRates
+    horizon: float
+    tolerance: float
+    seconds_left: float = SEARCH_SECONDS
+
+    def estimates(self) -> Iterator[CurveEstimate]:
+        factors = Factors.count(self.rates)
+        grid_cost = fd.cost(self.rates, self.horizon, fd.Options()) if factors <= 2 else math.inf
+        # One factor on a grid costs what the projection does, and has no model error.
+        if factors == 1 and grid_cost <= self.seconds_left:
+            yield from self._grids()
+            yield from self._projections(math.inf)
+        else:
+            yield from self._projections(grid_cost)
+            if factors == 2:
+                yield from self._grids()
+        if mc.cost(self.rates, self.horizon, mc.Options()) <= self.seconds_left:
+            yield mc.solve_within(
+                self.rates, self.horizon, mc.Options(), self.tolerance, self.seconds_left
+            )
+
+    def _projections(self, rival_cost: float) -> Iterator[CurveEstimate]:
+        options = projection.Options()
+        self.seconds_left -= projection.cost(self.rates, self.horizon, options)
+        while True:
+            estimate, floor = projection.solve_with_floor(self.rates, self.horizon, options)
+            yield estimate
+            # A level takes three quarters off all but the floor. Past the tolerance, the floor
+            # is still worth nearing while that is cheap: no other method may do better.
+            goal = max(self.tolerance - floor, 0.25 * floor)
+            levels = math.ceil(math.log(max((estimate.worst_error - floor) / goal, 1e-9), 4))
+            level = min(options.refinement + levels, _MOST_PROJECTION_REFINEMENT)
+            limit = min(rival_cost, self.seconds_left / (1 if floor < self.tolerance else 10))
+            if floor >= self.tolerance and math.isfinite(rival_cost):
+                return
+            for refinement in range(level, options.refinement, -1):
+                options = projection.Options(refinement)
+                if (seconds := projection.cost(self.rates, self.horizon, options)) <= limit:
+                    self.seconds_left -= seconds
+                    break
+            else:
+                return
+
+    def _grids(self) -> Iterator[CurveEstimate]:
+        last, wanted, last_error = -0.5, 0.0, math.inf
+        while wanted > last:
+            options = fd.Options(refinement=wanted)
+            seconds = fd.cost(self.rates, self.horizon, options)
+            if seconds > self.seconds_left:
+                wanted -= 0.5
+                continue
+            self.seconds_left -= seconds
+            estimate = fd.solve(self.rates, self.horizon, options)
+            yield estimate
+            error = estimate.worst_error
+            if error > 0.9 * last_error:
+                return
+            # Half a level halves the error. A bound far off says little, so look again soon.
+            halvings = min(math.ceil(math.log2(1.1 * error / self.tolerance)), 4)
+            last, wanted, last_error = wanted, wanted + halvings / 2, error

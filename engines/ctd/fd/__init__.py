@@ -1,0 +1,88 @@
+"""Finite differences on the forward Kolmogorov equation, for one or two factors.
+
+The discounted density of the factors is written as a Gaussian times a ratio h. The Gaussian has
+the factors' own covariance and follows the density's mean as discounting drags it, so the grid
+scales and moves with the density, h starts at 1, and h stays 1 while one collateral leads.
+Discounting multiplies h; between two steps of it, h diffuses.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from engines.ctd import extrapolation
+from engines.ctd.estimate import CurveEstimate
+from engines.ctd.fd import line, plane
+from engines.ctd.fd.factors import Factors
+from engines.ctd.timeline import Timeline, count_panels, default_steps_per_year
+from engines.model import GaussianRates
+from engines.numerics import decay
+
+_DEVIATIONS = 5.5
+# By factor count: how much further the grid can reach before its weights underflow.
+_MOST_DRAG = {1: 20.0, 2: 7.0}
+_CELLS_A_DEVIATION = 5.8
+_SECONDS_A_NODE = {1: 2e-8, 2: 1.8e-8}
+
+
+@dataclass(frozen=True)
+class Options:
+    """None takes a default that suits the model; each unit of `refinement` doubles those."""
+
+    space_steps: int | None = None
+    steps_per_year: float | None = None
+    refinement: float = 0
+
+
+def obstacle(rates: GaussianRates) -> str | None:
+    """Why this method cannot value `rates`, if it cannot."""
+    count = Factors.count(rates)
+    return f"handles one or two factors, and this CSA has {count}" if count > 2 else None
+
+
+def solve(rates: GaussianRates, horizon: float, options: Options) -> CurveEstimate:
+    """Every maturity in one pass, second order in space and time before extrapolation."""
+    if not rates.has_time_value:
+        return CurveEstimate.without_time_value("fd", rates, horizon)
+    factors = Factors.of(rates)
+    count = len(factors.mean_reversion)
+    cells, steps_per_year, drag = _resolution(rates, count, horizon, options)
+    timeline = Timeline.build(rates, horizon, steps_per_year)
+    reach = _DEVIATIONS + min(drag, _MOST_DRAG[count])
+    nodes = (np.arange(cells + 1) - cells // 2) * (2 * reach / cells)
+
+    run = line.run if count == 1 else plane.run
+    fine = run(factors, timeline.fine, nodes)
+    coarse = run(factors, timeline.coarse, nodes[::2].copy())
+    # Cells of over a deviation are too wide for the two runs to say anything of the error.
+    trusted = drag <= _MOST_DRAG[count] and cells >= 4 * reach
+    return extrapolation.combine("fd", rates, timeline, fine, coarse, 0.0 if trusted else math.inf)
+
+
+def cost(rates: GaussianRates, horizon: float, options: Options) -> float:
+    """Estimated core-seconds."""
+    count = max(1, Factors.count(rates))
+    cells, steps_per_year, _ = _resolution(rates, count, horizon, options)
+    nodes: float = 2 * (cells + 1) ** count + (cells / 2 + 1) ** count
+    per_node = _SECONDS_A_NODE[count] + 2e-9 * len(rates.names)
+    return count_panels(rates, horizon, steps_per_year) * nodes * per_node
+
+
+def _resolution(
+    rates: GaussianRates, count: int, horizon: float, options: Options
+) -> tuple[int, float, float]:
+    """Cells along a factor, steps in a year, and the drag.
+
+    The drag is how many deviations from the density's mean lie the paths that matter most to
+    the horizon. It is largest near a third of the way there.
+    """
+    drag = max(
+        sigma * math.sqrt(decay(2 * kappa, horizon / 3)) * decay(kappa, 2 * horizon / 3)
+        for sigma, kappa in zip(rates.volatility, rates.mean_reversion, strict=True)
+    )
+    finer = 2.0**options.refinement
+    span = 2 * (_DEVIATIONS + min(drag, _MOST_DRAG[count]))
+    cells = options.space_steps or span * _CELLS_A_DEVIATION * finer
+    steps_per_year = options.steps_per_year or default_steps_per_year(rates, least=4) * finer
+    return 4 * round(cells / 4), steps_per_year, drag

@@ -1,0 +1,117 @@
+"""Bounds on the projection's error in ln D, at the end of each panel.
+
+The shares below were fitted on random models; benchmarks/error_bounds.py tests them on others.
+"""
+
+import math
+
+import numpy as np
+
+from engines.ctd.projection.march import Run
+from engines.ctd.timeline import Timeline
+from engines.model import GaussianRates
+from engines.numerics import Array, kernel
+
+_CORRECTION_SHARE = 0.2
+_MEMORY_SHARE = 0.8
+_DRAG_SHARE = 1.0
+_MEMORY_CHECKS = 24
+# The drag is found at maturities this far apart. It is convex, so a line between them is above it.
+_CHECK_RATIO = 0.75
+
+
+def model_error(rates: GaussianRates, timeline: Timeline, run: Run) -> Array:
+    """What no refinement removes: the error of dropping the part of M beyond quadratic.
+
+    That part acts on itself, which the correction roughly puts back. The correction assumes
+    one rate of forgetting, which is wrong where quick and slow factors mix: see `_memories`.
+    And the paths that matter to a later maturity are dragged some a deviations off the centre,
+    where that part's mean is up to about sqrt(R / 6) a^3: see `_drags`.
+    """
+    steps = timeline.coarse
+    kept = np.exp(-rates.mean_reversion * steps.gaps[:, None])
+    drag = np.interp(
+        timeline.edges[1:], *_drags(timeline.edges, kept, run.rest, run.odds, run.bends)
+    )
+    memory = np.interp(
+        steps.times,
+        *_memories(
+            steps.times, steps.widths, kept, run.rest, run.speeds, run.bends, run.curvatures
+        ),
+    )
+    rate = _CORRECTION_SHARE * run.corrections + _MEMORY_SHARE * run.rest * memory
+    return np.cumsum(steps.widths * rate) + _DRAG_SHARE * drag
+
+
+def sampling_error(rates: GaussianRates, timeline: Timeline, run: Run, points: int) -> Array:
+    """Three standard errors, and the small bias of whitening a finite set."""
+    # The standard error of sets used in turn, over that of random points: measured on maxima.
+    gain = (0.11 + 0.05 * np.count_nonzero(rates.volatility)) * (256 / points) ** 0.25
+    # An option too far out of the money for any point to reach still has some value.
+    unseen = 0.004 * np.sqrt(np.minimum(timeline.coarse.times, 1)) * rates.volatility.max()
+    noise = timeline.coarse.widths * np.maximum(run.even_rest, unseen)
+    error: Array = 3 * gain * np.sqrt(np.cumsum(noise**2) / points)
+    return error + 0.5 * np.cumsum(noise) / points
+
+
+@kernel
+def _drags(
+    edges: Array, kept: Array, rest: Array, odds: Array, bends: Array
+) -> tuple[Array, Array]:
+    """Some maturities from 0 up, and the integral of the drag's bound to each."""
+    panels, n = odds.shape
+    times, drags = np.zeros(32), np.zeros(32)
+    ahead = np.empty(n)
+    place, last = len(times) - 1, panels
+    while place > 0 and edges[last] > 0.5:
+        ahead[:] = 0.0
+        for k in range(last - 1, -1, -1):
+            width, square = edges[k + 1] - edges[k], 0.0
+            for i in range(n):
+                for j in range(n):
+                    square += ahead[i] * bends[k, i, j] * ahead[j]
+            square = min(max(square, 0.0), 100.0)
+            growth = math.exp(0.15 * square) if square > 0.1 else 1.0
+            drags[place] += width * rest[k] * math.sqrt(square**3 / 6) * growth
+            for i in range(n):
+                ahead[i] = kept[k, i] * (ahead[i] + width * odds[k, i])
+        times[place] = edges[last]
+        while edges[last] > _CHECK_RATIO * times[place]:
+            last -= 1
+        place -= 1
+    return times[place:], drags[place:]
+
+
+@kernel
+def _memories(
+    times: Array, widths: Array, kept: Array, rest: Array, speeds: Array, bends: Array,
+    curvatures: Array,
+) -> tuple[Array, Array]:  # fmt: skip
+    """Some times, and how far u at each would move if the past faded as it truly does.
+
+    The quadratic parts of M at two times have a correlation c^2 that is known exactly. The
+    cubic parts, which last longest, have about c^3, where u assumes exp(-3 lambda t).
+    """
+    panels, n = kept.shape
+    checks = min(_MEMORY_CHECKS, panels)
+    checked, memories = np.empty(checks), np.zeros(checks)
+    faded = np.empty(n)
+    for check in range(checks):
+        now = (check + 1) * panels // checks - 1
+        checked[check] = times[now]
+        faded[:] = 1.0
+        assumed = excess = 0.0
+        for k in range(now - 1, -1, -1):
+            square = 0.0
+            for i in range(n):
+                faded[i] *= kept[k + 1, i] if faded[i] > 1e-9 else 0.0
+                for j in range(i):
+                    square += 2 * curvatures[now, i, j] * bends[k, i, j] * faded[i] * faded[j]
+                square += curvatures[now, i, i] * bends[k, i, i] * faded[i] ** 2
+            assumed += 0.5 * (widths[k] * speeds[k] + widths[k + 1] * speeds[k + 1])
+            square = min(max(square, 0.0), 1.0)
+            excess += widths[k] * rest[k] * (square * math.sqrt(square) - math.exp(-3 * assumed))
+            if assumed > 3 and square < 1e-3:
+                break
+        memories[check] = abs(excess)
+    return checked, memories

@@ -1,0 +1,1 @@
+"""Discount curves, and the dates and tenors that they are quoted on."""

@@ -1,0 +1,49 @@
+"""Dates and tenors as ACT/365F years."""
+
+import calendar
+import re
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Self
+
+DAYS_A_YEAR = 365
+
+_TENOR = re.compile(
+    r"(?:(\d{1,6})Y)?(?:(\d{1,6})M)?(?:(\d{1,6})W)?(?:(\d{1,6})D)?", re.IGNORECASE | re.ASCII
+)
+
+
+@dataclass(frozen=True)
+class Tenor:
+    """A period such as 1Y6M."""
+
+    months: int
+    days: int
+
+    @classmethod
+    def parse(cls, text: str) -> Self | None:
+        """Read years, months, weeks and days, in that order and any case; None if not a tenor."""
+        match = _TENOR.fullmatch(text.replace(" ", ""))
+        if match is None or match.lastindex is None:
+            return None
+        years, months, weeks, days = (int(part or 0) for part in match.groups())
+        return cls(12 * years + months, 7 * weeks + days)
+
+    @property
+    def years(self) -> float:
+        """The length when there is no date to count from."""
+        return self.months / 12 + self.days / DAYS_A_YEAR
+
+    def after(self, start: date) -> date:
+        """The unadjusted date; a day that the month lacks becomes its last."""
+        year, month = divmod(12 * start.year + start.month - 1 + self.months, 12)
+        day = min(start.day, calendar.monthrange(year, month + 1)[1])
+        return date(year, month + 1, day) + timedelta(self.days)
+
+
+def years_between(start: date, end: date) -> float:
+    return (end - start).days / DAYS_A_YEAR
+
+
+def nearest_date(start: date, years: float) -> date:
+    return start + timedelta(round(years * DAYS_A_YEAR))

@@ -1,0 +1,117 @@
+"""Several curves side by side, and the highest of their forwards."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from engines.market.curve import Curve, common_knots
+from engines.numerics import Array, Indices, kernel
+
+# Forwards this close are equal: curves built from rounded factors differ by more noise.
+_TIE = 1e-14
+_END_OF_TIME = 1e3
+
+
+@dataclass(frozen=True, eq=False)
+class CurveTable:
+    """Curves on common knots: `forwards` and `slopes` have shape (knots, curves)."""
+
+    knots: Array
+    forwards: Array
+    slopes: Array
+
+    @classmethod
+    def of(cls, curves: tuple[Curve, ...]) -> Self:
+        knots = common_knots(curves)
+        forwards, slopes = np.empty((2, len(knots), len(curves)))
+        for column, curve in enumerate(curves):
+            forwards[:, column], slopes[:, column] = curve.pieces_from(knots)
+        return cls(knots, forwards, slopes)
+
+    def averages(self, edges: Array) -> Array:
+        """Each curve's mean forward between neighbouring edges, shape (edges - 1, curves)."""
+        return _averages(self.knots, self.forwards, self.slopes, edges)
+
+
+@dataclass(frozen=True, eq=False)
+class Envelope:
+    """The highest forward at every time, and which curve gives it after each knot."""
+
+    curve: Curve
+    leaders: Indices
+
+    @classmethod
+    def of(cls, table: CurveTable, first_choice: int) -> Self:
+        """Crossings are exact. A tie goes to the current leader, or today to `first_choice`."""
+        knots, forwards, slopes, leaders = _trace(
+            table.knots, table.forwards, table.slopes, first_choice
+        )
+        return cls(Curve(knots, forwards, slopes), leaders)
+
+    def handovers(self) -> tuple[Array, Indices]:
+        """The times, from 0, at which a new curve takes the lead, and those curves."""
+        changed = np.ones(len(self.leaders), dtype=np.bool_)
+        changed[1:] = self.leaders[1:] != self.leaders[:-1]
+        return self.curve.knots[changed], self.leaders[changed]
+
+
+@kernel
+def _trace(
+    knots: Array, forwards: Array, slopes: Array, leader: int
+) -> tuple[Array, Array, Array, Indices]:
+    pieces, curves = forwards.shape
+    # Within a piece each new leader is steeper than the last, so there are at most `curves`.
+    starts = np.empty(pieces * curves)
+    levels = np.empty(pieces * curves)
+    gradients = np.empty(pieces * curves)
+    leaders = np.empty(pieces * curves, dtype=np.intp)
+    count = 0
+    for k in range(pieces):
+        width = (knots[k + 1] if k + 1 < pieces else _END_OF_TIME) - knots[k]
+        for i in range(curves):
+            if forwards[k, i] > forwards[k, leader] + _TIE:
+                leader = i
+        now = 0.0
+        while True:
+            overtaken, successor = width, -1
+            for i in range(curves):
+                closing = slopes[k, i] - slopes[k, leader]
+                if closing > _TIE:
+                    meeting = max(now, (forwards[k, leader] - forwards[k, i]) / closing)
+                    if meeting < overtaken:
+                        overtaken, successor = meeting, i
+            if knots[k] + overtaken > knots[k] + now:
+                starts[count] = knots[k] + now
+                levels[count] = forwards[k, leader] + slopes[k, leader] * now
+                gradients[count] = slopes[k, leader]
+                leaders[count] = leader
+                count += 1
+            if successor < 0:
+                break
+            now, leader = overtaken, successor
+    return (
+        starts[:count].copy(),
+        levels[:count].copy(),
+        gradients[:count].copy(),
+        leaders[:count].copy(),
+    )
+
+
+@kernel
+def _averages(knots: Array, forwards: Array, slopes: Array, edges: Array) -> Array:
+    pieces, curves = forwards.shape
+    averages = np.zeros((len(edges) - 1, curves))
+    k = 0
+    for step in range(len(edges) - 1):
+        start, end = edges[step], edges[step + 1]
+        while start < end:
+            while k + 1 < pieces and knots[k + 1] <= start:
+                k += 1
+            stop = min(end, knots[k + 1]) if k + 1 < pieces else end
+            share = (stop - start) / (end - edges[step])
+            middle = 0.5 * (start + stop) - knots[k]
+            for i in range(curves):
+                averages[step, i] += share * (forwards[k, i] + slopes[k, i] * middle)
+            start = stop
+    return averages

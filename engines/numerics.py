@@ -1,0 +1,79 @@
+"""Array types, the kernel decorator and the small numerical tools that engines share."""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import exprel
+
+Array = NDArray[np.floating[Any]]  # double precision
+Singles = NDArray[np.float32]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+BASIS_POINT = 1e-4
+ONE_DAY = 1 / 365
+
+# A Cholesky pivot below this share of its variance is rounding noise: the matrix is singular.
+RANK_TOLERANCE = 1e-10
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_compile: Any = numba.njit
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a hot loop: cached on disk, free of the GIL, and allowed to vectorise.
+
+    Kernels assume finite numbers, so none may be given or test for NaN or infinity.
+    """
+    options = {"cache": True, "nogil": True, "fastmath": True, "error_model": "numpy"}
+    return cast(_Function, _compile(**options)(function))
+
+
+def decay_integral(rate: Array | float, time: Array | float) -> Array:
+    """G(rate, time): the integral of exp(-rate * s) over [0, time]; exact at rate 0."""
+    return np.asarray(time * exprel(-rate * time))
+
+
+def running_total(increments: Array) -> Array:
+    """Cumulative sums along the first axis, starting from 0."""
+    totals = np.zeros((len(increments) + 1, *increments.shape[1:]))
+    np.cumsum(increments, axis=0, out=totals[1:])
+    return totals
+
+
+@kernel
+def decay(rate: float, time: float) -> float:
+    """`decay_integral` of two numbers, for use inside kernels."""
+    exponent = rate * time
+    return time if exponent < 1e-15 else -math.expm1(-exponent) / rate
+
+
+@kernel
+def semidefinite_root(matrix: Array, root: Array, leaders: Indices) -> int:
+    """Fill `root` so that root @ root.T is `matrix`, which may be singular; return the rank.
+
+    This is Cholesky's method with the null columns left out. Column c starts at row
+    `leaders[c]`, and columns from the rank on are 0.
+    """
+    size = len(matrix)
+    rank = 0
+    for i in range(size):
+        left = matrix[i, i]
+        for c in range(rank):
+            entry = matrix[i, leaders[c]]
+            for earlier in range(c):
+                entry -= root[i, earlier] * root[leaders[c], earlier]
+            entry /= root[leaders[c], c]
+            root[i, c] = entry
+            left -= entry * entry
+        for c in range(rank, size):
+            root[i, c] = 0.0
+        if left > RANK_TOLERANCE * matrix[i, i] and left > 1e-60:
+            root[i, rank] = math.sqrt(left)
+            leaders[rank] = i
+            rank += 1
+    return rank

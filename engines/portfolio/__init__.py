@@ -1,0 +1,1 @@
+"""Trades, and what a change of CSA does to their value."""

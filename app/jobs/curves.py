@@ -1,0 +1,55 @@
+"""The option-adjusted curve of one CSA."""
+
+from app.jobs.outcome import Outcome
+from app.jobs.pricer import Pricer
+from app.runtime.digest import digest
+from app.schemas.answers import caveats
+from app.schemas.curves import Cheapest, CurveItem, CurveRequest, CurveResponse
+from app.schemas.market import fold
+from app.schemas.scene import Scene
+from engines.model import GaussianRates
+from engines.numerics import BASIS_POINT
+
+
+def price_curve(request: CurveRequest, pricer: Pricer) -> Outcome[CurveResponse]:
+    return price_curve_in(request.scene(), request, pricer)
+
+
+def price_curve_in(scene: Scene, item: CurveItem, pricer: Pricer) -> Outcome[CurveResponse]:
+    csa = scene.csa(item.csa, "csa")
+    times = item.times(scene, csa)
+    rates, longest = scene.rates(csa), float(times.max())
+    (solved,) = pricer.curves([rates], longest, item.engine.options())
+    curve, base = solved.estimate, scene.market.base_curve
+
+    intrinsic_rates, time_value = curve.intrinsic.zero_rate(times), curve.time_value_rate(times)
+    intrinsic_bp = (intrinsic_rates - base.zero_rate(times)) / BASIS_POINT
+    time_value_bp = time_value / BASIS_POINT
+    response = CurveResponse(
+        id=digest(solved.key, [fold(name) for name in rates.names], base, times, scene.clock.today),
+        method=curve.method,
+        times=times.tolist(),
+        dates=scene.clock.dates(times),
+        discount_factors=curve.discount(times).tolist(),
+        zero_rates=(intrinsic_rates + time_value).tolist(),
+        forward_rates=curve.forward(times).tolist(),
+        base_discount_factors=base.discount(times).tolist(),
+        intrinsic_discount_factors=curve.intrinsic.discount(times).tolist(),
+        adjustment_bp=(intrinsic_bp + time_value_bp).tolist(),
+        intrinsic_bp=intrinsic_bp.tolist(),
+        time_value_bp=time_value_bp.tolist(),
+        error_bp=None if curve.error is None else (curve.error.at(times) / BASIS_POINT).tolist(),
+        cheapest=_cheapest(rates, longest),
+        warnings=caveats(scene.csa_notices([csa], longest) + curve.notices(times)),
+    )
+    return Outcome(response, solved.cached)
+
+
+def _cheapest(rates: GaussianRates, longest: float) -> list[Cheapest]:
+    starts, leaders = rates.envelope.handovers()
+    count = max(1, int(starts.searchsorted(longest)))
+    edges = [*starts[:count].tolist(), longest]
+    return [
+        Cheapest(start=edges[k], end=edges[k + 1], collateral=rates.names[leader])
+        for k, leader in enumerate(leaders[:count].tolist())
+    ]

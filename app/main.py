@@ -1,0 +1,61 @@
+"""The application factory."""
+
+import asyncio
+import logging
+import os
+from collections.abc import AsyncIterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import asynccontextmanager
+
+from fastapi import FastAPI
+
+from app import RELEASE
+from app.jobs.pricer import Pricer
+from app.jobs.warmup import warm_up
+from app.routes import amendments, curves, docs, health, problems
+from app.runtime.settings import Settings
+
+_DESCRIPTION = """
+Values the cheapest-to-deliver option in a Credit Support Annex (CSA).
+
+Rates and volatilities are decimals; only fields that end in `_bp` are basis points. A time is a
+number of years (ACT/365F), an ISO date or a tenor such as `6M`. Values are seen from our side:
+positive means that we receive. Every example runs as it is.
+"""
+
+
+def create_app(settings: Settings | None = None) -> FastAPI:
+    app = FastAPI(
+        title="collateral-choice",
+        version=RELEASE,
+        description=_DESCRIPTION,
+        docs_url=None,
+        redoc_url=None,
+        lifespan=_lifespan,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.pricer = Pricer(settings or Settings())
+    # More threads than cores, so that a quick request need not wait behind a few slow ones.
+    app.state.workers = ThreadPoolExecutor(2 * (os.cpu_count() or 1), "pricing")
+    for resource in (curves, amendments, health):
+        app.include_router(resource.router)
+    problems.install(app)
+    docs.install(app)
+    return app
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    app.state.warming = asyncio.get_running_loop().run_in_executor(app.state.workers, _warm_up)
+    yield
+
+
+def _warm_up() -> None:
+    log = logging.getLogger("uvicorn.error")
+    log.info("Loading the kernels. The first start compiles them, which takes about a minute.")
+    try:
+        warm_up()
+    except Exception:
+        log.exception("The kernels failed to compile.")
+        raise
+    log.info("Ready.")

@@ -1,0 +1,51 @@
+"""Why a request is refused. `runtime.errors` gives each reason its HTTP status."""
+
+import json
+from collections.abc import Iterable
+from typing import Self
+
+_LONGEST_QUOTE = 60
+
+
+class RefusalError(Exception):
+    """A request that gets a message in place of an answer."""
+
+
+class InputError(RefusalError):
+    """Fields that need mending, as (dotted path, message) pairs."""
+
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(field, message)
+        self.errors = [(field, message)]
+
+    @classmethod
+    def of(cls, errors: list[tuple[str, str]]) -> Self:
+        error = cls(*errors[0])
+        error.errors = errors
+        return error
+
+    def __str__(self) -> str:
+        return "\n".join(f"{field}: {text}" if field else text for field, text in self.errors)
+
+
+class MalformedBodyError(RefusalError):
+    """A body that is not JSON."""
+
+
+class BodyTooLargeError(RefusalError):
+    def __init__(self, limit: int) -> None:
+        super().__init__(f"The body is over the limit of {limit / 2**20:g} MiB. Split the request.")
+
+
+def quote(value: object) -> str:
+    """A user's value as JSON, cut short, so that it cannot pass for part of the message."""
+    if isinstance(value, dict | list):
+        return "an object" if isinstance(value, dict) else "a list"
+    shown = value[: _LONGEST_QUOTE + 1] if isinstance(value, str) else value
+    text = json.dumps(shown, ensure_ascii=False, default=str)
+    return text if len(text) <= _LONGEST_QUOTE + 2 else text[:_LONGEST_QUOTE] + "..."
+
+
+def listing(values: Iterable[object], most: int = 12) -> str:
+    quoted = [quote(value) for value in values]
+    return ", ".join(quoted[:most]) + (", ..." if len(quoted) > most else "")

@@ -1,0 +1,45 @@
+"""Errors over HTTP."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from starlette.exceptions import HTTPException
+
+from app.runtime.errors import REFUSALS, plain_problem, problem_of
+from app.schemas.answers import Problem
+
+MEDIA_TYPE = "application/problem+json"
+
+_DETAILS = {
+    404: "There is no such route. /docs lists them.",
+    405: "This route does not take that method. The Allow header lists those that it does.",
+}
+
+
+def respond(problem: Problem, headers: Mapping[str, str] | None = None) -> Response:
+    return Response(problem.model_dump_json(), problem.status, headers, MEDIA_TYPE)
+
+
+def documented(descriptions: dict[int, str]) -> dict[int | str, dict[str, Any]]:
+    """OpenAPI responses for a route's problems."""
+    content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
+    return {code: {"description": text, "content": content} for code, text in descriptions.items()}
+
+
+def install(app: FastAPI) -> None:
+    async def refused(request: Request, error: Exception) -> Response:
+        return respond(problem_of(error))
+
+    async def unrouted(request: Request, error: Exception) -> Response:
+        assert isinstance(error, HTTPException)
+        detail = _DETAILS.get(error.status_code, error.detail)
+        return respond(plain_problem(error.status_code, detail), error.headers)
+
+    async def failed(request: Request, error: Exception) -> Response:
+        return respond(plain_problem(500, "The service failed. Its log has the cause."))
+
+    for refusal in REFUSALS:
+        app.add_exception_handler(refusal, refused)
+    app.add_exception_handler(HTTPException, unrouted)
+    app.add_exception_handler(Exception, failed)

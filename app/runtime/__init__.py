@@ -1,0 +1,1 @@
+"""What keeps the service running: settings, the cache, errors and start-up."""

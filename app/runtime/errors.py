@@ -1,0 +1,37 @@
+"""Every refusal and failure, as one shape of problem."""
+
+from http import HTTPStatus
+
+from app.problems import BodyTooLargeError, InputError, MalformedBodyError, RefusalError
+from app.schemas.answers import FieldError, Problem
+from engines.notices import OutOfRangeError
+
+# What a job may raise when the fault is the request's.
+REFUSALS = (RefusalError, OutOfRangeError)
+
+_KINDS: dict[type[Exception], tuple[int, str]] = {
+    InputError: (422, "Invalid input"),
+    MalformedBodyError: (400, "Malformed body"),
+    BodyTooLargeError: (413, "Body too large"),
+}
+
+
+def problem_of(error: Exception) -> Problem:
+    """The problem for one of REFUSALS."""
+    if isinstance(error, OutOfRangeError):
+        error = InputError("model.factors", str(error))
+    status, title = _KINDS[type(error)]
+    fields = error.errors if isinstance(error, InputError) else []
+    return Problem(
+        type=f"urn:collateral-choice:{title.lower().replace(' ', '-')}",
+        title=title,
+        status=status,
+        detail=str(error),
+        errors=[FieldError(field=field, message=message) for field, message in fields],
+    )
+
+
+def plain_problem(status: int, detail: str) -> Problem:
+    """A problem that means no more than its HTTP status."""
+    title = HTTPStatus(status).phrase
+    return Problem(type="about:blank", title=title, status=status, detail=detail, errors=[])

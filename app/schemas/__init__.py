@@ -1,0 +1,1 @@
+"""Requests and responses. Each request resolves to engine values."""

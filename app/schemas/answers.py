@@ -1,0 +1,49 @@
+"""What every answer shares: warnings, or the problem that stands in for it."""
+
+from collections.abc import Iterable
+
+from pydantic import ConfigDict
+
+from app.schemas.fields import Schema
+from engines.notices import Notice
+
+
+class Answer(Schema):
+    """Clients should ignore fields that they do not know, since later releases add some."""
+
+    model_config = ConfigDict(extra="ignore", json_schema_serialization_defaults_required=True)
+
+
+class Caveat(Answer):
+    """A warning: the answer stands, but read this before relying on it."""
+
+    code: str
+    """A stable name for programs, such as `extrapolated` or `tolerance_not_met`."""
+    message: str
+    """What happened, for people."""
+
+
+def caveats(notices: Iterable[Notice]) -> list[Caveat]:
+    return [Caveat(code=notice.code, message=notice.message) for notice in dict.fromkeys(notices)]
+
+
+class FieldError(Answer):
+    field: str
+    """The dotted path of the field, such as `market.curves.EUR.discount_factors.2`."""
+    message: str
+    """What is wrong, and how to mend it."""
+
+
+class Problem(Answer):
+    """A refusal, as in RFC 9457."""
+
+    type: str
+    """A stable URI for the kind of problem."""
+    title: str
+    """The kind of problem, in words."""
+    status: int
+    """The HTTP status code."""
+    detail: str
+    """What went wrong this time."""
+    errors: list[FieldError]
+    """For bad input, each field to mend."""

@@ -1,0 +1,56 @@
+"""A CSA's terms."""
+
+from itertools import count
+from typing import Annotated
+
+from pydantic import Field
+
+from app.problems import InputError, listing, quote
+from app.schemas.fields import MAX_COLLATERALS, USUAL_SPREAD, Name, Rate, Schema
+from app.schemas.market import Key, Names
+from engines.csa import Csa, FactorModel, Market
+from engines.notices import Notice
+
+
+class CsaInput(Schema):
+    """What may be posted as collateral, and what it earns."""
+
+    eligible: Annotated[list[Name], Field(min_length=1, max_length=MAX_COLLATERALS)]
+    """The names of the curves whose collateral may be posted. The base need not be one."""
+    margins: Annotated[dict[Key, Rate], Field(max_length=MAX_COLLATERALS)] = Field(
+        default_factory=dict
+    )
+    """Added to the rate that a collateral earns, by name, as a decimal: -0.001 is 10 bp less."""
+    floor: Rate | None = None
+    """A floor on the rate earned, in the market's currency and after margins, as a decimal."""
+
+    def resolve(self, names: Names, field: str) -> Csa:
+        eligible = names.find_all(self.eligible, (f"{field}.eligible.{i}" for i in count()))
+        margins = names.rekeyed(self.margins, f"{field}.margins")
+        for given, name in zip(self.margins, margins, strict=True):
+            if name not in eligible:
+                raise InputError(
+                    f"{field}.margins.{given}",
+                    f"{quote(given)} is not eligible, so its margin would be ignored. Remove it, "
+                    f"or add it to {listing(eligible)}.",
+                )
+        return Csa(tuple(eligible), margins, self.floor)
+
+
+def csa_notices(csa: Csa, market: Market, model: FactorModel) -> list[Notice]:
+    notices = [
+        Notice(
+            "check_units",
+            f"The margin on {quote(name)} is {100 * margin:g}%. "
+            "Margins are decimals: 0.001 is 10 bp.",
+        )
+        for name, margin in sorted(csa.margins.items())
+        if abs(margin) > USUAL_SPREAD
+    ]
+    if csa.floor is not None and not model.is_stochastic(market.base):
+        message = (
+            f"The base curve {quote(market.base)} has no volatility, so most of the floor's time "
+            "value is missing. Give the base a factor, and the other curves outright ones."
+        )
+        notices.append(Notice("floor_without_volatility", message))
+    return notices

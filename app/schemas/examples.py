@@ -1,0 +1,115 @@
+"""Requests that run as they are, for Swagger UI and examples/. Their curves are illustrative."""
+
+from typing import Any
+
+Examples = dict[str, dict[str, Any]]
+
+_PILLARS = ["1Y", "2Y", "5Y", "10Y", "20Y", "30Y"]
+
+_THREE_CURRENCIES = {
+    "market": {
+        "valuation_date": "2025-02-10",
+        "currency": "USD",
+        "curves": {
+            "USD": {"pillars": _PILLARS, "zero_rates": [0.042, 0.041, 0.04, 0.0405, 0.041, 0.039]},
+            "EUR": {"pillars": ["2Y", "10Y", "30Y"], "forward_spreads": [0.001, -0.002, 0.0005]},
+            "GBP": {"flat_spread": -0.0005},
+        },
+    },
+    "model": {
+        "factors": {
+            "EUR": {"volatility": 0.002, "mean_reversion": 0.05},
+            "GBP": {"volatility": 0.0015, "mean_reversion": 0.08},
+        },
+        "correlations": [{"between": ["EUR", "GBP"], "value": 0.5}],
+    },
+}
+
+_GBP_OR_EUR = {
+    "market": {
+        "valuation_date": "2015-02-02",
+        "currency": "EUR",
+        "curves": {
+            "EUR": {"pillars": _PILLARS, "zero_rates": [-0.001, -0.001, 0.001, 0.005, 0.01, 0.011]},
+            "GBP": {"pillars": ["5Y", "15Y", "30Y"], "forward_spreads": [-0.002, -0.001, 0.0005]},
+        },
+    },
+    "model": {"factors": {"GBP": {"volatility": 0.01, "mean_reversion": 0.1}}},
+}
+
+_FLOORED = {
+    "market": {"currency": "EUR", "curves": {"EUR": {"flat_rate": 0.005}}},
+    "model": {"factors": {"EUR": {"volatility": 0.007, "mean_reversion": 0.05}}},
+}
+
+
+def _example(summary: str, description: str, value: dict[str, Any]) -> dict[str, Any]:
+    return {"summary": summary, "description": description, "value": value}
+
+
+def _flows(name: str, *flows: tuple[str, float]) -> dict[str, Any]:
+    listed = [{"time": time, "amount": amount} for time, amount in flows]
+    return {"id": name, "type": "cashflows", "flows": listed}
+
+
+CURVES: Examples = {
+    "three_currencies": _example(
+        "USD, EUR or GBP",
+        "A USD book with three eligible currencies and a margin on EUR. Illustrative curves.",
+        _THREE_CURRENCIES
+        | {
+            "csa": {"eligible": ["USD", "EUR", "GBP"], "margins": {"EUR": -0.001}},
+            "tenors": ["1Y", "5Y", "10Y", "30Y"],
+        },
+    ),
+    "thesis": _example(
+        "The thesis's case",
+        "Mollaret (2015), section 3.4.2: a spread of -1.5% with volatility 1% and mean reversion "
+        "0.4. The adjustment rises from 0.350 bp at one year to 4.379 bp at forty.",
+        {
+            "market": {
+                "currency": "EUR",
+                "curves": {"EUR": {"flat_rate": 0.0}, "GBP": {"flat_spread": -0.015}},
+            },
+            "model": {
+                "factors": {"GBP": {"volatility": 0.01, "mean_reversion": 0.4}},
+                "fit_curves": False,
+            },
+            "csa": {"eligible": ["EUR", "GBP"]},
+            "tenors": [1, 5, 10, 15, 20, 30, 40],
+        },
+    ),
+    "floored": _example(
+        "A floor at zero",
+        "One currency, whose rate is floored. The base has a factor. Illustrative curve.",
+        _FLOORED | {"csa": {"eligible": ["EUR"], "floor": 0.0}},
+    ),
+}
+
+AMENDMENTS: Examples = {
+    "gbp_or_eur_to_eur": _example(
+        "GBP or EUR, to EUR only",
+        "The amendment of Mollaret (2015), section 3.4.3, with its volatility and mean reversion, "
+        "on illustrative curves and flows. The counterparty posts and gives up its choice, so we "
+        "pay.",
+        _GBP_OR_EUR
+        | {
+            "before": {"eligible": ["EUR", "GBP"]},
+            "after": {"eligible": ["EUR"]},
+            "trades": [
+                _flows("receivable", ("5Y", 20e6), ("10Y", 30e6), ("20Y", 50e6)),
+                _flows("payable", ("2022-06-15", -15e6)),
+            ],
+        },
+    ),
+    "three_currencies": _example(
+        "Three currencies, to USD only",
+        "We owe the flows, so we post, and are paid for giving up the choice. Illustrative curves.",
+        _THREE_CURRENCIES
+        | {
+            "before": {"eligible": ["USD", "EUR", "GBP"]},
+            "after": {"eligible": ["USD"]},
+            "trades": [_flows("note", ("10Y", -40e6), ("30Y", -60e6))],
+        },
+    ),
+}

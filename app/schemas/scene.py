@@ -1,0 +1,47 @@
+"""The market and model that every valuation starts from."""
+
+from dataclasses import dataclass
+
+from app.schemas.csa import CsaInput, csa_notices
+from app.schemas.fields import Schema
+from app.schemas.market import MarketInput, ResolvedMarket
+from app.schemas.model import ModelInput, model_notices
+from engines.csa import Csa, FactorModel
+from engines.model import GaussianRates
+from engines.notices import Notice
+
+
+@dataclass(frozen=True)
+class Scene(ResolvedMarket):
+    """A resolved market with its model, in which any number of CSAs can be valued."""
+
+    model: FactorModel
+
+    def csa(self, given: CsaInput, field: str) -> Csa:
+        return given.resolve(self.names, field)
+
+    def rates(self, csa: Csa) -> GaussianRates:
+        return csa.rates(self.market, self.model)
+
+    def curves_used(self, *csas: Csa) -> list[str]:
+        return sorted({self.market.base}.union(*(csa.eligible for csa in csas)))
+
+    def csa_notices(self, csas: list[Csa], horizon: float) -> list[Notice]:
+        """Caveats on the inputs to a valuation out to `horizon` years."""
+        notices = self.notices(self.curves_used(*csas), horizon)
+        for csa in csas:
+            notices += model_notices(self.model, csa.eligible)
+            notices += csa_notices(csa, self.market, self.model)
+        return notices
+
+
+class SceneInput(Schema):
+    market: MarketInput
+    """Today's curves."""
+    model: ModelInput | None = None
+    """How the curves move. Without it the option has its intrinsic value only."""
+
+    def scene(self) -> Scene:
+        market = self.market.resolve()
+        model = self.model.resolve(market.names) if self.model else FactorModel()
+        return Scene(market.given, market.market, market.clock, market.names, model)

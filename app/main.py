@@ -1,7 +1,6 @@
 """The application factory."""
 
 import asyncio
-import logging
 import os
 from collections.abc import AsyncIterator
 from concurrent.futures import ThreadPoolExecutor
@@ -11,7 +10,7 @@ from fastapi import FastAPI
 
 from app import RELEASE
 from app.jobs.pricer import Pricer
-from app.jobs.warmup import warm_up
+from app.jobs.warmup import get_ready
 from app.routes import amendments, curves, docs, health, problems
 from app.runtime.settings import Settings
 
@@ -46,16 +45,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
 
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
-    app.state.warming = asyncio.get_running_loop().run_in_executor(app.state.workers, _warm_up)
+    app.state.warming = asyncio.create_task(get_ready(app.state.workers))
     yield
-
-
-def _warm_up() -> None:
-    log = logging.getLogger("uvicorn.error")
-    log.info("Loading the kernels. The first start compiles them, which takes about a minute.")
-    try:
-        warm_up()
-    except Exception:
-        log.exception("The kernels failed to compile.")
-        raise
-    log.info("Ready.")
+    app.state.warming.cancel()
+    await asyncio.wait([app.state.warming])

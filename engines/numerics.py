@@ -23,6 +23,9 @@ RANK_TOLERANCE = 1e-10
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _compile: Any = numba.njit
 
+# The dispatcher of every kernel imported so far, for start-up to check.
+KERNELS: list[Any] = []
+
 
 def kernel(function: _Function) -> _Function:
     """Compile a hot loop: cached on disk, free of the GIL, and allowed to vectorise.
@@ -30,7 +33,8 @@ def kernel(function: _Function) -> _Function:
     Kernels assume finite numbers, so none may be given or test for NaN or infinity.
     """
     options = {"cache": True, "nogil": True, "fastmath": True, "error_model": "numpy"}
-    return cast(_Function, _compile(**options)(function))
+    KERNELS.append(_compile(**options)(function))
+    return cast(_Function, KERNELS[-1])
 
 
 def decay_integral(rate: Array | float, time: Array | float) -> Array:

@@ -1,11 +1,50 @@
 """Compile or load every kernel, so that no request waits for one."""
 
+import asyncio
+import logging
+import sys
+from concurrent.futures import Executor
+from pathlib import Path
+
 from app.jobs.amendments import price_amendment
 from app.jobs.pricer import Pricer
 from app.runtime.settings import Settings
 from app.schemas.amendments import AmendmentRequest
 from app.schemas.examples import AMENDMENTS
 from app.schemas.reading import validate
+from engines.numerics import KERNELS
+
+_log = logging.getLogger("uvicorn.error")
+
+
+async def get_ready(workers: Executor) -> None:
+    """A compiler never gives its memory back, so a child process fills the cache on disk first."""
+    try:
+        if not _on_disk():
+            _log.info("Compiling the kernels. This takes about a minute, on the first start only.")
+            child = await asyncio.create_subprocess_exec(sys.executable, "-P", "-m", __name__)
+            try:
+                await child.wait()
+            finally:
+                if child.returncode is None:
+                    child.kill()
+        await asyncio.get_running_loop().run_in_executor(workers, warm_up)
+    except Exception:
+        _log.exception("The kernels failed to load.")
+        raise
+    _log.info("Ready.")
+
+
+def _on_disk() -> bool:
+    """Whether numba has an index for every kernel that is newer than the kernel's source."""
+    for dispatcher in KERNELS:
+        code = dispatcher.py_func.__code__
+        source = Path(code.co_filename)
+        pattern = f"{source.stem}.{code.co_name}-{code.co_firstlineno}.*.nbi"
+        indices = Path(dispatcher.stats.cache_path).glob(pattern)
+        if not any(index.stat().st_mtime >= source.stat().st_mtime for index in indices):
+            return False
+    return True
 
 
 def warm_up() -> None:
@@ -20,3 +59,7 @@ def warm_up() -> None:
         price_amendment(
             validate(request | {"engine": {"method": method}}, AmendmentRequest), pricer
         )
+
+
+if __name__ == "__main__":
+    warm_up()

@@ -4,10 +4,11 @@ import threading
 from functools import lru_cache
 
 import numpy as np
+import QuantLib as ql
+from numpy.typing import NDArray
 from scipy.special import ndtri
-from scipy.stats import qmc
 
-from engines.numerics import Array, Singles
+from engines.numerics import Singles
 
 MAX_FACTORS = 12
 
@@ -15,13 +16,34 @@ _TABLE_POINTS = 2**17
 _building = threading.Lock()
 
 
-def sobol(dimensions: int, rng: np.random.Generator) -> qmc.Sobol:
-    return qmc.Sobol(dimensions, scramble=True, rng=rng)
+def sobol(dimensions: int, count: int, seed: int) -> NDArray[np.uint32]:
+    """Scrambled Sobol points as 32-bit fractions, shape (count, dimensions).
+
+    SciPy has this, but importing scipy.stats for it costs every process 40 MB and a second. So
+    QuantLib's direction numbers are given Matousek's scrambling here: each bit is flipped by a
+    random choice of the bits above it, and then by a random shift.
+    """
+    rng = np.random.default_rng(seed)
+    directions = _directions(dimensions, (count - 1).bit_length())
+    scrambled = np.zeros_like(directions)
+    for bit in range(32):
+        column = rng.integers(2**bit, 2 ** (bit + 1), dimensions, dtype=np.uint32)
+        scrambled ^= ((directions >> np.uint32(bit)) & np.uint32(1)) * column
+    points = rng.integers(2**32, size=(1, dimensions), dtype=np.uint32)
+    for direction in scrambled:
+        points = np.concatenate((points, points ^ direction))
+    return points[:count]
 
 
-def to_normals(uniforms: Array) -> Array:
-    """Half a cell is added to Sobol's 30-bit values, so that none is 0."""
-    return np.asarray(ndtri(uniforms + 2.0**-31))
+@lru_cache(maxsize=32)
+def _directions(dimensions: int, count: int) -> NDArray[np.uint32]:
+    """Joe and Kuo's. In Gray-code order, direction k is the point after number 2^(k + 1) - 2."""
+    directions = np.empty((count, dimensions), dtype=np.uint32)
+    for k in range(count):
+        sequence = ql.SobolRsg(dimensions, 1, ql.SobolRsg.JoeKuoD6)
+        sequence.skipTo(2 ** (k + 1) - 2)
+        directions[k] = sequence.nextInt32Sequence()
+    return directions
 
 
 def whitened_sets(size: int) -> Singles:
@@ -37,9 +59,9 @@ def whitened_sets(size: int) -> Singles:
 
 @lru_cache(maxsize=4)
 def _whitened_sets(size: int) -> Singles:
-    sequence = sobol(MAX_FACTORS, np.random.default_rng(size))
+    sequence = sobol(MAX_FACTORS, _TABLE_POINTS, seed=size).reshape(-1, size, MAX_FACTORS)
     sets = np.empty((_TABLE_POINTS // size, MAX_FACTORS, size), dtype=np.float32)
-    for points in sets:
-        normals = to_normals(sequence.random(size)).T
+    for points, block in zip(sets, sequence, strict=True):
+        normals = ndtri((block.T + 0.5) / 2**32)
         points[:] = np.linalg.inv(np.linalg.cholesky(normals @ normals.T / size)) @ normals
     return sets

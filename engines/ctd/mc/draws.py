@@ -27,8 +27,7 @@ def quantiles() -> Singles:
 
 def sobol_bits(dimensions: int, count: int, seed: int) -> Bits:
     """The leading 16 bits of scrambled Sobol points, shape (dimensions, count)."""
-    points = sobol(dimensions, np.random.default_rng(seed)).random(count)
-    return np.ascontiguousarray((points.T * 2**16).astype(np.uint16))
+    return np.ascontiguousarray(sobol(dimensions, count, seed).T >> 16, dtype=np.uint16)
 
 
 @kernel

@@ -40,7 +40,7 @@ def model_error(rates: GaussianRates, timeline: Timeline, run: Run) -> Array:
         ),
     )
     rate = _CORRECTION_SHARE * run.corrections + _MEMORY_SHARE * run.rest * memory
-    return np.cumsum(steps.widths * rate) + _DRAG_SHARE * drag
+    return np.asarray(np.cumsum(steps.widths * rate) + _DRAG_SHARE * drag)
 
 
 def sampling_error(rates: GaussianRates, timeline: Timeline, run: Run, points: int) -> Array:
@@ -50,8 +50,8 @@ def sampling_error(rates: GaussianRates, timeline: Timeline, run: Run, points: i
     # An option too far out of the money for any point to reach still has some value.
     unseen = 0.004 * np.sqrt(np.minimum(timeline.coarse.times, 1)) * rates.volatility.max()
     noise = timeline.coarse.widths * np.maximum(run.even_rest, unseen)
-    error: Array = 3 * gain * np.sqrt(np.cumsum(noise**2) / points)
-    return error + 0.5 * np.cumsum(noise) / points
+    standard_error = gain * np.sqrt(np.cumsum(noise**2) / points)
+    return np.asarray(3 * standard_error + 0.5 * np.cumsum(noise) / points)
 
 
 @kernel

@@ -1,0 +1,34 @@
+"""Run the benchmarks named, or all, and write their figures into the README and docs.
+
+A figure's place is marked there as `<!--bench:name-->...<!--/bench-->`.
+"""
+
+import importlib
+import os
+import re
+import sys
+from pathlib import Path
+
+_BENCHMARKS = ("accuracy", "speed", "scaling", "error_bounds")
+_ROOT = Path(__file__).parent.parent
+
+
+def publish(name: str, text: str) -> None:
+    place = re.compile(rf"(<!--bench:{name}-->).*?(<!--/bench-->)", re.DOTALL)
+    padded = f"\n\n{text}\n\n" if "\n" in text else text
+    for page in [_ROOT / "README.md", *_ROOT.glob("docs/*.md")]:
+        page.write_text(place.sub(lambda match: match[1] + padded + match[2], page.read_text()))
+
+
+def main(names: list[str]) -> None:
+    if unknown := set(names) - set(_BENCHMARKS):
+        sys.exit(f"Unknown: {', '.join(unknown)}. Choose from {', '.join(_BENCHMARKS)}.")
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    for benchmark in names or _BENCHMARKS:
+        for name, text in importlib.import_module(f"benchmarks.{benchmark}").run().items():
+            print(f"\n## {name}\n\n{text}", flush=True)
+            publish(name, text)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,108 @@
+"""The methods against the QuantLib baseline, and HTTP requests against /healthz."""
+
+import json
+from collections.abc import Callable
+from functools import partial
+
+from benchmarks import plain_monte_carlo
+from benchmarks.cases import Resolved, references
+from benchmarks.measure import (
+    against,
+    baseline,
+    figure,
+    median_seconds,
+    milliseconds,
+    solving,
+    table,
+)
+from benchmarks.server import Connection, serving
+from engines.ctd import auto, fd, mc, methods, projection
+
+# Label, case, options, and the most that it may take in baselines.
+_TARGETS: list[tuple[str, str, methods.Options, float]] = [
+    ("`fd`", "thesis", fd.Options(), 0.5),
+    ("`projection`", "market_2025", projection.Options(), 1),
+]
+_HTTP_TARGETS = {"thesis": 10, "market_2025": 25}
+_PLAIN_PATHS = 20_000
+
+
+def run() -> dict[str, str]:
+    return _methods() | {"http": _http(), "plain-monte-carlo": _against_plain_monte_carlo()}
+
+
+def _methods() -> dict[str, str]:
+    targets = [target for target in _TARGETS if target[1] in references()]
+    tasks: dict[object, Callable[[], object]] = {"baseline": baseline}
+    for label, case, options, _ in targets:
+        tasks[label, case] = solving(references()[case].request, options)
+    seconds = median_seconds(tasks, rounds=60)
+    rows = [["QuantLib baseline", "", milliseconds(seconds["baseline"]), "1x"]]
+    for label, case, _, most in targets:
+        taken = seconds[label, case]
+        rows.append(
+            [label, f"`{case}`", milliseconds(taken), *against(taken / seconds["baseline"], most)]
+        )
+    figures = {"speed": table(["Method", "Case", "Time", "Over the baseline", "Target"], rows)}
+    if taken_2025 := seconds.get(("`projection`", "market_2025")):
+        figures["five-currencies"] = milliseconds(taken_2025)
+    return figures
+
+
+def _http() -> str:
+    rounds = 300
+    with serving() as server:
+        connection = Connection(server.port)
+        tasks: dict[str, Callable[[], object]] = {"": partial(connection.send, "/healthz")}
+        for case in _HTTP_TARGETS.keys() & references().keys():
+            tasks[case] = _uncached(connection, case, 2 * rounds)
+        seconds = median_seconds(tasks, rounds)
+    rows = [["`/healthz`", milliseconds(seconds[""]), "1x"]]
+    for case, most in _HTTP_TARGETS.items():
+        if taken := seconds.get(case):
+            label = f"`/v1/curves`, `{case}`, uncached"
+            rows.append([label, milliseconds(taken), *against(taken / seconds[""], most)])
+    return table(["Request", "Time", "Over `/healthz`", "Target"], rows)
+
+
+def _uncached(connection: Connection, case: str, count: int) -> Callable[[], object]:
+    """Post the case with a volatility that differs each time, in its ninth digit."""
+    request = json.loads(json.dumps(references()[case].request))
+    factor = next(iter(request["model"]["factors"].values()))
+    bodies = []
+    for _ in range(count):
+        factor["volatility"] *= 1 + 1e-9
+        bodies.append(json.dumps(request).encode())
+    queue = iter(bodies)
+    return lambda: connection.send("/v1/curves", next(queue))
+
+
+def _against_plain_monte_carlo() -> str:
+    """Plain sampling is scaled to the paths at which three standard errors equal each bound."""
+    rows = []
+    for name in ("thesis", "three_currencies", "market_2025"):
+        if name not in references():
+            continue
+        request = references()[name].request
+        case = Resolved(request)
+        plain = partial(
+            plain_monte_carlo.zero_rate, case.rates(), case.horizon, 12 * int(case.horizon),
+            _PLAIN_PATHS, 1,
+        )  # fmt: skip
+        for options in (auto.Options(), mc.Options()):
+            curve = methods.solve(case.rates(), case.horizon, options)
+            assert curve.error is not None
+            bound = float(curve.error.at(case.times)[-1])
+            seconds = median_seconds({"plain": plain, "ours": solving(request, options)}, rounds=3)
+            needed = seconds["plain"] * (3 * plain()[1] / bound) ** 2
+            rows.append(
+                [
+                    f"`{name}`",
+                    f"`{methods.method_of(options).name}`",
+                    f"{figure(1e4 * bound)} bp",
+                    milliseconds(seconds["ours"]),
+                    f"{figure(needed)} s",
+                    f"{figure(needed / seconds['ours'])}x",
+                ]
+            )
+    return table(["Case", "Method", "Bound", "Time", "Plain Monte Carlo", "Speed-up"], rows)

@@ -39,4 +39,4 @@ openapi: install
 	$(BIN)/python -m app.contract
 
 pin:
-	$(BIN)/pip freeze --exclude-editable > constraints.txt
+	$(BIN)/pip freeze --all --exclude-editable --exclude pip > constraints.txt

@@ -80,7 +80,7 @@ def _extrapolate(
         inside = max(min(value, highest), lowest)
 
         if p == 0:  # no line follows the sqrt(t) of the first minutes
-            step_error += 0.1 * width * deviation
+            step_error += 0.3 * width * deviation
         error = min(step_error + own_error[p], max(highest - inside, inside - lowest))
         bound = (error + blur[p]) / end + _ROUNDING * deviation + 1e-15
         bounds[p] = max(bound, last_bound)

@@ -1,0 +1,69 @@
+import pytest
+from fastapi.testclient import TestClient
+
+from app.main import create_app
+from app.runtime.settings import Settings
+from app.schemas.examples import CURVES
+from tests.helpers import changed, flows
+
+REQUEST = CURVES["three_currencies"]["value"]
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"engine": {"method": "auto", "tolerance_bp": 0.1}, "model.fit_curves": True},
+        {"market.base": "usd", "market.curves.USD.interpolation": "flat_forward"},
+        {"csa.eligible": ["gbp", "EUR", "USD"], "csa.margins.GBP": 0},
+        {"market.curves.JPY": {"flat_rate": 0}, "model.factors.JPY": {"volatility": 0.01, "mean_reversion": 1}},
+        {"model.correlations.0.between": ["GBP", "EUR"]},
+        {"tenors.0": "2026-02-10"},
+        {"market.curves.EUR": {"pillars": ["30Y", "2Y", "10Y"], "forward_spreads": [0.0005, 0.001, -0.002]}},
+    ],
+)  # fmt: skip
+def test_the_same_parameters_spelled_otherwise_give_the_same_answer(post, changes):
+    assert post("curves", changed(REQUEST, changes)) == post("curves", REQUEST)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"tenors.0": "2Y"},
+        {"csa.margins.EUR": -0.0011},
+        {"csa.floor": 0.039},
+        {"model.factors.GBP.volatility": 0.0016},
+        {"model.factors.GBP.mean_reversion": 0.09},
+        {"model.correlations.0.value": 0.4},
+        {"model.fit_curves": False},
+        {"market.valuation_date": "2025-03-10"},
+        {"engine.method": "fd"},
+    ],
+)
+def test_another_parameter_gives_another_id_and_other_numbers(post, changes):
+    first, second = post("curves", REQUEST), post("curves", changed(REQUEST, changes))
+    assert first["id"] != second["id"]
+    assert (first["zero_rates"], first["dates"]) != (second["zero_rates"], second["dates"])
+
+
+def test_curves_and_amendments_share_the_cache():
+    client = TestClient(create_app())
+    alone = changed(REQUEST, {"csa": {"eligible": ["USD"]}})
+    amendment = changed(REQUEST, {"csa": ..., "tenors": ..., "before": REQUEST["csa"]})
+    amendment |= {"after": alone["csa"], "trades": [flows("a", (7.5, 1), ("30Y", 1))]}
+    sent = [("curves", REQUEST), ("curves", REQUEST), ("curves", alone), ("amendments", amendment)]
+    responses = [client.post(f"/v1/{route}", json=body) for route, body in sent]
+    assert [response.headers["X-Cache"] for response in responses] == ["miss", "hit", "miss", "hit"]
+    assert responses[0].content == responses[1].content
+
+
+def test_the_cache_stays_within_its_bytes_by_dropping_the_oldest():
+    app = create_app(Settings(cache_bytes=40_000))
+    client = TestClient(app)
+
+    def send(step):
+        request = changed(REQUEST, {"csa.margins.EUR": step * 1e-5})
+        return client.post("/v1/curves", json=request).headers["X-Cache"]
+
+    assert [send(step) for step in range(10)] == ["miss"] * 10
+    assert 0 < app.state.pricer.cache.bytes_used <= 40_000
+    assert [send(9), send(0)] == ["hit", "miss"]

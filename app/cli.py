@@ -13,6 +13,7 @@ from app import RELEASE
 
 _JOBS = {
     "curve": "print the option-adjusted curve for a /v1/curves request",
+    "compare": "print every method's curve for a /v1/curves/compare request",
     "amendment": "print the compensation for a /v1/amendments request",
 }
 
@@ -58,12 +59,14 @@ def _serve(host: str, port: int) -> int:
 
 def _run(command: str, file: str) -> int:
     from app.jobs.amendments import price_amendment
+    from app.jobs.compare import compare_methods
     from app.jobs.curves import price_curve
     from app.jobs.pricer import Pricer
     from app.problems import BodyTooLargeError
     from app.runtime.errors import REFUSALS, problem_of
     from app.runtime.settings import Settings
     from app.schemas.amendments import AmendmentRequest
+    from app.schemas.compare import CompareRequest
     from app.schemas.curves import CurveRequest
     from app.schemas.reading import read
 
@@ -71,6 +74,7 @@ def _run(command: str, file: str) -> int:
     limit = pricer.settings.max_body_bytes
     jobs: dict[str, tuple[Any, Any]] = {
         "curve": (CurveRequest, price_curve),
+        "compare": (CompareRequest, compare_methods),
         "amendment": (AmendmentRequest, price_amendment),
     }
     schema, job = jobs[command]

@@ -5,6 +5,9 @@ import numpy as np
 from benchmarks.cases import Resolved, references
 from benchmarks.measure import table
 from engines.ctd import auto, fd, mc, methods, projection
+from engines.ctd.fd import plane
+from engines.ctd.fd.factors import Factors
+from engines.ctd.timeline import Timeline
 
 _OPTIONS: tuple[methods.Options, ...] = (
     auto.Options(),
@@ -12,6 +15,30 @@ _OPTIONS: tuple[methods.Options, ...] = (
     fd.Options(),
     mc.Options(),
 )
+_GRIDS = ((32, 2), (64, 4), (128, 8), (256, 16))
+
+
+def unextrapolated_errors(name: str) -> list[float]:
+    """The error in bp at 30 years of single `fd` runs, each with twice the cells and steps."""
+    reference = references()[name]
+    rates, errors = Resolved(reference.request).rates(), []
+    for cells, steps_per_year in _GRIDS:
+        steps = Timeline.build(rates, 30, steps_per_year).fine
+        forwards = plane.run(Factors.of(rates), steps, np.linspace(-6.5, 6.5, cells + 1))
+        intrinsic = rates.envelope.curve.zero_rate(reference.times)[-1]
+        errors.append(
+            1e4 * float(intrinsic + forwards @ steps.widths / 30 - reference.zero_rates[-1])
+        )
+    return errors
+
+
+def _convergence() -> str:
+    rows = []
+    for name in ("two_rates_stressed", "two_rates_unequal", "three_anticorrelated"):
+        errors = unextrapolated_errors(name)
+        order = np.log2(np.diff(errors)[-2] / np.diff(errors)[-1])
+        rows.append([f"`{name}`", *(f"{error:.4f}" for error in errors), f"{order:.2f}"])
+    return table(["Case", *(f"{cells}, {steps}" for cells, steps in _GRIDS), "Order"], rows)
 
 
 def run() -> dict[str, str]:
@@ -35,5 +62,6 @@ def run() -> dict[str, str]:
         "accuracy": table(
             ["Case", "Its uncertainty", "`auto`", "`projection`", "`fd`", "`mc`"], rows
         ),
+        "convergence": _convergence(),
         "worst-error": f"{worst:.3f} bp on {len(rows)} reference cases",
     }

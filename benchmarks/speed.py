@@ -16,12 +16,29 @@ from benchmarks.measure import (
     table,
 )
 from benchmarks.server import Connection, serving
-from engines.ctd import auto, fd, mc, methods, projection
+from engines.ctd import (
+    analytic,
+    auto,
+    ci,
+    common_factor,
+    fd,
+    mc,
+    methods,
+    moment_matching,
+    projection,
+)
 
 # Label, case, options, and the most that it may take in baselines.
 _TARGETS: list[tuple[str, str, methods.Options, float]] = [
     ("`fd`", "thesis", fd.Options(), 0.5),
     ("`projection`", "market_2025", projection.Options(), 1),
+    ("`fd`, two factors", "three_currencies", fd.Options(), 50),
+    ("`ci`, optimal", "thesis", ci.Options("optimal"), 0.3),
+    ("`ci`, variance", "thesis", ci.Options("variance"), 0.3),
+    ("`analytic`, order 1", "thesis", analytic.Options(1), 0.3),
+    ("`analytic`, order 2", "thesis", analytic.Options(2), 2),
+    ("`common_factor`", "market_2025", common_factor.Options(), 3),
+    ("`moment_matching`", "market_2025", moment_matching.Options(), 3),
 ]
 _HTTP_TARGETS = {"thesis": 10, "market_2025": 25}
 _PLAIN_PATHS = 20_000

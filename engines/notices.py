@@ -24,5 +24,5 @@ class TooMuchWorkError(ValueError):
 
     def __init__(self, seconds: float, budget: float) -> None:
         super().__init__(
-            f"This needs about {seconds:,.0f} core-seconds, and the limit is {budget:g}."
+            f"This needs about {seconds:,.1f} core-seconds, and the budget is {budget:.3g}."
         )

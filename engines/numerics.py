@@ -42,6 +42,18 @@ def decay_integral(rate: Array | float, time: Array | float) -> Array:
     return np.asarray(time * exprel(-rate * time))
 
 
+def lagged_integral(first: Array | float, second: Array | float, time: Array | float) -> Array:
+    """The integral of exp(-first * s) G(second, s) over [0, time]; exact at rates 0.
+
+    With unit shocks it is Cov(x(time), integral of y), where x reverts at `first`, y at `second`.
+    """
+    a, b = first * time, second * time
+    series = np.array(1 / 2 - (2 * a + b) / 6 + (3 * a * (a + b) + b * b) / 24, dtype=float)
+    closed = exprel(-a) - np.exp(-a) * exprel(-b)
+    np.divide(closed, a + b, out=series, where=a + b > 1e-3)
+    return np.asarray(time * time * series)
+
+
 def running_total(increments: Array) -> Array:
     """Cumulative sums along the first axis, starting from 0."""
     totals = np.zeros((len(increments) + 1, *increments.shape[1:]))
@@ -54,6 +66,24 @@ def decay(rate: float, time: float) -> float:
     """`decay_integral` of two numbers, for use inside kernels."""
     exponent = rate * time
     return time if exponent < 1e-15 else -math.expm1(-exponent) / rate
+
+
+@kernel
+def normal_cdf(x: float) -> float:
+    return 0.5 * math.erfc(-x * math.sqrt(0.5))
+
+
+@kernel
+def normal_density(x: float) -> float:
+    return math.exp(-0.5 * x * x) / math.sqrt(2 * math.pi)
+
+
+@kernel
+def bachelier(mean: float, deviation: float) -> float:
+    """E[max(q, 0)] for a normal q, whose deviation may be 0."""
+    if abs(mean) >= 8 * deviation:
+        return max(mean, 0.0)
+    return mean * normal_cdf(mean / deviation) + deviation * normal_density(mean / deviation)
 
 
 @kernel

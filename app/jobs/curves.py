@@ -7,8 +7,9 @@ from app.schemas.answers import caveats
 from app.schemas.curves import Cheapest, CurveItem, CurveRequest, CurveResponse
 from app.schemas.market import fold
 from app.schemas.scene import Scene
+from engines.ctd.estimate import CurveEstimate
 from engines.model import GaussianRates
-from engines.numerics import BASIS_POINT
+from engines.numerics import BASIS_POINT, Array
 
 
 def price_curve(request: CurveRequest, pricer: Pricer) -> Outcome[CurveResponse]:
@@ -38,11 +39,15 @@ def price_curve_in(scene: Scene, item: CurveItem, pricer: Pricer) -> Outcome[Cur
         adjustment_bp=(intrinsic_bp + time_value_bp).tolist(),
         intrinsic_bp=intrinsic_bp.tolist(),
         time_value_bp=time_value_bp.tolist(),
-        error_bp=None if curve.error is None else (curve.error.at(times) / BASIS_POINT).tolist(),
+        error_bp=error_bp(curve, times),
         cheapest=_cheapest(rates, longest),
         warnings=caveats(scene.csa_notices([csa], longest) + curve.notices(times)),
     )
     return Outcome(response, solved.cached)
+
+
+def error_bp(curve: CurveEstimate, times: Array) -> list[float] | None:
+    return None if curve.error is None else (curve.error.at(times) / BASIS_POINT).tolist()
 
 
 def _cheapest(rates: GaussianRates, longest: float) -> list[Cheapest]:

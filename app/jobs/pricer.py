@@ -14,6 +14,11 @@ from engines.model import GaussianRates
 from engines.notices import TooMuchWorkError, UnsupportedError
 
 
+def horizon_for(longest: float) -> float:
+    """Whole years, so that requests with other tenors or trades find the same cached curve."""
+    return float(max(1, math.ceil(longest)))
+
+
 @dataclass(frozen=True)
 class Solved:
     estimate: CurveEstimate
@@ -31,12 +36,8 @@ class Pricer:
     def curves(
         self, problems: list[GaussianRates], longest: float, options: methods.Options
     ) -> list[Solved]:
-        """A curve for each set of rates, good up to `longest` years. Equal rates share one.
-
-        The horizon is rounded up to whole years, and no other maturity enters the key, so
-        curves and amendments with other tenors or trades find the same entry.
-        """
-        horizon = float(max(1, math.ceil(longest)))
+        """A curve for each set of rates, good up to `longest` years. Equal rates share one."""
+        horizon = horizon_for(longest)
         keys = [curve_key(rates, horizon, options) for rates in problems]
         distinct = dict(zip(keys, problems, strict=True))
         self._admit([r for key, r in distinct.items() if key not in self.cache], horizon, options)

@@ -4,12 +4,15 @@ import asyncio
 import logging
 import sys
 from concurrent.futures import Executor
+from contextlib import suppress
 from pathlib import Path
 
 from app.jobs.amendments import price_amendment
 from app.jobs.pricer import Pricer
+from app.problems import InputError
 from app.runtime.settings import Settings
 from app.schemas.amendments import AmendmentRequest
+from app.schemas.engine import EVERY_VARIANT
 from app.schemas.examples import AMENDMENTS
 from app.schemas.reading import validate
 from engines.numerics import KERNELS
@@ -48,17 +51,18 @@ def _on_disk() -> bool:
 
 
 def warm_up() -> None:
-    """Price a small amendment by each method, on one factor and on two."""
+    """Price a small amendment by each method that takes it, on two factors and on one."""
     pricer = Pricer(Settings(cache_bytes=0))
     example = AMENDMENTS["three_currencies"]["value"]
     request = example | {
         "after": {"eligible": example["before"]["eligible"][:2]},
         "trades": [{"id": "a", "type": "cashflows", "flows": [{"time": 1, "amount": 1}]}],
     }
-    for method in ("projection", "fd", "mc"):
-        price_amendment(
-            validate(request | {"engine": {"method": method}}, AmendmentRequest), pricer
-        )
+    for engine in EVERY_VARIANT:
+        for before in (request["before"], request["after"]):
+            with suppress(InputError):
+                trial = request | {"before": before, "engine": engine.model_dump()}
+                price_amendment(validate(trial, AmendmentRequest), pricer)
 
 
 if __name__ == "__main__":

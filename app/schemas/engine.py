@@ -6,13 +6,31 @@ from pydantic import Field
 
 from app.schemas.fields import Number, Schema, Whole
 from app.schemas.variants import PickedBy
-from engines.ctd import auto, fd, intrinsic, mc, projection, spot
+from engines.ctd import (
+    analytic,
+    auto,
+    ci,
+    common_factor,
+    fd,
+    intrinsic,
+    mc,
+    moment_matching,
+    projection,
+    spot,
+)
 from engines.numerics import BASIS_POINT
 
 StepsPerYear = Annotated[Number, Field(ge=1, le=1000)]
 
 
-class AutoEngine(Schema):
+class _Engine(Schema):
+    def label(self) -> str:
+        """The method, and the option that names its variant, for a table or a legend."""
+        shown = self.model_dump(include={"method", "fit", "order", "variance"})
+        return " ".join(str(value).replace("_", " ") for value in shown.values())
+
+
+class AutoEngine(_Engine):
     """The quickest method whose error bound meets the tolerance. If none does in about two
     core-seconds, the best one, with the warning `tolerance_not_met`."""
 
@@ -25,7 +43,7 @@ class AutoEngine(Schema):
         return auto.Options(max(self.tolerance_bp, 1e-9) * BASIS_POINT)
 
 
-class IntrinsicEngine(Schema):
+class IntrinsicEngine(_Engine):
     """The highest of today's forwards at every time. It ignores volatility."""
 
     method: Literal["intrinsic"]
@@ -35,7 +53,7 @@ class IntrinsicEngine(Schema):
         return intrinsic.Options()
 
 
-class SpotEngine(Schema):
+class SpotEngine(_Engine):
     """Today's cheapest collateral, kept for ever. It ignores volatility."""
 
     method: Literal["spot"]
@@ -45,7 +63,7 @@ class SpotEngine(Schema):
         return spot.Options()
 
 
-class ProjectionEngine(Schema):
+class ProjectionEngine(_Engine):
     """Tracks the discounted density of the factors as a Gaussian, in milliseconds."""
 
     method: Literal["projection"]
@@ -55,7 +73,7 @@ class ProjectionEngine(Schema):
         return projection.Options()
 
 
-class FdEngine(Schema):
+class FdEngine(_Engine):
     """Finite differences on the forward Kolmogorov equation."""
 
     method: Literal["fd"]
@@ -71,7 +89,7 @@ class FdEngine(Schema):
         return fd.Options(self.space_steps, self.steps_per_year)
 
 
-class McEngine(Schema):
+class McEngine(_Engine):
     """Quasi-Monte Carlo. The same request gives the same answer."""
 
     method: Literal["mc"]
@@ -89,7 +107,79 @@ class McEngine(Schema):
         return mc.Options(self.paths, self.steps_per_year, self.seed)
 
 
+class CiEngine(_Engine):
+    """Piterbarg's conditional independence."""
+
+    method: Literal["ci"]
+    """Two collaterals, counting any floor; no error bound."""
+    fit: ci.Fit = "optimal"
+    """`variance` matches the variance of the spread's integral; `optimal` weighs that by the
+    chance of exercise."""
+
+    def options(self) -> ci.Options:
+        return ci.Options(self.fit)
+
+
+class AnalyticEngine(_Engine):
+    """Papa's expansion of the discount factor in the integral of the option."""
+
+    method: Literal["analytic"]
+    """Two collaterals, counting any floor; no error bound."""
+    order: Annotated[Whole, Field(ge=1, le=2)] = 2
+    """1 uses the integral's mean, and 2 its variance too."""
+
+    def options(self) -> analytic.Options:
+        return analytic.Options(self.order)
+
+
+class CommonFactorEngine(_Engine):
+    """Wolf, Deelstra and Grzelak's common factor approximation."""
+
+    method: Literal["common_factor"]
+    """Any CSA; no error bound."""
+    variance: common_factor.Variance = "mean_reverting"
+    """How the variance of the option's integral is estimated."""
+
+    def options(self) -> common_factor.Options:
+        return common_factor.Options(self.variance)
+
+
+class MomentMatchingEngine(_Engine):
+    """Sankovich and Zhu's fit to three moments."""
+
+    method: Literal["moment_matching"]
+    """Any CSA; no error bound."""
+
+    def options(self) -> moment_matching.Options:
+        return moment_matching.Options()
+
+
 Engine = Annotated[
-    AutoEngine | IntrinsicEngine | SpotEngine | ProjectionEngine | FdEngine | McEngine,
+    AutoEngine
+    | IntrinsicEngine
+    | SpotEngine
+    | ProjectionEngine
+    | FdEngine
+    | McEngine
+    | CiEngine
+    | AnalyticEngine
+    | CommonFactorEngine
+    | MomentMatchingEngine,
     PickedBy("method", default="auto"),
 ]
+
+EVERY_VARIANT: tuple[Engine, ...] = (
+    AutoEngine(),
+    IntrinsicEngine(method="intrinsic"),
+    SpotEngine(method="spot"),
+    ProjectionEngine(method="projection"),
+    FdEngine(method="fd"),
+    McEngine(method="mc"),
+    CiEngine(method="ci", fit="variance"),
+    CiEngine(method="ci", fit="optimal"),
+    AnalyticEngine(method="analytic", order=1),
+    AnalyticEngine(method="analytic", order=2),
+    CommonFactorEngine(method="common_factor", variance="diffusion"),
+    CommonFactorEngine(method="common_factor", variance="mean_reverting"),
+    MomentMatchingEngine(method="moment_matching"),
+)

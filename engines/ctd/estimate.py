@@ -17,6 +17,8 @@ DEFAULT_TOLERANCE = 0.1 * BASIS_POINT
 SEARCH_SECONDS = 2.0
 # Times any amount allowed, exp of this is still finite.
 _LARGEST_LOG = 600
+# A published method's own quadrature may be off by this much.
+_NEGLIGIBLE = 0.005 * BASIS_POINT
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,8 @@ class CurveEstimate:
     Attributes:
         error: None for a method that has no bound on its distance from the model's true curve.
         tolerance: The bound that was asked for, if one was.
+        may_break_bounds: Whether negative time value is to be put down to the method.
+        caveats: What the method has to say of the whole curve.
     """
 
     method: str
@@ -50,11 +54,21 @@ class CurveEstimate:
     time_value: Curve
     error: ErrorBound | None = None
     tolerance: float = math.inf
+    may_break_bounds: bool = False
+    caveats: tuple[Notice, ...] = ()
 
     @classmethod
     def without_time_value(cls, method: str, rates: GaussianRates, horizon: float) -> Self:
         """The exact curve of rates whose volatility cannot matter."""
         return cls(method, rates.envelope.curve, Curve.flat(0.0), ErrorBound.exact(horizon))
+
+    @classmethod
+    def approximate(
+        cls, method: str, rates: GaussianRates, time_value: Curve, *caveats: Notice
+    ) -> Self:
+        """The curve of a method with a bias of its own, and so with no error bound."""
+        fitted = rates.convexity_weight > 0
+        return cls(method, rates.envelope.curve, time_value, None, math.inf, fitted, caveats)
 
     def log_discount(self, times: Array) -> Array:
         return -(self.intrinsic.integral(times) + self.time_value.integral(times))
@@ -81,7 +95,25 @@ class CurveEstimate:
 
     def notices(self, times: Array) -> list[Notice]:
         """What a user of the curve at these maturities should know."""
-        if self.error is None or not len(times):
+        if not len(times):
+            return list(self.caveats)
+        return [*self.caveats, *self._shortfall(times), *self._arbitrage(times)]
+
+    def _arbitrage(self, times: Array) -> list[Notice]:
+        """The intrinsic curve is below every eligible one, so it is the bound to check."""
+        time_value = self.time_value_rate(times) if self.may_break_bounds else np.zeros(1)
+        worst = time_value.argmin()
+        if time_value[worst] >= -_NEGLIGIBLE:
+            return []
+        message = (
+            f"At {times[worst]:.4g} years, method {self.method} gives a discount factor above the "
+            f"intrinsic one, by {-time_value[worst] / BASIS_POINT:.3g} bp in the zero rate. Use "
+            "method auto for a price."
+        )
+        return [Notice("arbitrage", message)]
+
+    def _shortfall(self, times: Array) -> list[Notice]:
+        if self.error is None:
             return []
         errors = self.error.at(times)
         worst = errors.argmax()

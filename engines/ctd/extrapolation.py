@@ -28,10 +28,9 @@ def combine(
 ) -> CurveEstimate:
     """Extrapolate the two runs (Richardson), and bound what is left.
 
-    The time value's forward is linear in each panel, through the panel's two fine steps. The
-    step error is summed without its sign, so errors that happen to cancel cannot hide it. Both
-    the value and its bound are kept inside limits that hold for every model, so a method that
-    is out of its depth says so with a wide bound.
+    The step error is summed without its sign, so errors that happen to cancel cannot hide it.
+    Both the value and its bound are kept inside limits that hold for every model, so a method
+    that is out of its depth says so with a wide bound.
 
     Args:
         fine: The time value's mean forward on each fine step.
@@ -40,34 +39,51 @@ def combine(
             infinite where it has none.
     """
     edges = timeline.edges
-    alone = running_total(rates.table.averages(edges) * timeline.coarse.widths[:, None])
-    alone -= rates.envelope.curve.integral(edges)[:, None]
+    alone = running_total(timeline.coarse.forwards * timeline.coarse.widths[:, None])
     convexity = rates.convexity(edges)
     own_errors = np.fmin(np.broadcast_to(own_error, coarse.shape), _UNKNOWN)
     if not math.isfinite(fine.sum() + coarse.sum()):
         fine, coarse = np.zeros_like(fine), np.zeros_like(coarse)
         own_errors[:] = _UNKNOWN
-    forwards, slopes, bounds = _extrapolate(
-        edges, fine, coarse, own_errors, timeline.blur, alone, convexity,
-        rates.convexity_weight, rates.volatility, rates.mean_reversion,
+    means, step_errors = _richardson(fine, coarse)
+    own_errors += _STEP_SHARE * np.cumsum(step_errors * timeline.coarse.widths)
+    bounds = _confine(
+        edges, means, own_errors, timeline.blur, alone, convexity, rates.convexity_weight,
+        rates.volatility, rates.mean_reversion,
     )  # fmt: skip
-    time_value = Curve(edges[:-1], forwards, slopes)
-    return CurveEstimate(method, rates.envelope.curve, time_value, ErrorBound(edges[1:], bounds))
+    curve = _curve(timeline, means, fine)
+    return CurveEstimate(method, rates.envelope.curve, curve, ErrorBound(edges[1:], bounds))
+
+
+def time_value(timeline: Timeline, fine: Array, coarse: Array) -> Curve:
+    """The extrapolation alone, for a method whose bias is its own and must be left to show."""
+    return _curve(timeline, _richardson(fine, coarse)[0], fine)
+
+
+def _richardson(fine: Array, coarse: Array) -> tuple[Array, Array]:
+    """Each panel's extrapolated mean forward, and the distance between the two runs."""
+    mean = 0.5 * (fine[::2] + fine[1::2])
+    return mean + (mean - coarse) / 3, np.abs(mean - coarse)
+
+
+def _curve(timeline: Timeline, means: Array, fine: Array) -> Curve:
+    """In each panel, a line with that mean and the slope of the two fine steps."""
+    rise = 2 * (fine[1::2] - fine[::2])
+    return Curve(timeline.edges[:-1], means - 0.5 * rise, rise / timeline.coarse.widths)
 
 
 @kernel
-def _extrapolate(
-    edges: Array, fine: Array, coarse: Array, own_error: Array, blur: Array, alone: Array,
-    convexity: Array, weight: float, sigma: Array, kappa: Array,
-) -> tuple[Array, Array, Array]:  # fmt: skip
-    panels, n = len(coarse), len(sigma)
-    forwards, slopes, bounds = np.empty(panels), np.empty(panels), np.empty(panels)
-    value = kept_value = step_error = highest = last_bound = 0.0
-    for p in range(panels):
+def _confine(
+    edges: Array, means: Array, errors: Array, blur: Array, alone: Array, convexity: Array,
+    weight: float, sigma: Array, kappa: Array,
+) -> Array:  # fmt: skip
+    """Move `means` inside the limits, and return the bound on the zero rate in each panel."""
+    n = len(sigma)
+    bounds = np.empty(len(means))
+    value = kept_value = first_error = highest = last_bound = 0.0
+    for p in range(len(means)):
         end, width = edges[p + 1], edges[p + 1] - edges[p]
-        mean = 0.5 * (fine[2 * p] + fine[2 * p + 1])
-        value += width * (mean + (mean - coarse[p]) / 3)
-        step_error += _STEP_SHARE * width * abs(mean - coarse[p])
+        value += width * means[p]
 
         # The option is worth at least any one collateral kept for ever. By Jensen's inequality
         # it is worth at most E[max], and n centred normals have E[max] <= deviation sqrt(2 ln n).
@@ -78,17 +94,14 @@ def _extrapolate(
             deviation = max(deviation, sigma[i] * math.sqrt(decay(2 * kappa[i], end)))
         highest += drift + width * deviation * math.sqrt(2 * math.log(n))
         inside = max(min(value, highest), lowest)
+        means[p], kept_value = (inside - kept_value) / width, inside
 
         if p == 0:  # no line follows the sqrt(t) of the first minutes
-            step_error += 0.3 * width * deviation
-        error = min(step_error + own_error[p], max(highest - inside, inside - lowest))
+            first_error = 0.3 * width * deviation
+        error = min(errors[p] + first_error, max(highest - inside, inside - lowest))
         bound = (error + blur[p]) / end + _ROUNDING * deviation + 1e-15
         bounds[p] = max(bound, last_bound)
         if p:
             bounds[p] += blur[p] * (1 / edges[p] - 1 / end)
         last_bound = bound
-
-        rise = 2 * (fine[2 * p + 1] - fine[2 * p])
-        forwards[p], slopes[p] = (inside - kept_value) / width - 0.5 * rise, rise / width
-        kept_value = inside
-    return forwards, slopes, bounds
+    return bounds

@@ -4,13 +4,34 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from engines.ctd import auto, fd, intrinsic, mc, projection, spot
+from engines.ctd import (
+    analytic,
+    auto,
+    ci,
+    common_factor,
+    fd,
+    intrinsic,
+    mc,
+    moment_matching,
+    pivot,
+    projection,
+    spot,
+)
 from engines.ctd.estimate import CurveEstimate
 from engines.model import GaussianRates
 from engines.notices import TooMuchWorkError, UnsupportedError
 
 Options = (
-    auto.Options | intrinsic.Options | spot.Options | projection.Options | fd.Options | mc.Options
+    auto.Options
+    | intrinsic.Options
+    | spot.Options
+    | projection.Options
+    | fd.Options
+    | mc.Options
+    | ci.Options
+    | analytic.Options
+    | common_factor.Options
+    | moment_matching.Options
 )
 
 
@@ -38,6 +59,10 @@ METHODS = (
     Method("projection", projection.Options, projection.solve, projection.cost),
     Method("fd", fd.Options, fd.solve, fd.cost, fd.obstacle),
     Method("mc", mc.Options, mc.solve, mc.cost),
+    Method("ci", ci.Options, ci.solve, ci.cost, pivot.only_two),
+    Method("analytic", analytic.Options, analytic.solve, analytic.cost, pivot.only_two),
+    Method("common_factor", common_factor.Options, common_factor.solve, common_factor.cost),
+    Method("moment_matching", moment_matching.Options, moment_matching.solve, moment_matching.cost),
 )
 METHODS_BY_NAME = {method.name: method for method in METHODS}
 _BY_OPTIONS = {method.options: method for method in METHODS}
@@ -47,8 +72,8 @@ def method_of(options: Options) -> Method:
     return _BY_OPTIONS[type(options)]
 
 
-def admit(problems: list[GaussianRates], horizon: float, options: Options, budget: float) -> None:
-    """Refuse, before any work is done, what the method cannot value or `budget` cannot pay for."""
+def admit(problems: list[GaussianRates], horizon: float, options: Options, budget: float) -> float:
+    """The estimated core-seconds. Refuses what the method cannot value or `budget` cannot pay."""
     method = method_of(options)
     for rates in problems:
         if reason := method.obstacle(rates):
@@ -59,6 +84,7 @@ def admit(problems: list[GaussianRates], horizon: float, options: Options, budge
     )
     if seconds > budget:
         raise TooMuchWorkError(seconds, budget)
+    return seconds
 
 
 def solve(rates: GaussianRates, horizon: float, options: Options) -> CurveEstimate:

@@ -17,4 +17,4 @@ def solve(rates: GaussianRates, horizon: float, options: Options) -> CurveEstima
     intrinsic = rates.envelope.curve
     forwards, slopes = rates.curves[rates.envelope.leaders[0]].pieces_from(intrinsic.knots)
     missed = Curve(intrinsic.knots, forwards - intrinsic.forwards, slopes - intrinsic.slopes)
-    return CurveEstimate("spot", intrinsic, missed)
+    return CurveEstimate.approximate("spot", rates, missed)

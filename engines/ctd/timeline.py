@@ -34,26 +34,32 @@ class Steps:
 
     Attributes:
         gaps: The time since the last sample, or since today.
-        means: Over the intrinsic forward; shape (steps, collaterals).
+        forwards: Each collateral's mean forward over the intrinsic one; shape (steps, n).
+        means: The same with the convexity added.
     """
 
+    edges: Array
     widths: Array
     times: Array
     gaps: Array
+    forwards: Array
     means: Array
 
     @classmethod
     def between(cls, edges: Array, rates: GaussianRates) -> Self:
-        means = rates.table.averages(edges)
-        widths, times, gaps = _discretise(edges, means, rates.volatility, rates.mean_reversion)
+        forwards = rates.table.averages(edges)
+        widths, times, gaps, means = _discretise(
+            edges, forwards, rates.volatility, rates.mean_reversion
+        )
         if rates.convexity_weight != 1:
             convexity = rates.convexity(edges)
             phi = (convexity[1:] - convexity[:-1]) / widths[:, None]
             means += (rates.convexity_weight - 1) * phi
-        return cls(widths, times, gaps, means)
+        return cls(edges, widths, times, gaps, forwards, means)
 
     def first(self, count: int) -> "Steps":
-        return Steps(self.widths[:count], self.times[:count], self.gaps[:count], self.means[:count])
+        rows = (self.widths, self.times, self.gaps, self.forwards, self.means)
+        return Steps(self.edges[: count + 1], *(values[:count] for values in rows))
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,15 +67,17 @@ class Timeline:
     """Panels from today to the horizon.
 
     Attributes:
-        edges: Shape (panels + 1,).
         blur: For each panel, a bound on the error in ln D inside it from the small jumps in
             forwards that it averages over.
     """
 
-    edges: Array
     blur: Array
     fine: Steps
     coarse: Steps
+
+    @property
+    def edges(self) -> Array:
+        return self.coarse.edges
 
     @classmethod
     def build(cls, rates: GaussianRates, horizon: float, steps_per_year: float) -> Self:
@@ -86,7 +94,7 @@ class Timeline:
         coarse = Steps.between(edges, rates)
         panel = edges[1:-1].searchsorted(knots)
         blur = np.bincount(panel, jumps, len(coarse.widths)) * coarse.widths / 8
-        return cls(edges, blur, Steps.between(halved, rates), coarse)
+        return cls(blur, Steps.between(halved, rates), coarse)
 
 
 def default_steps_per_year(rates: GaussianRates, least: float) -> float:
@@ -177,10 +185,11 @@ def _subdivide(readings: Array) -> tuple[Array, Indices]:
 
 @kernel
 def _discretise(
-    edges: Array, means: Array, sigma: Array, kappa: Array
-) -> tuple[Array, Array, Array]:
-    """Take the intrinsic forward from `means`, add the convexity, and lay out the samples."""
-    steps, n = means.shape
+    edges: Array, forwards: Array, sigma: Array, kappa: Array
+) -> tuple[Array, Array, Array, Array]:
+    """Take the intrinsic forward from `forwards`; return the widths, times, gaps and means."""
+    steps, n = forwards.shape
+    means = np.empty((steps, n))
     widths, times, gaps = np.empty(steps), np.empty(steps), np.empty(steps)
     variance = np.zeros(n)
     with_past = np.zeros(n)  # Cov(x now, the weighted sum of its earlier samples)
@@ -188,11 +197,12 @@ def _discretise(
         widths[k] = edges[k + 1] - edges[k]
         times[k] = edges[k] + 0.5 * widths[k]
         gaps[k] = 0.5 * (widths[k] + (widths[k - 1] if k else 0.0))
-        top = means[k, 0]
+        top = forwards[k, 0]
         for i in range(n):
-            top = max(top, means[k, i])
+            top = max(top, forwards[k, i])
         for i in range(n):
-            means[k, i] -= top
+            forwards[k, i] -= top
+            means[k, i] = forwards[k, i]
             if sigma[i] > 0:
                 g = decay(kappa[i], gaps[k])
                 kept = 1 - kappa[i] * g
@@ -200,4 +210,4 @@ def _discretise(
                 with_past[i] *= kept
                 means[k, i] += with_past[i] + 0.5 * widths[k] * variance[i]
                 with_past[i] += widths[k] * variance[i]
-    return widths, times, gaps
+    return widths, times, gaps, means

@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from engines.ctd.fading import fade
 from engines.ctd.projection.sampling import project
 from engines.ctd.timeline import Steps
 from engines.model import GaussianRates
@@ -84,10 +85,8 @@ def _march(
         speed = _HERMITE_ORDER * _forgetting(h, root, rank, leaders, diffusion, scratch)
         if recorded:
             _record(root, rank, leaders, scratch, g, h, other, odds[k], bends[k], curvatures[k])
-        span = decay(speed, width)
-        ramp = (width - span) / speed if speed * width > 1e-6 else 0.5 * width * width
-        correction = rest * (u * span + rest * ramp) / width
-        u = u * (1 - speed * span) + rest * span
+        u, mean_u = fade(u, rest, speed, width)
+        correction = rest * mean_u
 
         convexity = _discount(m, s, root, rank, g, h, width, scratch, other)
         results[0, k] = levels[top] + option - convexity - correction

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks import plain_monte_carlo
+from benchmarks.accuracy import unextrapolated_errors
 from benchmarks.cases import Resolved
 from benchmarks.error_bounds import compare
 from engines.ctd import auto, fd, mc, methods, projection
@@ -41,6 +42,11 @@ def test_default_mc_is_within_0_15_basis_points(name):
 def test_projection_is_close_unless_the_case_is_stressed(name):
     errors, _ = errors_and_bounds(name, projection.Options())
     assert errors.max() <= (1.5 if name == "two_rates_stressed" else 0.06)
+
+
+def test_two_factor_fd_is_second_order_before_extrapolation():
+    errors = np.array(unextrapolated_errors("two_rates_stressed"))
+    assert errors[1:-1] / errors[2:] == pytest.approx(4, abs=0.7)
 
 
 def test_bounds_cover_the_distance_to_a_much_finer_run():

@@ -1,0 +1,56 @@
+"""Every method on one CSA, beside a reference."""
+
+import time
+
+import numpy as np
+
+from app.jobs.curves import error_bp, price_curve_in
+from app.jobs.outcome import Outcome
+from app.jobs.pricer import Pricer, horizon_for
+from app.schemas.answers import caveats
+from app.schemas.compare import CompareRequest, CompareResponse, Comparison, Skipped
+from app.schemas.curves import CurveItem
+from app.schemas.engine import EVERY_VARIANT, AutoEngine
+from engines.ctd import methods
+from engines.notices import TooMuchWorkError
+from engines.numerics import BASIS_POINT
+
+_REFERENCE = AutoEngine(tolerance_bp=0.01)
+
+
+def compare_methods(request: CompareRequest, pricer: Pricer) -> Outcome[CompareResponse]:
+    """The methods share one work budget, and any that the rest of it cannot pay for is skipped."""
+    scene = request.scene()
+    item = CurveItem.model_construct(csa=request.csa, tenors=request.tenors, engine=_REFERENCE)
+    reference = price_curve_in(scene, item, pricer).answer
+    csa, times = scene.csa(request.csa, "csa"), np.array(reference.times)
+    horizon, budget = horizon_for(float(times.max())), pricer.settings.work_budget_seconds
+
+    results, skipped = [], []
+    for engine in EVERY_VARIANT:
+        options, rates = engine.options(), scene.rates(csa)
+        if obstacle := methods.method_of(options).obstacle(rates):
+            skipped.append(Skipped(engine=engine, reason=f"{engine.method} {obstacle}."))
+            continue
+        try:
+            budget -= methods.admit([rates], horizon, options, budget)
+        except TooMuchWorkError as error:
+            skipped.append(Skipped(engine=engine, reason=str(error)))
+            continue
+        start = time.perf_counter()
+        curve = methods.solve(scene.rates(csa), horizon, options)
+        zero_rates = curve.zero_rate(times)
+        elapsed = time.perf_counter() - start
+        comparison = Comparison(
+            engine=engine,
+            zero_rates=zero_rates.tolist(),
+            difference_bp=((zero_rates - reference.zero_rates) / BASIS_POINT).tolist(),
+            error_bp=error_bp(curve, times),
+            elapsed_ms=round(1e3 * elapsed, 3),
+            warnings=caveats(curve.notices(times)),
+        )
+        results.append(comparison)
+    response = CompareResponse(
+        reference=reference, results=results, skipped=skipped, warnings=reference.warnings
+    )
+    return Outcome(response)

@@ -7,7 +7,6 @@ import argparse
 import os
 import sys
 from pathlib import Path
-from typing import Any
 
 from app import RELEASE
 
@@ -15,6 +14,7 @@ _JOBS = {
     "curve": "print the option-adjusted curve for a /v1/curves request",
     "compare": "print every method's curve for a /v1/curves/compare request",
     "amendment": "print the compensation for a /v1/amendments request",
+    "risk": "print the sensitivities for a /v1/amendments/risk request",
 }
 
 
@@ -58,32 +58,20 @@ def _serve(host: str, port: int) -> int:
 
 
 def _run(command: str, file: str) -> int:
-    from app.jobs.amendments import price_amendment
-    from app.jobs.compare import compare_methods
-    from app.jobs.curves import price_curve
+    from app.jobs.catalogue import JOBS
     from app.jobs.pricer import Pricer
     from app.problems import BodyTooLargeError
     from app.runtime.errors import REFUSALS, problem_of
     from app.runtime.settings import Settings
-    from app.schemas.amendments import AmendmentRequest
-    from app.schemas.compare import CompareRequest
-    from app.schemas.curves import CurveRequest
-    from app.schemas.reading import read
 
     pricer = Pricer(Settings())
     limit = pricer.settings.max_body_bytes
-    jobs: dict[str, tuple[Any, Any]] = {
-        "curve": (CurveRequest, price_curve),
-        "compare": (CompareRequest, compare_methods),
-        "amendment": (AmendmentRequest, price_amendment),
-    }
-    schema, job = jobs[command]
     try:
         with sys.stdin.buffer if file == "-" else Path(file).open("rb") as source:
             body = source.read(limit + 1)
         if len(body) > limit:
             raise BodyTooLargeError(limit)
-        answer = job(read(body, schema), pricer).answer
+        answer = JOBS[command].run(body, pricer).answer
     except OSError as error:
         print(f"ctd: cannot read {file}: {error.strerror}", file=sys.stderr)
         return 1

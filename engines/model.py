@@ -1,6 +1,6 @@
 """The Gaussian collateral rates and their moments."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -28,6 +28,7 @@ class GaussianRates:
         convexity_weight: w. At 1 each collateral alone reprices its curve; at 0 the curve is
             the expected path.
         pivot: The collateral that spreads are measured from, and that wins a tie today.
+        template: If given, methods take their grids and sample points from it.
     """
 
     names: tuple[str, ...]
@@ -37,6 +38,15 @@ class GaussianRates:
     correlation: Array
     convexity_weight: float = 1.0
     pivot: int = 0
+    template: "Template | None" = None
+
+    def on(self, template: "Template | None") -> "GaussianRates":
+        return replace(self, template=template)
+
+    @property
+    def for_grid(self) -> "GaussianRates":
+        """The rates that a method should lay out its grid for."""
+        return self if self.template is None else self.template.rates
 
     @cached_property
     def table(self) -> CurveTable:
@@ -70,6 +80,14 @@ class GaussianRates:
     def convexity(self, times: Array) -> Array:
         """The integral of phi_i from 0, which is Var(integral of x_i) / 2; shape (times, n)."""
         return 0.5 * self.volatility**2 * _squared_decay_integrals(self.mean_reversion, times)
+
+
+@dataclass(frozen=True, eq=False)
+class Template:
+    """Unbumped rates, and the times at which bumps to their forwards start and end."""
+
+    rates: GaussianRates
+    breaks: Array
 
 
 @kernel

@@ -78,3 +78,8 @@ def stepped(pillars, forwards):
 
 def flows(name, *pairs):
     return {"id": name, "type": "cashflows", "flows": [{"time": t, "amount": a} for t, a in pairs]}
+
+
+def swap(name, start, end, **terms):
+    basics = {"side": "payer", "notional": 1e8, "fixed_rate": 0.04, "start": start, "end": end}
+    return {"id": name, "type": "swap"} | basics | terms

@@ -1,12 +1,30 @@
 """The compensation for changing a CSA."""
 
+import math
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+import numpy as np
+
+from app.jobs.amending import Amended
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
-from app.schemas.amendments import AmendmentItem, AmendmentRequest, AmendmentResponse, TradeValue
+from app.problems import InputError
+from app.schemas.amendments import (
+    MAX_LISTED_FLOWS,
+    AmendmentItem,
+    AmendmentRequest,
+    AmendmentResponse,
+    Bucket,
+    FlowValue,
+    TradeValue,
+)
 from app.schemas.answers import caveats
+from app.schemas.conventions import conventions_used
 from app.schemas.scene import Scene
-from app.schemas.trades import resolve_trades
-from engines.portfolio.amendment import amend
+from engines.portfolio.amendment import par_rates
+from engines.portfolio.book import LegKind
+from engines.portfolio.trades import Swap
 
 
 def price_amendment(request: AmendmentRequest, pricer: Pricer) -> Outcome[AmendmentResponse]:
@@ -16,30 +34,96 @@ def price_amendment(request: AmendmentRequest, pricer: Pricer) -> Outcome[Amendm
 def price_amendment_in(
     scene: Scene, item: AmendmentItem, pricer: Pricer
 ) -> Outcome[AmendmentResponse]:
-    csas = [scene.csa(item.before, "before"), scene.csa(item.after, "after")]
-    book = resolve_trades(item.trades, scene.clock)
-    solved = pricer.curves([scene.rates(csa) for csa in csas], book.horizon, item.engine.options())
-    before, after = (curve.estimate for curve in solved)
-    amendment = amend(book, before, after)
+    amended = Amended.of(scene, item, pricer)
+    return Outcome(answer(amended, item.include_flows), amended.cached)
 
-    compensation = amendment.compensation
-    values = zip(item.trades, amendment.before.tolist(), amendment.after.tolist(), strict=True)
-    notices = scene.csa_notices(csas, book.horizon)
-    response = AmendmentResponse(
-        compensation=compensation,
-        payer="counterparty" if compensation > 0 else "us" if compensation < 0 else "none",
-        currency=scene.given.currency,
-        error=amendment.error,
+
+def answer(amended: Amended, include_flows: bool) -> AmendmentResponse:
+    amendment = amended.amendment
+    return AmendmentResponse(
+        **amended.headline().model_dump(),
         intrinsic=amendment.intrinsic,
-        time_value=compensation - amendment.intrinsic,
-        pv_before=amendment.pv_before,
-        pv_after=amendment.pv_after,
-        method_before=before.method,
-        method_after=after.method,
-        trades=[
-            TradeValue(id=trade.id, pv_before=old, pv_after=new, compensation=old - new)
-            for trade, old, new in values
-        ],
-        warnings=caveats(notices + before.notices(book.times) + after.notices(book.times)),
+        time_value=amendment.compensation - amendment.intrinsic,
+        pv_before=amendment.before.value,
+        pv_after=amendment.after.value,
+        method_before=amended.solved[0].estimate.method,
+        method_after=amended.solved[1].estimate.method,
+        coupon_method="projection" if amended.moving_coupons else "forward",
+        by_maturity=list(_buckets(amended)),
+        trades=list(_trades(amended, _flows(amended) if include_flows else None)),
+        warnings=caveats(amended.notices()),
     )
-    return Outcome(response, all(curve.cached for curve in solved))
+
+
+def _buckets(amended: Amended) -> Iterator[Bucket]:
+    ends = amended.bucket_ends
+    values, intrinsic, errors = amended.amendment.by_maturity(ends)
+    for k, end in enumerate(ends):
+        yield Bucket(
+            start=ends[k - 1] if k else 0.0,
+            end=end,
+            compensation=values[k],
+            intrinsic=intrinsic[k],
+            time_value=values[k] - intrinsic[k],
+            error=None if errors is None else errors[k],
+        )
+
+
+def _trades(amended: Amended, flows: list[list[FlowValue]] | None) -> Iterator[TradeValue]:
+    portfolio, amendment = amended.portfolio, amended.amendment
+    sides = (amendment.before.full, amendment.after.full)
+    fixed = np.array([t.fixed_rate if isinstance(t, Swap) else 0.0 for t in portfolio.terms])
+    columns = [*(s.by_trade for s in sides), amendment.intrinsic_by_trade]
+    columns += [par_rates(side, fixed) for side in sides]
+    for index, row in enumerate(np.column_stack(columns).tolist()):
+        before, after, intrinsic, par_before, par_after = row
+        terms = portfolio.terms[index]
+        yield TradeValue(
+            id=portfolio.ids[index],
+            pv_before=before,
+            pv_after=after,
+            compensation=before - after,
+            intrinsic=intrinsic,
+            time_value=before - after - intrinsic,
+            par_rate_before=None if math.isnan(par_before) else par_before,
+            par_rate_after=None if math.isnan(par_after) else par_after,
+            conventions=conventions_used(terms.conventions, terms.projection)
+            if isinstance(terms, Swap)
+            else None,
+            flows=flows and flows[index],
+        )
+
+
+def _flows(amended: Amended) -> list[list[FlowValue]]:
+    book, clock = amended.portfolio.book, amended.scene.clock
+    if book.flow_count > MAX_LISTED_FLOWS:
+        counts = (
+            f"There are {book.flow_count:,} flows, and at most {MAX_LISTED_FLOWS:,} are listed."
+        )
+        raise InputError("include_flows", f"{counts} Ask for fewer trades' flows at a time.")
+    legs, periods = book.rows()
+    sides = (amended.amendment.before.full, amended.amendment.after.full)
+    amounts = [side.flow_amounts(legs, periods) for side in sides]
+    undated: Sequence[date | None] = [None] * len(book.periods.payments)
+    starts, ends, payments = (
+        clock.dates(times) or undated
+        for times in (book.periods.starts, book.periods.ends, book.periods.payments)
+    )
+    flows: list[list[FlowValue]] = [[] for _ in range(book.size)]
+    for row, (leg, period) in enumerate(zip(legs.tolist(), periods.tolist(), strict=True)):
+        kind = LegKind(book.legs.kinds[leg])
+        accrues = kind != LegKind.CASHFLOW
+        flow = {
+            "leg": kind.name.lower(),
+            "time": book.periods.payments[period],
+            "payment_date": payments[period],
+            "accrual_start": starts[period] if accrues else None,
+            "accrual_end": ends[period] if accrues else None,
+            "year_fraction": book.periods.accruals[period] if accrues else None,
+            "amount_before": amounts[0][row],
+            "amount_after": amounts[1][row],
+            "pv_before": amounts[0][row] * sides[0].discounts[period],
+            "pv_after": amounts[1][row] * sides[1].discounts[period],
+        }
+        flows[book.legs.owners[leg]].append(FlowValue.model_validate(flow))
+    return flows

@@ -51,7 +51,8 @@ def _on_disk() -> bool:
 
 
 def warm_up() -> None:
-    """Price a small amendment by each method that takes it, on two factors and on one."""
+    """Price a small amendment by each method that takes it, on two factors and on one;
+    and a floored swap."""
     pricer = Pricer(Settings(cache_bytes=0))
     example = AMENDMENTS["three_currencies"]["value"]
     request = example | {
@@ -63,6 +64,7 @@ def warm_up() -> None:
             with suppress(InputError):
                 trial = request | {"before": before, "engine": engine.model_dump()}
                 price_amendment(validate(trial, AmendmentRequest), pricer)
+    price_amendment(validate(AMENDMENTS["floor"]["value"], AmendmentRequest), pricer)
 
 
 if __name__ == "__main__":

@@ -1,18 +1,31 @@
 """The request to value a change of CSA, and its answer."""
 
-from typing import Literal
+import datetime
+from typing import Annotated, Literal
 
+import numpy as np
+from pydantic import Field
+
+from app.problems import InputError, quote
 from app.schemas.answers import Answer, Caveat
+from app.schemas.conventions import SwapConventions
 from app.schemas.csa import CsaInput
+from app.schemas.curve_forms import Pillars
 from app.schemas.engine import AutoEngine, Engine
-from app.schemas.fields import Schema
+from app.schemas.fields import Flag, Schema, Time
 from app.schemas.scene import SceneInput
+from app.schemas.times import Clock
 from app.schemas.trades import Trades
+from engines.numerics import Array
+
+MAX_BUCKETS = 200
+MAX_LISTED_FLOWS = 200_000
+_STANDARD_BUCKETS: list[float | str] = [
+    f"{years}Y" for years in (1, 2, 5, 10, 15, 20, 30, 40, 50, 70, 100)
+]
 
 
-class AmendmentItem(Schema):
-    """An amendment request, less its market and model."""
-
+class AmendmentTerms(Schema):
     before: CsaInput
     """The CSA in force."""
     after: CsaInput
@@ -21,34 +34,117 @@ class AmendmentItem(Schema):
     """The trades under the CSA, seen from our side."""
     engine: Engine = AutoEngine()
     """The method for both curves, and its options. Default: `auto`, to 0.1 bp."""
+    buckets: Annotated[list[Time], Field(min_length=1, max_length=MAX_BUCKETS)] | None = None
+    """Where each maturity bucket ends, in increasing order: years, ISO dates or tenors. One more
+    is added if flows come later. Default: a standard grid out to the last flow."""
+
+    def bucket_ends(self, clock: Clock, last_flow: float) -> Array:
+        if self.buckets is None:
+            ends = clock.future(_STANDARD_BUCKETS, "buckets")
+            ends = ends[: ends.searchsorted(last_flow) + 1]
+            # A few days over a round maturity are no reason for a bucket of their own.
+            if len(ends) > 1 and last_flow < ends[-2] + 0.1:
+                ends = ends[:-2]
+        else:
+            pillars = Pillars.of(self.buckets, clock, "buckets")
+            unordered = pillars.places != np.arange(len(self.buckets))
+            if pillars.lists_today or unordered.any():
+                place = int(pillars.places[unordered.argmax()])
+                message = "does not follow today and the buckets before it. Give increasing ends."
+                raise InputError(f"buckets.{place}", f"{quote(self.buckets[place])} {message}")
+            ends = pillars.times
+        return ends if len(ends) and ends[-1] >= last_flow else np.append(ends, last_flow)
+
+
+class AmendmentItem(AmendmentTerms):
+    """An amendment request, less its market and model."""
+
+    include_flows: Flag = False
+    """Whether to list each trade's remaining flows."""
 
 
 class AmendmentRequest(AmendmentItem, SceneInput):
     """What a change of CSA moves between the parties."""
 
 
-class TradeValue(Answer):
+class FlowValue(Answer):
+    """One payment. A floating amount depends on the CSA when the base is stochastic."""
+
+    leg: Literal["cashflow", "fixed", "floating"]
+    """What it is a payment of."""
+    time: float
+    """When it is paid, in ACT/365F years."""
+    payment_date: datetime.date | None
+    """When it is paid; null without a valuation date."""
+    accrual_start: datetime.date | None
+    """The first day of a swap's period."""
+    accrual_end: datetime.date | None
+    """The day on which a swap's period ends."""
+    year_fraction: float | None
+    """The length of a swap's period under its day count, in years."""
+    amount_before: float
+    """The amount expected under the CSA in force, in the market's currency."""
+    amount_after: float
+    """The amount expected under the CSA proposed, in the market's currency."""
+    pv_before: float
+    """Its value under the CSA in force, in the market's currency."""
+    pv_after: float
+    """Its value under the CSA proposed, in the market's currency."""
+
+
+class Split(Answer):
+    compensation: float
+    """The value before less the value after, in the market's currency."""
+    intrinsic: float
+    """The part of it that today's forwards lock in, in the market's currency."""
+    time_value: float
+    """The part of it that is due to volatility, in the market's currency."""
+
+
+class TradeValue(Split):
     id: str
     """The trade's id."""
     pv_before: float
     """Its value to us under the CSA in force, in the market's currency."""
     pv_after: float
     """Its value to us under the CSA proposed, in the market's currency."""
-    compensation: float
-    """`pv_before` - `pv_after`, in the market's currency."""
+    par_rate_before: float | None
+    """A live swap's fixed rate for a value of 0 under the CSA in force, as a decimal."""
+    par_rate_after: float | None
+    """The same under the CSA proposed, as a decimal."""
+    conventions: SwapConventions | None
+    """For a swap, the conventions used."""
+    flows: list[FlowValue] | None
+    """With `include_flows`, its remaining payments in order."""
 
 
-class AmendmentResponse(Answer):
+class Bucket(Split):
+    """The flows paid after `start`, up to and including `end`."""
+
+    start: float
+    """In years from today."""
+    end: float
+    """In years from today."""
+    error: float | None
+    """A bound on the numerical error, in the market's currency; null if the method has none."""
+
+
+class Compensation(Answer):
     """Values are seen from our side: positive means that we receive."""
 
     compensation: float
-    """What we should be paid to agree, in `currency`: `pv_before` - `pv_after`."""
+    """What we should be paid to agree, in `currency`: the value before less the value after."""
     payer: Literal["counterparty", "us", "none"]
     """Who pays: the counterparty when the compensation is positive."""
     currency: str
     """The currency of every amount."""
     error: float | None
     """A bound on the compensation's numerical error, in `currency`; null if the method has none."""
+
+
+class AmendmentResponse(Compensation):
+    """Values are seen from our side: positive means that we receive."""
+
     intrinsic: float
     """The part of the compensation that today's forwards lock in, in `currency`."""
     time_value: float
@@ -61,6 +157,11 @@ class AmendmentResponse(Answer):
     """The method that produced the curve of the CSA in force."""
     method_after: str
     """The method that produced the curve of the CSA proposed."""
+    coupon_method: Literal["forward", "projection"]
+    """How floating coupons were valued: at their forwards, or with a stochastic base by the
+    projection method, as moving with the discounting."""
+    by_maturity: list[Bucket]
+    """The compensation by when the flows are paid."""
     trades: list[TradeValue]
     """Each trade's share, in the order given."""
     warnings: list[Caveat]

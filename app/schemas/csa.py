@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from app.problems import InputError, listing, quote
-from app.schemas.fields import MAX_COLLATERALS, USUAL_SPREAD, Name, Rate, Schema
+from app.schemas.fields import MAX_COLLATERALS, USUAL_SPREAD, Name, Number, Rate, Schema
 from app.schemas.market import Key, Names
 from engines.csa import Csa, FactorModel, Market
 from engines.notices import Notice
@@ -23,6 +23,10 @@ class CsaInput(Schema):
     """Added to the rate that a collateral earns, by name, as a decimal: -0.001 is 10 bp less."""
     floor: Rate | None = None
     """A floor on the rate earned, in the market's currency and after margins, as a decimal."""
+    collateral_ratio: Annotated[Number, Field(ge=0, le=1)] = 1.0
+    """The share of the exposure that is collateralised, from 0 to 1."""
+    funding_curve: Name | None = None
+    """The name of the curve that the rest is funded on. Needed when the ratio is below 1."""
 
     def resolve(self, names: Names, field: str) -> Csa:
         eligible = names.find_all(self.eligible, (f"{field}.eligible.{i}" for i in count()))
@@ -34,7 +38,13 @@ class CsaInput(Schema):
                     f"{quote(given)} is not eligible, so its margin would be ignored. Remove it, "
                     f"or add it to {listing(eligible)}.",
                 )
-        return Csa(tuple(eligible), margins, self.floor)
+        funding = self.funding_curve and names.find(self.funding_curve, f"{field}.funding_curve")
+        if self.collateral_ratio < 1 and not funding:
+            message = (
+                f"At a collateral_ratio of {self.collateral_ratio:g}, the rest must be funded."
+            )
+            raise InputError(f"{field}.funding_curve", f"{message} Name the curve for that.")
+        return Csa(tuple(eligible), margins, self.floor, self.collateral_ratio, funding)
 
 
 def csa_notices(csa: Csa, market: Market, model: FactorModel) -> list[Notice]:
@@ -47,10 +57,17 @@ def csa_notices(csa: Csa, market: Market, model: FactorModel) -> list[Notice]:
         for name, margin in sorted(csa.margins.items())
         if abs(margin) > USUAL_SPREAD
     ]
-    if csa.floor is not None and not model.is_stochastic(market.base):
+    if csa.floor is not None and csa.collateral and not model.is_stochastic(market.base):
         message = (
             f"The base curve {quote(market.base)} has no volatility, so most of the floor's time "
             "value is missing. Give the base a factor, and the other curves outright ones."
         )
         notices.append(Notice("floor_without_volatility", message))
+    for name in csa.funding:
+        if model.is_stochastic(name) or model.is_stochastic(market.base):
+            message = (
+                f"The funding curve {quote(name)} is taken at today's forwards. It moves neither "
+                "with a factor of its own nor with the base."
+            )
+            notices.append(Notice("funding_without_volatility", message))
     return notices

@@ -37,7 +37,7 @@ _GBP_OR_EUR = {
     "model": {"factors": {"GBP": {"volatility": 0.01, "mean_reversion": 0.1}}},
 }
 
-_FLOORED = {
+_FLOORED: dict[str, Any] = {
     "market": {"currency": "EUR", "curves": {"EUR": {"flat_rate": 0.005}}},
     "model": {"factors": {"EUR": {"volatility": 0.007, "mean_reversion": 0.05}}},
 }
@@ -50,6 +50,13 @@ def _example(summary: str, description: str, value: dict[str, Any]) -> dict[str,
 def _flows(name: str, *flows: tuple[str, float]) -> dict[str, Any]:
     listed = [{"time": time, "amount": amount} for time, amount in flows]
     return {"id": name, "type": "cashflows", "flows": listed}
+
+
+def _swap(
+    name: str, side: str, notional: float, rate: float, start: str, end: str, **more: Any
+) -> dict[str, Any]:
+    terms = {"side": side, "notional": notional, "fixed_rate": rate, "start": start, "end": end}
+    return {"id": name, "type": "swap", **terms, **more}
 
 
 CURVES: Examples = {
@@ -110,6 +117,33 @@ AMENDMENTS: Examples = {
             "before": {"eligible": ["USD", "EUR", "GBP"]},
             "after": {"eligible": ["USD"]},
             "trades": [_flows("note", ("10Y", -40e6), ("30Y", -60e6))],
+        },
+    ),
+    "swap_book": _example(
+        "A book of swaps",
+        "A new swap, a running one and a forward start, as the CSA loses EUR and GBP. Conventions "
+        "are SOFR's unless stated. Illustrative curves.",
+        _THREE_CURRENCIES
+        | {
+            "before": {"eligible": ["USD", "EUR", "GBP"]},
+            "after": {"eligible": ["USD"]},
+            "trades": [
+                _swap("new", "payer", 1e8, 0.04, "2025-02-12", "10Y"),
+                _swap("running", "receiver", 2e8, 0.021, "2020-06-15", "30Y", accrued_rate=0.049),
+                _swap("forward", "payer", 5e7, 0.045, "5Y", "20Y", fixed_frequency="6M"),
+            ],
+        },
+    ),
+    "floor": _example(
+        "Removing a floor at zero",
+        "A floor has value even on a par swap, because the coupons move with the discounting. "
+        "Illustrative curve.",
+        {
+            "market": {"valuation_date": "2021-03-01", **_FLOORED["market"]},
+            "model": _FLOORED["model"],
+            "before": {"eligible": ["EUR"], "floor": 0.0},
+            "after": {"eligible": ["EUR"]},
+            "trades": [_swap("par", "payer", 1e8, 0.00494, "2021-03-03", "10Y")],
         },
     ),
 }

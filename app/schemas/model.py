@@ -78,7 +78,7 @@ class ModelInput(Schema):
 
         model = FactorModel(factors, correlations, self.fit_curves)
         if len(correlations) > 1:
-            smallest = np.linalg.eigvalsh(model.correlation_matrix(list(factors)))[0]
+            smallest = model.smallest_eigenvalue(list(factors))
             if smallest < -_ROUNDING:
                 raise InputError(
                     "model.correlations",

@@ -65,7 +65,7 @@ def validate(data: object, schema: type[_Request], prefix: str = "") -> _Request
         return schema.model_validate(data)
     except ValidationError as error:
         details = error.errors(include_url=False)[:_MOST_ERRORS]
-        described = [_describe(detail, schema, prefix) for detail in details]
+        described = [_describe(detail, schema, data, prefix) for detail in details]
         raise InputError.of(described) from None
 
 
@@ -77,7 +77,9 @@ def explain(detail: ErrorDetails) -> str:
     return f"{value} is not valid. {detail['msg']}."
 
 
-def _describe(detail: ErrorDetails, schema: type[BaseModel], prefix: str) -> tuple[str, str]:
+def _describe(
+    detail: ErrorDetails, schema: type[BaseModel], data: object, prefix: str
+) -> tuple[str, str]:
     path, owners = _follow(detail["loc"], schema)
     context = detail.get("ctx", {})
     if detail["type"] == "extra_forbidden":
@@ -97,7 +99,16 @@ def _describe(detail: ErrorDetails, schema: type[BaseModel], prefix: str) -> tup
             message = _MESSAGES["model_type"].format(value=quote(given))
     else:
         message = explain(detail)
-    return ".".join([prefix, *path] if prefix else path), message
+    return ".".join([prefix, *path] if prefix else path), _trade_at(detail["loc"], data) + message
+
+
+def _trade_at(location: tuple[int | str, ...], data: Any) -> str:
+    """Words that name the trade which an error lies in, if it lies in one."""
+    if len(location) > 1 and location[0] == "trades":
+        trade = data["trades"][location[1]]
+        if isinstance(trade, dict) and isinstance(trade.get("id"), str):
+            return f"In trade {quote(trade['id'])}: "
+    return ""
 
 
 def _follow(

@@ -1,5 +1,6 @@
 """The market and model that every valuation starts from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from app.schemas.csa import CsaInput, csa_notices
@@ -24,13 +25,21 @@ class Scene(ResolvedMarket):
         return csa.rates(self.market, self.model)
 
     def curves_used(self, *csas: Csa) -> list[str]:
-        return sorted({self.market.base}.union(*(csa.eligible for csa in csas)))
+        return sorted({self.market.base}.union(*(csa.curves for csa in csas)))
 
-    def csa_notices(self, csas: list[Csa], horizon: float) -> list[Notice]:
+    def csa_notices(
+        self,
+        csas: list[Csa],
+        horizon: float,
+        projections: Sequence[str] = (),
+        moving_coupons: bool = False,
+    ) -> list[Notice]:
         """Caveats on the inputs to a valuation out to `horizon` years."""
-        notices = self.notices(self.curves_used(*csas), horizon)
+        notices = self.notices(sorted({*self.curves_used(*csas), *projections}), horizon)
         for csa in csas:
-            notices += model_notices(self.model, csa.eligible)
+            notices += model_notices(
+                self.model, {*csa.collateral, *[self.market.base] * moving_coupons}
+            )
             notices += csa_notices(csa, self.market, self.model)
         return notices
 

@@ -1,17 +1,19 @@
-"""Trades, and the dated amounts that they come to."""
+"""Trades, and the book that they come to."""
 
+from dataclasses import dataclass
 from typing import Annotated, Literal
 
-import numpy as np
 from pydantic import Field
 
 from app.problems import InputError, quote
-from app.schemas.fields import MAX_TRADES, Amount, Schema, Time
-from app.schemas.times import Clock
+from app.schemas.fields import MAX_TRADES, Amount, Schema, Time, TradeId
+from app.schemas.market import ResolvedMarket
+from app.schemas.swaps import SwapTrade
 from app.schemas.variants import PickedBy
+from engines.market.calendars import serial
+from engines.portfolio import trades as terms
 from engines.portfolio.book import Book
-
-TradeId = Annotated[str, Field(strict=True, min_length=1, max_length=200)]
+from engines.portfolio.booking import book_of
 
 
 class Flow(Schema):
@@ -31,26 +33,50 @@ class CashflowsTrade(Schema):
     flows: Annotated[list[Flow], Field(fail_fast=True)]
     """The payments, in any order."""
 
+    def resolve(self, market: ResolvedMarket) -> terms.Cashflows:
+        """Errors name fields from the trade down."""
+        times: list[float] = []
+        try:
+            for flow in self.flows:
+                times.append(market.clock.years(flow.time))
+        except ValueError as error:
+            raise InputError(f"flows.{len(times)}.time", str(error)) from None
+        return terms.Cashflows(times, [flow.amount for flow in self.flows])
 
-Trade = Annotated[CashflowsTrade, PickedBy("type")]
+
+Trade = Annotated[CashflowsTrade | SwapTrade, PickedBy("type")]
 Trades = Annotated[list[Trade], Field(min_length=1, max_length=MAX_TRADES, fail_fast=True)]
 
 
-def resolve_trades(trades: list[Trade], clock: Clock) -> Book:
-    places: dict[str, int] = {}
-    owners, times, amounts = [], [], []
-    for index, trade in enumerate(trades):
-        if (first := places.setdefault(trade.id, index)) != index:
-            message = f"{quote(trade.id)} is also the id of trade {first}. Give each its own."
-            raise InputError(f"trades.{index}.id", message)
-        for place, flow in enumerate(trade.flows):
+@dataclass(frozen=True)
+class Portfolio:
+    """A request's trades, in its order."""
+
+    ids: list[str]
+    terms: list[terms.Trade]
+    book: Book
+
+    @classmethod
+    def of(cls, trades: list[Trade], market: ResolvedMarket) -> "Portfolio":
+        def blame(index: int, field: str, message: str) -> InputError:
+            return InputError(field, f"In trade {quote(trades[index].id)}: {message}")
+
+        today = market.clock.today
+        places: dict[str, int] = {}
+        resolved: list[terms.Trade] = []
+        for index, trade in enumerate(trades):
+            if (first := places.setdefault(trade.id, index)) != index:
+                message = f"{quote(trade.id)} is also the id of trade {first}. Give each its own."
+                raise InputError(f"trades.{index}.id", message)
+            if today is None and trade.type == "swap":
+                raise blame(index, "market.valuation_date", "A swap needs today's date.")
             try:
-                time = clock.years(flow.time)
-            except ValueError as error:
-                field = f"trades.{index}.flows.{place}.time"
-                raise InputError(field, f"In trade {quote(trade.id)}: {error}") from None
-            if time > 0:
-                owners.append(index)
-                times.append(time)
-                amounts.append(flow.amount)
-    return Book.of(len(trades), np.array(owners, dtype=np.intp), np.array(times), np.array(amounts))
+                resolved.append(trade.resolve(market))
+            except InputError as error:
+                field, message = error.errors[0]
+                raise blame(index, f"trades.{index}.{field}", message) from None
+        try:
+            book = book_of(resolved, serial(today) if today else 0)
+        except terms.TradeError as error:
+            raise blame(error.index, f"trades.{error.index}.{error.field}", str(error)) from None
+        return cls(list(places), resolved, book)

@@ -67,7 +67,7 @@ class _Search:
         self.seconds_left -= projection.cost(self.rates, self.horizon, options)
         while True:
             estimate, floor = projection.solve_with_floor(self.rates, self.horizon, options)
-            yield estimate
+            yield replace(estimate, recipe=options)
             # A level takes three quarters off all but the floor. Past the tolerance, the floor
             # is still worth nearing while that is cheap: no other method may do better.
             goal = max(self.tolerance - floor, 0.25 * floor)
@@ -94,7 +94,7 @@ class _Search:
                 continue
             self.seconds_left -= seconds
             estimate = fd.solve(self.rates, self.horizon, options)
-            yield estimate
+            yield replace(estimate, recipe=options)
             error = estimate.worst_error
             if error > 0.9 * last_error:
                 return

@@ -51,7 +51,7 @@ def _forwards(spreads: pivot.Spreads, fit: Fit) -> Array:
         chances = np.maximum(ndtr(means / np.maximum(loadings, _TINY)), _TINY)
         loadings = _optimal_fit(widths, chances, *spreads.memory())
     # Discounting moves Z by up to the integral of g, and the nodes must reach that far.
-    nodes, weights = _hermite(min(12 + 4 * math.ceil(float(widths @ loadings) ** 2), 200))
+    nodes, weights = _hermite(min(12 + 4 * round(float(widths @ loadings) ** 2), 200))
     return _discount(widths, means, deviations, loadings, nodes, weights)
 
 

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -47,6 +47,7 @@ class CurveEstimate:
         tolerance: The bound that was asked for, if one was.
         may_break_bounds: Whether negative time value is to be put down to the method.
         caveats: What the method has to say of the whole curve.
+        recipe: After a search, the options that give this curve with none.
     """
 
     method: str
@@ -56,6 +57,7 @@ class CurveEstimate:
     tolerance: float = math.inf
     may_break_bounds: bool = False
     caveats: tuple[Notice, ...] = ()
+    recipe: Any = None
 
     @classmethod
     def without_time_value(cls, method: str, rates: GaussianRates, horizon: float) -> Self:
@@ -74,13 +76,13 @@ class CurveEstimate:
         return -(self.intrinsic.integral(times) + self.time_value.integral(times))
 
     def discount(self, times: Array) -> Array:
-        return _bounded_exp(self.log_discount(times), times, "The discount factor")
+        return bounded_exp(self.log_discount(times), times, "The discount factor")
 
     def discount_error(self, times: Array) -> Array:
         """How far the error bound, if there is one, lets each discount factor rise."""
         doubt = np.zeros(len(times)) if self.error is None else self.error.at(times) * times
         highest = self.log_discount(times) + doubt
-        return -np.expm1(-doubt) * _bounded_exp(highest, times, "The error bound")
+        return -np.expm1(-doubt) * bounded_exp(highest, times, "The error bound")
 
     def zero_rate(self, times: Array) -> Array:
         return self.intrinsic.zero_rate(times) + self.time_value_rate(times)
@@ -141,7 +143,8 @@ class CurveEstimate:
         return 32 * pieces + 16 * bounds + 3000
 
 
-def _bounded_exp(logs: Array, times: Array, what: str) -> Array:
+def bounded_exp(logs: Array, times: Array, what: str) -> Array:
+    """exp(logs), or a refusal that says `what` would overflow, and at which of `times`."""
     if len(logs) and logs.max() > _LARGEST_LOG:
         first = times[logs > _LARGEST_LOG].min()
         raise OutOfRangeError(

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 from engines.numerics import Singles
 
-MAX_FACTORS = 12
+MAX_FACTORS = 13  # twelve collaterals, and a base that is not one of them
 
 _TABLE_POINTS = 2**17
 _building = threading.Lock()

@@ -18,6 +18,8 @@ from engines.market.curve import Curve
 from engines.model import GaussianRates
 from engines.numerics import Array, Indices, decay_integral, lagged_integral
 
+# With no bound to report, only the extrapolated value has to be close.
+_STEPS_A_YEAR = 3
 # A stochastic pivot's measure is taken exactly at these maturities, and interpolated between.
 _MATURITIES = np.array([0.25, 0.5, 0.75, 1, 1.5, 2, 2.5, *range(3, 30), *range(30, 102, 2)], float)
 
@@ -93,7 +95,7 @@ def expected_rates(rates: GaussianRates, steps: Steps) -> Array:
 
 
 def timeline_for(rates: GaussianRates, horizon: float) -> Timeline:
-    return Timeline.build(rates, horizon, default_steps_per_year(rates, least=4))
+    return Timeline.build(rates, horizon, default_steps_per_year(rates, _STEPS_A_YEAR))
 
 
 def only_two(rates: GaussianRates) -> str | None:
@@ -107,7 +109,7 @@ def only_two(rates: GaussianRates) -> str | None:
 
 def cost(rates: GaussianRates, horizon: float, per_step: float, per_pair: float = 0.0) -> float:
     """Estimated core-seconds, given those of one step and of one pair of steps."""
-    steps = 2 * count_panels(rates, horizon, default_steps_per_year(rates, least=4))
+    steps = 2 * count_panels(rates, horizon, default_steps_per_year(rates, _STEPS_A_YEAR))
     passes = 1 + (0.5 * len(_maturities(horizon)) if rates.volatility[rates.pivot] > 0 else 0)
     return passes * (3e-4 + 1.5 * steps * per_step + 0.625 * steps**2 * per_pair)
 

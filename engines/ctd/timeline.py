@@ -48,6 +48,7 @@ class Steps:
     @classmethod
     def between(cls, edges: Array, rates: GaussianRates) -> Self:
         forwards = rates.table.averages(edges)
+        forwards -= rates.envelope.table.averages(edges)
         widths, times, gaps, means = _discretise(
             edges, forwards, rates.volatility, rates.mean_reversion
         )
@@ -99,7 +100,7 @@ class Timeline:
 
 def default_steps_per_year(rates: GaussianRates, least: float) -> float:
     """At least one fine step in the time that the quickest factor takes to forget."""
-    return max(least, float(rates.mean_reversion.max()))
+    return max(least, float(rates.for_grid.mean_reversion.max()))
 
 
 def count_panels(rates: GaussianRates, horizon: float, steps_per_year: float) -> int:
@@ -117,6 +118,12 @@ def _clock() -> tuple[Array, Array]:
 
 def _cuts(rates: GaussianRates, horizon: float) -> tuple[Array, Array, Array]:
     """The knots that panels may straddle, their jumps, and the times that must be edges."""
+    if rates.template is not None:
+        knots, jumps, cuts = _cuts(rates.template.rates, horizon)
+        cuts = np.union1d(
+            cuts, rates.template.breaks[rates.template.breaks < horizon - _SHORTEST_PANEL]
+        )
+        return knots, jumps, cuts[np.diff(cuts, prepend=-1.0) > _SHORTEST_PANEL / 2]
     table, envelope = rates.table, rates.envelope
     return _sort_knots(
         table.knots, table.forwards, table.slopes, envelope.curve.knots, envelope.leaders,
@@ -187,7 +194,7 @@ def _subdivide(readings: Array) -> tuple[Array, Indices]:
 def _discretise(
     edges: Array, forwards: Array, sigma: Array, kappa: Array
 ) -> tuple[Array, Array, Array, Array]:
-    """Take the intrinsic forward from `forwards`; return the widths, times, gaps and means."""
+    """The widths, times, gaps and means of `Steps`."""
     steps, n = forwards.shape
     means = np.empty((steps, n))
     widths, times, gaps = np.empty(steps), np.empty(steps), np.empty(steps)
@@ -197,11 +204,7 @@ def _discretise(
         widths[k] = edges[k + 1] - edges[k]
         times[k] = edges[k] + 0.5 * widths[k]
         gaps[k] = 0.5 * (widths[k] + (widths[k - 1] if k else 0.0))
-        top = forwards[k, 0]
         for i in range(n):
-            top = max(top, forwards[k, i])
-        for i in range(n):
-            forwards[k, i] -= top
             means[k, i] = forwards[k, i]
             if sigma[i] > 0:
                 g = decay(kappa[i], gaps[k])

@@ -99,6 +99,9 @@ class Curve:
     def shifted(self, rate: float) -> "Curve":
         return Curve(self.knots, self.forwards + rate, self.slopes, self.last_pillar)
 
+    def scaled(self, share: float) -> "Curve":
+        return Curve(self.knots, self.forwards * share, self.slopes * share, self.last_pillar)
+
     def __add__(self, other: "Curve") -> "Curve":
         knots = common_knots((self, other))
         mine, theirs = self.pieces_from(knots), other.pieces_from(knots)

@@ -2,9 +2,8 @@
 
 import calendar
 import re
-from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Self
+from typing import NamedTuple
 
 DAYS_A_YEAR = 365
 
@@ -13,21 +12,25 @@ _TENOR = re.compile(
 )
 
 
-@dataclass(frozen=True)
-class Tenor:
+class Tenor(NamedTuple):
     """A period such as 1Y6M."""
 
     months: int
     days: int
 
     @classmethod
-    def parse(cls, text: str) -> Self | None:
+    def parse(cls, text: str) -> "Tenor | None":
         """Read years, months, weeks and days, in that order and any case; None if not a tenor."""
         match = _TENOR.fullmatch(text.replace(" ", ""))
         if match is None or match.lastindex is None:
             return None
         years, months, weeks, days = (int(part or 0) for part in match.groups())
         return cls(12 * years + months, 7 * weeks + days)
+
+    def __str__(self) -> str:
+        months = (self.months // 12, "Y") if self.months % 12 == 0 else (self.months, "M")
+        days = (self.days // 7, "W") if self.days % 7 == 0 else (self.days, "D")
+        return "".join(f"{count}{unit}" for count, unit in (months, days) if count) or "0D"
 
     @property
     def years(self) -> float:
@@ -39,6 +42,10 @@ class Tenor:
         year, month = divmod(12 * start.year + start.month - 1 + self.months, 12)
         day = min(start.day, calendar.monthrange(year, month + 1)[1])
         return date(year, month + 1, day) + timedelta(self.days)
+
+
+def month_end(day: date) -> date:
+    return day.replace(day=calendar.monthrange(day.year, day.month)[1])
 
 
 def years_between(start: date, end: date) -> float:

@@ -1,6 +1,7 @@
 """Several curves side by side, and the highest of their forwards."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -48,6 +49,12 @@ class Envelope:
             table.knots, table.forwards, table.slopes, first_choice
         )
         return cls(Curve(knots, forwards, slopes), leaders)
+
+    @cached_property
+    def table(self) -> CurveTable:
+        return CurveTable(
+            self.curve.knots, self.curve.forwards[:, None], self.curve.slopes[:, None]
+        )
 
     def handovers(self) -> tuple[Array, Indices]:
         """The times, from 0, at which a new curve takes the lead, and those curves."""

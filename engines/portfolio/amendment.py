@@ -2,51 +2,86 @@
 
 import math
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
+from engines.csa import Market
 from engines.ctd.estimate import CurveEstimate
 from engines.numerics import Array
-from engines.portfolio.book import Book
+from engines.portfolio.book import Book, total
+from engines.portfolio.coupons import Coupons
+from engines.portfolio.valuation import Valuation, forward_growth
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """The book under one CSA: in full, and if today's forwards came true.
+
+    Attributes:
+        errors: A bound for each payment time; None if the method has none.
+    """
+
+    full: Valuation
+    intrinsic: Valuation
+    errors: Array | None
+
+    @classmethod
+    def of(cls, book: Book, market: Market, curve: CurveEstimate, coupons: Coupons | None) -> Self:
+        growth = forward_growth(book, market)
+        full = Valuation.of(book, curve.discount(book.times), growth, coupons)
+        intrinsic = Valuation.of(book, curve.intrinsic.discount(book.times), growth)
+        return cls(full, intrinsic, None if curve.error is None else full.errors(curve))
+
+    @property
+    def value(self) -> float:
+        return math.fsum(self.full.by_trade)
 
 
 @dataclass(frozen=True, eq=False)
 class Amendment:
-    """Our value of each trade under the two CSAs.
+    """Compensation is what we lose by the change. One Side given twice means no change."""
 
-    Attributes:
-        intrinsic: The compensation if today's forwards came true.
-        error: A bound on the compensation's error; None if the method has none.
-    """
-
-    before: Array
-    after: Array
-    intrinsic: float
-    error: float | None
-
-    @property
-    def pv_before(self) -> float:
-        return math.fsum(self.before)
-
-    @property
-    def pv_after(self) -> float:
-        return math.fsum(self.after)
+    before: Side
+    after: Side
 
     @property
     def compensation(self) -> float:
-        """What we lose by the change, and so should be paid."""
-        return self.pv_before - self.pv_after
+        return self.before.value - self.after.value
+
+    @property
+    def intrinsic_by_trade(self) -> Array:
+        return self.before.intrinsic.by_trade - self.after.intrinsic.by_trade
+
+    @property
+    def intrinsic(self) -> float:
+        return math.fsum(self.before.intrinsic.by_trade) - math.fsum(self.after.intrinsic.by_trade)
+
+    @property
+    def errors(self) -> Array | None:
+        """A bound on the compensation's error, for each payment time."""
+        if self.before.errors is None or self.after.errors is None:
+            return None
+        return (self.before.errors + self.after.errors) * (self.before is not self.after)
+
+    def by_maturity(self, ends: Array) -> tuple[Array, Array, Array | None]:
+        """The compensation, its intrinsic part and its bound, for what is paid up to each end."""
+        times, slots = self.before.full.book.calendar
+        buckets, errors = ends.searchsorted(times), self.errors
+        full = self.before.full.by_period - self.after.full.by_period
+        intrinsic = self.before.intrinsic.by_period - self.after.intrinsic.by_period
+        return (
+            total(buckets[slots], full, len(ends)),
+            total(buckets[slots], intrinsic, len(ends)),
+            None if errors is None else total(buckets, errors, len(ends)),
+        )
 
 
-def amend(book: Book, before: CurveEstimate, after: CurveEstimate) -> Amendment:
-    """Value the book on both curves. Passing one curve twice says that the CSAs are the same."""
-    times = book.times
-    values = [book.by_trade(curve.discount(times)) for curve in (before, after)]
-    locked = [
-        math.fsum(book.by_trade(curve.intrinsic.discount(times))) for curve in (before, after)
-    ]
-    error = None
-    if before.error is not None and after.error is not None:
-        doubt = before.discount_error(times) + after.discount_error(times)
-        error = 0.0 if before is after else float(np.abs(book.by_time()) @ doubt)
-    return Amendment(values[0], values[1], locked[0] - locked[1], error)
+def par_rates(valuation: Valuation, fixed_rates: Array) -> Array:
+    """The fixed rate at which each trade is worth 0; NaN if it has no fixed coupon left."""
+    annuities = valuation.annuities()
+    sensitive = np.abs(annuities) > 1e-12 * np.abs(valuation.by_trade)
+    steps = np.divide(
+        valuation.by_trade, annuities, np.full(len(annuities), np.nan), where=sensitive
+    )
+    return np.asarray(fixed_rates - steps)

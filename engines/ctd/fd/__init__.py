@@ -77,6 +77,7 @@ def _resolution(
     The drag is how many deviations from the density's mean lie the paths that matter most to
     the horizon. It is largest near a third of the way there.
     """
+    rates = rates.for_grid
     drag = max(
         sigma * math.sqrt(decay(2 * kappa, horizon / 3)) * decay(kappa, 2 * horizon / 3)
         for sigma, kappa in zip(rates.volatility, rates.mean_reversion, strict=True)

@@ -21,7 +21,7 @@ from engines.ctd.mc.draws import BATCH, LANES, Bits, mix, sobol_bits
 from engines.ctd.mc.marginals import expected_options
 from engines.ctd.mc.paths import SOBOL_DIMENSIONS, Simulator
 from engines.ctd.mc.tilt import Moments, Tilt
-from engines.ctd.timeline import Timeline, count_panels, default_steps_per_year
+from engines.ctd.timeline import Steps, Timeline, count_panels, default_steps_per_year
 from engines.model import GaussianRates
 from engines.numerics import Array, decay_integral, running_total
 
@@ -101,9 +101,9 @@ def _estimate(
     panels = len(timeline.coarse.widths)
     fine, coarse = np.zeros((2 * panels + 1, _REPEATS)), np.zeros((panels + 1, _REPEATS))
     trusted = np.ones(panels, dtype=bool)
-    for start, tilt in _plan_tilts(rates, moments[1]):
-        end = len(tilt.odds)
-        values = _simulate(rates, moments, tilt, start, bits, pairs, mix(options.seed, end))
+    for start, odds in _plan_tilts(rates.for_grid, timeline.edges):
+        end = len(odds)
+        values = _simulate(rates, moments, odds, start, bits, pairs, mix(options.seed, end))
         _join(fine[2 * start : 2 * end + 1], values[0], timeline.fine.widths[2 * start : 2 * end])
         _join(coarse[start : end + 1], values[1], timeline.coarse.widths[start:end])
         trusted[start:end] = 2 * pairs * values[2] >= _LEAST_EFFECTIVE_PATHS
@@ -116,6 +116,7 @@ def _estimate(
         np.where(trusted, sampling_error, math.inf),
     )  # fmt: skip
     worst_sampling = float((sampling_error / timeline.edges[1:]).max())
+    estimate = replace(estimate, recipe=options)
     return estimate, worst_sampling if trusted.all() else estimate.worst_error
 
 
@@ -140,28 +141,28 @@ def _pairs(options: Options) -> int:
     return LANES * math.ceil((options.paths or FIRST_PATHS) / PATH_UNIT)
 
 
-def _plan_tilts(rates: GaussianRates, coarse: Moments) -> list[tuple[int, Tilt]]:
-    """Tilts for ever longer horizons, each with the first panel that it serves."""
-    plan: list[tuple[int, Tilt]] = []
+def _plan_tilts(rates: GaussianRates, edges: Array) -> list[tuple[int, Array]]:
+    """The odds of tilts for ever longer horizons, each with the first panel that it serves."""
+    coarse, plan = Moments.of(rates, Steps.between(edges, rates)), []
     end = len(coarse.kept)
     fewest_served = math.ceil(end / _MOST_TILTS)
     while end:
         tilt = Tilt.fitted(rates, coarse.first(end))
         (strained,) = np.nonzero(tilt.mismatch[: max(end - fewest_served, 0)] > _MISMATCH)
         end = int(strained[-1]) + 1 if len(strained) else 0
-        plan.append((end, tilt))
+        plan.append((end, tilt.odds))
     return plan[::-1]
 
 
 def _simulate(
-    rates: GaussianRates, moments: tuple[Moments, Moments], coarse_tilt: Tilt, start: int,
+    rates: GaussianRates, moments: tuple[Moments, Moments], odds: Array, start: int,
     bits: Bits, pairs: int, key: int,
 ) -> tuple[Array, Array, Array]:  # fmt: skip
     """The time value's integral at the fine and the coarse edges from panel `start` on, with a
     column for each repeat; and the effective share of the paths at each panel's end."""
-    panels = len(coarse_tilt.odds)
+    panels = len(odds)
     fine, coarse = moments[0].first(2 * panels), moments[1].first(panels)
-    fine_tilt = Tilt.of(fine, coarse_tilt.odds.repeat(2, axis=0))
+    fine_tilt, coarse_tilt = Tilt.of(fine, odds.repeat(2, axis=0)), Tilt.of(coarse, odds)
     simulator = Simulator.of(rates, fine, fine_tilt)
     points = LANES * math.ceil(pairs / LANES * min(1, _FULL_PANELS / panels))
 

@@ -47,8 +47,8 @@ def solve_with_floor(
     timeline = Timeline.build(rates, horizon, steps_per_year)
     sets = whitened_sets(points)
     # Both runs take the same points in a panel, so that their difference is not sampling noise.
-    fine = Run.along(rates, timeline.fine, sets, repeats=2)
-    coarse = Run.along(rates, timeline.coarse, sets, repeats=1)
+    fine = Run.along(rates, timeline.fine, sets, repeats=2, record=False)
+    coarse = Run.along(rates, timeline.coarse, sets, repeats=1, record=True)
     model_error = bounds.model_error(rates, timeline, coarse)
     own_error = model_error + bounds.sampling_error(rates, timeline, coarse, points)
     estimate = extrapolation.combine(

@@ -26,6 +26,9 @@ class Run:
         rest: sqrt(R).
         even_rest: The part of `rest` that antithetic points do not cancel.
         speeds: lambda.
+        norms: |H|.
+        centres: m before the step's discounting, shape (steps, n).
+        covariances: S likewise, shape (steps, n, n).
         odds: M's mean slope in each x, shape (steps, n).
         bends: L H L' / |H|, the directions in which M bends, shape (steps, n, n).
         curvatures: L^-T H L^-1 / |H|, the same as M's second derivatives in x.
@@ -36,16 +39,21 @@ class Run:
     rest: Array
     even_rest: Array
     speeds: Array
+    norms: Array
+    centres: Array
+    covariances: Array
     odds: Array
     bends: Array
     curvatures: Array
 
     @classmethod
-    def along(cls, rates: GaussianRates, steps: Steps, sets: Singles, repeats: int) -> Self:
-        """Each set of points serves `repeats` steps; only a run with 1 records M's shape."""
+    def along(
+        cls, rates: GaussianRates, steps: Steps, sets: Singles, repeats: int, record: bool
+    ) -> Self:
+        """Each set of points serves `repeats` steps. What follows `speeds` needs `record`."""
         rows, *shape = _march(
             steps.widths, steps.gaps, steps.means, rates.mean_reversion, rates.diffusion, sets,
-            repeats,
+            repeats, record,
         )  # fmt: skip
         return cls(rows[0], rows[1], rows[2], rows[3], rows[4], *shape)
 
@@ -53,13 +61,14 @@ class Run:
 @kernel
 def _march(
     widths: Array, gaps: Array, means: Array, kappa: Array, diffusion: Array,
-    sets: Singles, repeats: int,
-) -> tuple[Array, Array, Array, Array]:  # fmt: skip
+    sets: Singles, repeats: int, record: bool,
+) -> tuple[Array, Array, Array, Array, Array, Array, Array]:  # fmt: skip
     """Alternate an exact move of the factors with a step of discounting; see `Run`."""
     steps, n = means.shape
     results = np.zeros((5, steps))
-    recorded = steps if repeats == 1 else 0
-    odds = np.zeros((recorded, n))
+    recorded = steps if record else 0
+    norms, covariances = np.zeros(recorded), np.zeros((recorded, n, n))
+    centres, odds = np.zeros((recorded, n)), np.zeros((recorded, n))
     bends, curvatures = np.zeros((recorded, n, n)), np.zeros((recorded, n, n))
     m, g, levels, spans = np.zeros(n), np.zeros(n), np.zeros(n), np.zeros(n)
     s, root, h = np.zeros((n, n)), np.zeros((n, n)), np.zeros((n, n))
@@ -83,8 +92,14 @@ def _march(
         width = widths[k]
         rest = math.sqrt(odd_rest + even_rest)
         speed = _HERMITE_ORDER * _forgetting(h, root, rank, leaders, diffusion, scratch)
-        if recorded:
-            _record(root, rank, leaders, scratch, g, h, other, odds[k], bends[k], curvatures[k])
+        if record:
+            for i in range(n):
+                centres[k, i] = m[i]
+                for j in range(n):
+                    covariances[k, i, j] = s[i, j]
+            norms[k] = _record(
+                root, rank, leaders, scratch, g, h, other, odds[k], bends[k], curvatures[k]
+            )
         u, mean_u = fade(u, rest, speed, width)
         correction = rest * mean_u
 
@@ -94,7 +109,7 @@ def _march(
         results[2, k] = rest
         results[3, k] = math.sqrt(even_rest)
         results[4, k] = speed / _HERMITE_ORDER
-    return results, odds, bends, curvatures
+    return results, norms, centres, covariances, odds, bends, curvatures
 
 
 @kernel
@@ -152,8 +167,8 @@ def _forgetting(
 def _record(
     root: Array, rank: int, leaders: Indices, inverse: Array, g: Array, h: Array, work: Array,
     odds: Array, bends: Array, curvatures: Array,
-) -> None:  # fmt: skip
-    """Take g and H from z back to x."""
+) -> float:  # fmt: skip
+    """Take g and H from z back to x, and return |H|."""
     norm = 0.0
     for c in range(rank):
         for e in range(rank):
@@ -161,7 +176,7 @@ def _record(
         for e in range(c, rank):
             odds[leaders[c]] += inverse[e, c] * g[e]
     if norm < 1e-60:
-        return
+        return 0.0
     scale = 1 / math.sqrt(norm)
     for i in range(len(odds)):
         for c in range(rank):
@@ -183,6 +198,7 @@ def _record(
             for c in range(b, rank):
                 entry += work[0, c] * inverse[c, b]
             curvatures[leaders[a], leaders[b]] = curvatures[leaders[b], leaders[a]] = entry
+    return 1 / scale
 
 
 @kernel

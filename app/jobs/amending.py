@@ -1,0 +1,80 @@
+"""An amendment, valued: what its answer, its risk and its report all start from."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from app.jobs.pricer import Pricer, Solved, horizon_for
+from app.schemas.amendments import AmendmentTerms, Compensation
+from app.schemas.scene import Scene
+from app.schemas.trades import Portfolio
+from engines.csa import Csa
+from engines.notices import Notice
+from engines.numerics import Array
+from engines.portfolio.amendment import Amendment, Side
+from engines.portfolio.valuation import coupons_move, coupons_under
+
+
+@dataclass(frozen=True)
+class Amended:
+    """Pairs are in the order before, after."""
+
+    scene: Scene
+    csas: list[Csa]
+    portfolio: Portfolio
+    bucket_ends: Array
+    solved: list[Solved]
+    moving_coupons: bool
+    amendment: Amendment
+
+    @classmethod
+    def of(
+        cls, scene: Scene, terms: AmendmentTerms, pricer: Pricer, portfolio: Portfolio | None = None
+    ) -> Self:
+        """`portfolio` saves resolving the trades again, when only the model has changed."""
+        csas = [scene.csa(terms.before, "before"), scene.csa(terms.after, "after")]
+        portfolio = portfolio or Portfolio.of(terms.trades, scene)
+        book, market, model = portfolio.book, scene.market, scene.model
+        ends = terms.bucket_ends(scene.clock, book.horizon)
+        solved = pricer.curves(
+            [scene.rates(csa) for csa in csas], book.horizon, terms.engine.options()
+        )
+        moving = coupons_move(book, market, model, terms.engine.method)
+
+        def side(csa: Csa, curve: Solved) -> Side:
+            coupons = (
+                coupons_under(csa, market, model, horizon_for(book.horizon)) if moving else None
+            )
+            return Side.of(book, market, curve.estimate, coupons)
+
+        before = side(csas[0], solved[0])
+        after = before if _same(scene, csas, solved) else side(csas[1], solved[1])
+        return cls(scene, csas, portfolio, ends, solved, moving, Amendment(before, after))
+
+    @property
+    def cached(self) -> bool:
+        return all(curve.cached for curve in self.solved)
+
+    def headline(self) -> Compensation:
+        value, errors = self.amendment.compensation, self.amendment.errors
+        return Compensation(
+            compensation=value,
+            payer="counterparty" if value > 0 else "us" if value < 0 else "none",
+            currency=self.scene.given.currency,
+            error=None if errors is None else errors.sum(),
+        )
+
+    def notices(self) -> list[Notice]:
+        book = self.portfolio.book
+        notices = self.scene.csa_notices(
+            self.csas, book.horizon, book.projections, self.moving_coupons
+        )
+        for curve in self.solved:
+            notices += curve.estimate.notices(book.times)
+        return [*notices, *book.notices]
+
+
+def _same(scene: Scene, csas: list[Csa], solved: list[Solved]) -> bool:
+    """Equal curves are not enough: two factors alike may differ in how they move with the base."""
+    return (
+        solved[0].key == solved[1].key and scene.rates(csas[0]).names == scene.rates(csas[1]).names
+    )

@@ -1,0 +1,36 @@
+"""The jobs that take a JSON request, by the name of their command."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from app.jobs.amendments import price_amendment
+from app.jobs.compare import compare_methods
+from app.jobs.curves import price_curve
+from app.jobs.outcome import Outcome
+from app.jobs.pricer import Pricer
+from app.jobs.risk import measure_risk
+from app.schemas.amendments import AmendmentRequest
+from app.schemas.answers import Answer
+from app.schemas.compare import CompareRequest
+from app.schemas.curves import CurveRequest
+from app.schemas.fields import Schema
+from app.schemas.reading import read
+from app.schemas.risk import RiskRequest
+
+
+@dataclass(frozen=True)
+class Job:
+    request: type[Schema]
+    work: Callable[[Any, Pricer], Outcome[Answer]]
+
+    def run(self, body: bytes, pricer: Pricer) -> Outcome[Answer]:
+        return self.work(read(body, self.request), pricer)
+
+
+JOBS = {
+    "curve": Job(CurveRequest, price_curve),
+    "compare": Job(CompareRequest, compare_methods),
+    "amendment": Job(AmendmentRequest, price_amendment),
+    "risk": Job(RiskRequest, measure_risk),
+}

@@ -1,0 +1,37 @@
+"""The request for the sensitivities of an amendment's compensation, and its answer."""
+
+from app.schemas.amendments import AmendmentTerms, Compensation
+from app.schemas.answers import Answer, Caveat
+from app.schemas.scene import SceneInput
+
+
+class RiskRequest(AmendmentTerms, SceneInput):
+    """An amendment request. `buckets` divides each curve's forwards."""
+
+
+class CorrelationRisk(Answer):
+    between: list[str]
+    """The names of the two curves."""
+    value: float | None
+    """The change for +0.01, in `currency`; null if the correlation cannot move."""
+
+
+class RiskResponse(Compensation):
+    """Each sensitivity is a change in the compensation."""
+
+    buckets: list[float]
+    """Where each bucket ends, in years from today. The first starts today."""
+    delta: dict[str, list[float]]
+    """By curve and bucket: for +1 bp on that curve's forwards alone, in `currency`."""
+    vega: dict[str, float]
+    """By factor: for +1 bp of volatility, in `currency`."""
+    mean_reversion: dict[str, float | None]
+    """By factor: for +0.01, in `currency`; null if the method cannot take the bumped model."""
+    correlation: list[CorrelationRisk]
+    """For each pair of factors in use."""
+    method_before: str
+    """The method that solved every bump to the CSA in force."""
+    method_after: str
+    """The method that solved every bump to the CSA proposed."""
+    warnings: list[Caveat]
+    """What to know before relying on the numbers."""

@@ -1,0 +1,172 @@
+"""How a book's value under one CSA moves with the market and the model.
+
+Every bump is solved by the same method, on the same grid and the same sample points, so that
+a difference holds the bump's effect and not the noise of a new discretisation.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from engines.csa import Csa, Factor, FactorModel, Market
+from engines.ctd import auto, intrinsic, mc, methods, projection
+from engines.ctd.estimate import CurveEstimate
+from engines.market.curve import Curve
+from engines.model import GaussianRates, Template
+from engines.numerics import BASIS_POINT, Array
+from engines.portfolio.book import Book
+from engines.portfolio.coupons import Coupons
+from engines.portfolio.valuation import Valuation, coupons_under, forward_growth
+
+PARAMETER_BUMP = 0.01
+# In basis points. At a whole one, third-order terms keep the deltas from summing to a shift.
+_DELTA_BUMP = 0.1
+# A factor with no volatility is given this much, so that it is on the grid when it is bumped.
+_DORMANT = 1e-9
+_AUTO_SLACK = 3
+
+
+def awakened(model: FactorModel) -> FactorModel:
+    factors = {
+        name: replace(factor, volatility=max(factor.volatility, _DORMANT))
+        for name, factor in model.factors.items()
+    }
+    return replace(model, factors=factors)
+
+
+def pinned(rates: GaussianRates, horizon: float, options: methods.Options) -> methods.Options:
+    """Options that search no further: the method and resolution that `options` settle on.
+
+    Most of a curve's error cancels between the two sides of a bump, so `auto` is asked for less.
+    """
+    if isinstance(options, auto.Options):
+        looser = auto.Options(_AUTO_SLACK * options.tolerance)
+        return methods.solve(rates, horizon, looser).recipe or intrinsic.Options()
+    if isinstance(options, mc.Options) and options.paths is None:
+        return replace(options, paths=mc.FIRST_PATHS)
+    return options
+
+
+@dataclass(frozen=True, eq=False)
+class Exposure:
+    """A book under one CSA.
+
+    Attributes:
+        options: Those of one method at one resolution, which no bump can change.
+        ends: Where each bucket of forwards ends. The first starts today.
+        moving_coupons: See `valuation.coupons_move`.
+    """
+
+    book: Book
+    market: Market
+    model: FactorModel
+    csa: Csa
+    options: methods.Options
+    horizon: float
+    ends: Array
+    moving_coupons: bool
+
+    @cached_property
+    def factors(self) -> list[str]:
+        """The factors that the value depends on."""
+        used = {*self.csa.collateral, *([self.market.base] if self.moving_coupons else [])}
+        return [name for name in self.model.factors if name in used]
+
+    def cost(self) -> float:
+        """Estimated core-seconds for every sensitivity."""
+        count, rates = len(self.factors), self._template.rates.on(self._template)
+        bumps = 2 * len(self.ends)
+        solves = 1 + bumps * len(self.csa.curves) + 3 * count + count * (count - 1) // 2
+        each = 5e-4
+        if rates.has_time_value:
+            each += methods.method_of(self.options).cost(rates, self.horizon, self.options)
+        if self.moving_coupons:
+            each += 0.005 + 5 * projection.cost(rates, self.horizon, projection.Options())
+        valuations = solves + bumps * len(self.book.projections)
+        return solves * each + valuations * 2e-7 * len(self.book.periods.payments)
+
+    def delta(self, name: str) -> Array:
+        """For 1 bp on one curve's forwards in each bucket, by central differences."""
+        deltas = np.zeros(len(self.ends))
+        discounts, projects = name in self.csa.curves, name in self.book.projections
+        for bucket, bumps in enumerate(self._bucket_bumps() if discounts or projects else ()):
+            for sign, bump in zip((0.5 / _DELTA_BUMP, -0.5 / _DELTA_BUMP), bumps, strict=True):
+                curves = {**self.market.curves, name: self.market.curves[name] + bump}
+                market = replace(self.market, curves=curves)
+                solved = self._solve(market, self.model) if discounts else self._unbumped
+                growth = forward_growth(self.book, market) if projects else self._growth
+                deltas[bucket] += sign * self._value(*solved, growth)
+        return deltas
+
+    def vega(self, name: str) -> float:
+        """For 1 bp of volatility: a central difference, or from 0 up if it is below 1 bp."""
+        if name not in self.factors:
+            return 0.0
+        factor = self.model.factors[name]
+        high, low = factor.volatility + BASIS_POINT, factor.volatility - BASIS_POINT
+        rise = self._with_factor(name, Factor(high, factor.mean_reversion))
+        if low < _DORMANT or rise is None:
+            return rise or 0.0
+        return 0.5 * (rise - (self._with_factor(name, Factor(low, factor.mean_reversion)) or 0.0))
+
+    def mean_reversion(self, name: str) -> float | None:
+        """For a rise of PARAMETER_BUMP. None if that leaves a model that the method cannot take."""
+        factor = self.model.factors[name]
+        bumped = replace(factor, mean_reversion=factor.mean_reversion + PARAMETER_BUMP)
+        return self._with_factor(name, bumped) if name in self.factors else 0.0
+
+    def correlation(self, first: str, second: str) -> float | None:
+        """For a rise of PARAMETER_BUMP, or minus the effect of a fall if a rise is impossible."""
+        if first not in self.factors or second not in self.factors:
+            return 0.0
+        pair = frozenset((first, second))
+        for sign in (1, -1):
+            value = self.model.correlations.get(pair, 0.0) + sign * PARAMETER_BUMP
+            model = replace(self.model, correlations={**self.model.correlations, pair: value})
+            if model.smallest_eigenvalue(self.factors) >= -1e-12:
+                change = self._change(model)
+                return change and sign * change
+        return None
+
+    def _bucket_bumps(self) -> Iterator[tuple[Curve, Curve]]:
+        knots, flat = np.append(0.0, self.ends), np.zeros(len(self.ends) + 1)
+        for bump in _DELTA_BUMP * BASIS_POINT * np.eye(len(self.ends), len(knots)):
+            yield Curve(knots, bump, flat), Curve(knots, -bump, flat)
+
+    def _with_factor(self, name: str, factor: Factor) -> float | None:
+        return self._change(replace(self.model, factors={**self.model.factors, name: factor}))
+
+    def _change(self, model: FactorModel) -> float | None:
+        if methods.method_of(self.options).obstacle(self.csa.rates(self.market, model)):
+            return None
+        bumped = self._value(*self._solve(self.market, model), self._growth)
+        return bumped - self._value(*self._unbumped, self._growth)
+
+    def _solve(self, market: Market, model: FactorModel) -> tuple[CurveEstimate, Coupons | None]:
+        rates = self.csa.rates(market, model).on(self._template)
+        curve = methods.solve(rates, self.horizon, self.options)
+        if not self.moving_coupons:
+            return curve, None
+        return curve, coupons_under(self.csa, market, model, self.horizon, self._coupon_template)
+
+    def _value(self, curve: CurveEstimate, coupons: Coupons | None, growth: Array) -> float:
+        valuation = Valuation.of(self.book, curve.discount(self.book.times), growth, coupons)
+        return float(valuation.by_period.sum())
+
+    @cached_property
+    def _unbumped(self) -> tuple[CurveEstimate, Coupons | None]:
+        return self._solve(self.market, self.model)
+
+    @cached_property
+    def _growth(self) -> Array:
+        return forward_growth(self.book, self.market)
+
+    @cached_property
+    def _template(self) -> Template:
+        return Template(self.csa.rates(self.market, self.model), self.ends)
+
+    @cached_property
+    def _coupon_template(self) -> Template:
+        return Template(self.csa.rates_and_base(self.market, self.model), self.ends)

@@ -1,0 +1,139 @@
+import math
+
+import numpy as np
+import pytest
+
+from tests.helpers import changed, flows, swap
+
+BUCKETS = [2, 5, 12]
+FINE = {"method": "fd", "space_steps": 96, "steps_per_year": 8}
+SPREADS = {
+    "market": {
+        "valuation_date": "2025-02-10",
+        "currency": "USD",
+        "curves": {
+            name: {"pillars": BUCKETS, "forward_rates": forwards}
+            for name, forwards in {
+                "USD": [0.03, 0.01, 0.02], "EUR": [0.031, 0.008, 0.0205], "GBP": [0.028, 0.011, 0.019], "IDLE": [0, 0, 0],
+            }.items()
+        },
+    },
+    "model": {
+        "factors": {"EUR": {"volatility": 0.003, "mean_reversion": 0.05}, "GBP": {"volatility": 0.002, "mean_reversion": 0.2}},
+        "correlations": [{"between": ["EUR", "GBP"], "value": 0.4}],
+    },
+    "before": {"eligible": ["USD", "EUR", "GBP"]},
+    "after": {"eligible": ["USD"]},
+    "trades": [flows("bond", (1.9, 3e7), (7, -1e7), (12, 1e8))],
+    "buckets": BUCKETS,
+}  # fmt: skip
+SWAPS = SPREADS | {"trades": [swap("s", "2025-02-12", "11Y", fixed_rate=0.035)]}
+FLOORED = changed(
+    SWAPS,
+    {
+        "model.factors": {"USD": {"volatility": 0.008, "mean_reversion": 0.05}, "EUR": {"volatility": 0.007, "mean_reversion": 0.1}},
+        "model.correlations": [{"between": ["USD", "EUR"], "value": 0.8}],
+        "before": {"eligible": ["USD", "EUR"], "floor": 0.005},
+    },
+)  # fmt: skip
+
+
+def get(request, path):
+    for key in path.split("."):
+        request = request[int(key) if key.isdigit() else key]
+    return request
+
+
+@pytest.fixture
+def bumped(post):
+    def change(request, path, up, down):
+        values = [
+            post("amendments", changed(request, {path: get(request, path) + size, "engine": FINE}))
+            for size in (up, down)
+        ]
+        return values[0]["compensation"] - values[1]["compensation"]
+
+    return change
+
+
+@pytest.mark.parametrize(
+    ("request_", "method"), [(SPREADS, "auto"), (SPREADS, "mc"), (SWAPS, "auto"), (FLOORED, "auto")],
+    ids=["flows", "flows by mc", "swap", "floored swap"],
+)  # fmt: skip
+def test_sensitivities_agree_with_bumps_on_a_fine_grid(post, bumped, request_, method):
+    risk = post("amendments/risk", request_ | {"engine": {"method": method}})
+    deltas = [
+        [
+            bumped(request_, f"market.curves.{name}.forward_rates.{k}", 1e-4, -1e-4) / 2
+            for k in range(3)
+        ]
+        for name in risk["delta"]
+    ]
+    assert np.abs(np.array([*risk["delta"].values()]) - deltas).max() <= 0.01 * np.abs(deltas).max()
+    for measure, field, up, down in (("vega", "volatility", 1e-4, -1e-4), ("mean_reversion", "mean_reversion", 0.01, 0)):  # fmt: skip
+        expected = [
+            bumped(request_, f"model.factors.{name}.{field}", up, down) * up / (up - down)
+            for name in risk[measure]
+        ]
+        assert [*risk[measure].values()] == pytest.approx(
+            expected, abs=0.01 * np.abs(expected).max()
+        )
+    expected = bumped(request_, "model.correlations.0.value", 0.01, 0)
+    assert risk["correlation"][0]["value"] == pytest.approx(expected, rel=0.02)
+    assert risk["delta"]["IDLE"] == [0, 0, 0]
+
+
+@pytest.mark.parametrize(
+    "changes", [{}, {"engine.method": "fd"}, {"engine.method": "common_factor"}, {"model": ...}]
+)
+def test_for_fixed_flows_the_deltas_sum_to_a_parallel_shift(post, changes):
+    """A shift c multiplies both values of a flow at T by exp(-c T)."""
+    request = changed(SPREADS | {"trades": [flows("bond", (11, 1e8))]}, changes)
+    risk = post("amendments/risk", request)
+    total = np.sum([*risk["delta"].values()], axis=0)
+    assert total == pytest.approx(-1e-4 * np.array([2, 3, 6]) * risk["compensation"], rel=1e-3)
+
+
+def test_without_volatility_a_delta_is_the_cheapest_curves_duration(post):
+    risk = post(
+        "amendments/risk", changed(SPREADS, {"model": ..., "trades": [flows("a", (12, 1e8))]})
+    )
+    value = 1e8 * math.exp(-(0.062 + 0.033 + 0.1435))
+    assert risk["delta"]["EUR"] == pytest.approx(
+        [-2e-4 * value, 0, -7e-4 * value], rel=1e-6, abs=1e-6
+    )
+    assert (risk["vega"], risk["correlation"]) == ({}, [])
+
+
+def test_deltas_are_smooth_in_the_inputs(post):
+    path = "market.curves.EUR.forward_rates.2"
+    deltas = [
+        post("amendments/risk", changed(SPREADS, {path: 0.01999 + 1e-5 * k}))["delta"]["EUR"][2]
+        for k in range(4)
+    ]
+    assert np.abs(np.diff(deltas, 2)).max() < 1e-3 * abs(deltas[0])
+
+
+def test_a_factor_at_volatility_0_has_the_vega_of_its_first_basis_point(post, bumped):
+    request = changed(
+        SPREADS,
+        {"model.factors.EUR.volatility": 0, "market.curves.EUR.forward_rates": [0.03, 0.01, 0.02]},
+    )
+    expected = bumped(request, "model.factors.EUR.volatility", 1e-4, 0)
+    assert post("amendments/risk", request)["vega"]["EUR"] == pytest.approx(expected, rel=0.02)
+
+
+def test_a_correlation_of_1_is_bumped_down(post, bumped):
+    request = changed(SPREADS, {"model.correlations.0.value": 1})
+    expected = bumped(request, "model.correlations.0.value", 0, -0.01)
+    assert post("amendments/risk", request)["correlation"][0]["value"] == pytest.approx(
+        expected, rel=0.05
+    )
+
+
+def test_risk_past_the_budget_is_refused(refusal):
+    request = SPREADS | {
+        "engine": {"method": "mc", "paths": 4_000_000},
+        "buckets": list(range(1, 13)),
+    }
+    assert "fewer buckets" in refusal("amendments/risk", request)["engine"]

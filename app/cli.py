@@ -15,6 +15,9 @@ _JOBS = {
     "compare": "print every method's curve for a /v1/curves/compare request",
     "amendment": "print the compensation for a /v1/amendments request",
     "risk": "print the sensitivities for a /v1/amendments/risk request",
+    "no-substitution": "print the posting plan for a /v1/no-substitution request",
+    "sticky": "print the value for a /v1/sticky request",
+    "convexity": "print the adjusted forward for a /v1/convexity request",
 }
 
 

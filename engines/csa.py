@@ -74,6 +74,8 @@ class Csa:
         floor: The lowest rate earned, after margins.
         collateral_ratio: The share p of the exposure that is collateralised. The rest is funded
             at the forwards of `funding_curve`, so flows are discounted at p M + (1 - p) f.
+        substitution: Whether posted collateral may be swapped at will, as `rates` assumes.
+        initial_collateral: Signed balances held today, which matter only if it may not.
     """
 
     eligible: tuple[str, ...]
@@ -81,6 +83,8 @@ class Csa:
     floor: float | None = None
     collateral_ratio: float = 1.0
     funding_curve: str | None = None
+    substitution: bool = True
+    initial_collateral: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def collateral(self) -> tuple[str, ...]:

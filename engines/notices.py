@@ -16,7 +16,11 @@ class UnsupportedError(ValueError):
 
 
 class OutOfRangeError(ValueError):
-    """A result would overflow."""
+    """A result would overflow, because of the input called `cause`."""
+
+    def __init__(self, message: str, cause: str = "model.factors") -> None:
+        super().__init__(message)
+        self.cause = cause
 
 
 class TooMuchWorkError(ValueError):

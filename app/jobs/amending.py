@@ -1,17 +1,22 @@
 """An amendment, valued: what its answer, its risk and its report all start from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
+from app.jobs.no_substitution import check_playable, play
 from app.jobs.pricer import Pricer, Solved, horizon_for
+from app.runtime.digest import curve_key, digest
 from app.schemas.amendments import AmendmentTerms, Compensation
 from app.schemas.scene import Scene
 from app.schemas.trades import Portfolio
-from engines.csa import Csa
+from engines.csa import Csa, FactorModel
+from engines.ctd import intrinsic
 from engines.notices import Notice
 from engines.numerics import Array
 from engines.portfolio.amendment import Amendment, Side
-from engines.portfolio.valuation import coupons_move, coupons_under
+from engines.portfolio.book import Book
+from engines.portfolio.valuation import WITHOUT_VOLATILITY, coupons_move, coupons_under
+from engines.posting.no_substitution import forward_exposure
 
 
 @dataclass(frozen=True)
@@ -35,9 +40,7 @@ class Amended:
         portfolio = portfolio or Portfolio.of(terms.trades, scene)
         book, market, model = portfolio.book, scene.market, scene.model
         ends = terms.bucket_ends(scene.clock, book.horizon)
-        solved = pricer.curves(
-            [scene.rates(csa) for csa in csas], book.horizon, terms.engine.options()
-        )
+        solved = _curves(scene, csas, book, terms, pricer)
         moving = coupons_move(book, market, model, terms.engine.method)
 
         def side(csa: Csa, curve: Solved) -> Side:
@@ -71,6 +74,29 @@ class Amended:
         for curve in self.solved:
             notices += curve.estimate.notices(book.times)
         return [*notices, *book.notices]
+
+
+def _curves(
+    scene: Scene, csas: list[Csa], book: Book, terms: AmendmentTerms, pricer: Pricer
+) -> list[Solved]:
+    """A CSA with a choice but no substitution gets the curve of its game on this book."""
+    played = {}
+    for place, (csa, field) in enumerate(zip(csas, ("before", "after"), strict=True)):
+        if not csa.substitution:
+            check_playable(scene, csa, field)
+            if len(csa.eligible) > 1 and book.horizon:
+                played[place] = csa
+    free = [scene.rates(csa) for place, csa in enumerate(csas) if place not in played]
+    solved = pricer.curves(free, book.horizon, terms.engine.options())
+    if terms.engine.method in WITHOUT_VOLATILITY:
+        scene = replace(scene, model=FactorModel())
+    for place, csa in played.items():
+        times, exposure = forward_exposure(book, scene.market, terms.calls_per_year)
+        rates = scene.rates(csa)
+        posting = play(scene, csa, times, exposure, pricer, "calls_per_year")
+        key = digest(curve_key(rates, 0, intrinsic.Options()), posting.game.held)
+        solved.insert(place, Solved(posting.curve(rates, scene.market.base_curve), key, False))
+    return solved
 
 
 def _same(scene: Scene, csas: list[Csa], solved: list[Solved]) -> bool:

@@ -6,17 +6,23 @@ from typing import Any
 
 from app.jobs.amendments import price_amendment
 from app.jobs.compare import compare_methods
+from app.jobs.convexity import adjust_forward
 from app.jobs.curves import price_curve
+from app.jobs.no_substitution import plan_posting
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
 from app.jobs.risk import measure_risk
+from app.jobs.sticky import value_sticky
 from app.schemas.amendments import AmendmentRequest
 from app.schemas.answers import Answer
 from app.schemas.compare import CompareRequest
+from app.schemas.convexity import ConvexityRequest
 from app.schemas.curves import CurveRequest
 from app.schemas.fields import Schema
+from app.schemas.no_substitution import NoSubstitutionRequest
 from app.schemas.reading import read
 from app.schemas.risk import RiskRequest
+from app.schemas.sticky import StickyRequest
 
 
 @dataclass(frozen=True)
@@ -33,4 +39,7 @@ JOBS = {
     "compare": Job(CompareRequest, compare_methods),
     "amendment": Job(AmendmentRequest, price_amendment),
     "risk": Job(RiskRequest, measure_risk),
+    "no-substitution": Job(NoSubstitutionRequest, plan_posting),
+    "sticky": Job(StickyRequest, value_sticky),
+    "convexity": Job(ConvexityRequest, adjust_forward),
 }

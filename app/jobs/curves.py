@@ -2,6 +2,7 @@
 
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
+from app.problems import InputError
 from app.runtime.digest import digest
 from app.schemas.answers import caveats
 from app.schemas.curves import Cheapest, CurveItem, CurveRequest, CurveResponse
@@ -18,6 +19,9 @@ def price_curve(request: CurveRequest, pricer: Pricer) -> Outcome[CurveResponse]
 
 def price_curve_in(scene: Scene, item: CurveItem, pricer: Pricer) -> Outcome[CurveResponse]:
     csa = scene.csa(item.csa, "csa")
+    if not csa.substitution:
+        message = "Without substitution the curve depends on the exposure."
+        raise InputError("csa.substitution", f"{message} Post it to /v1/no-substitution.")
     times = item.times(scene, csa)
     rates, longest = scene.rates(csa), float(times.max())
     (solved,) = pricer.curves([rates], longest, item.engine.options())

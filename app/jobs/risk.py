@@ -20,6 +20,12 @@ _NOT_AVAILABLE = Notice(
 
 
 def measure_risk(request: RiskRequest, pricer: Pricer) -> Outcome[RiskResponse]:
+    for field, csa in (("before", request.before), ("after", request.after)):
+        if not csa.substitution:
+            message = "Without substitution the plan jumps as curves move, so no risk is given."
+            raise InputError(
+                f"{field}.substitution", f"{message} Revalue on bumped markets instead."
+            )
     amended = Amended.of(request.scene(), request, pricer)
     before, after = _exposures(amended, request.engine.options(), pricer)
 

@@ -8,12 +8,14 @@ from contextlib import suppress
 from pathlib import Path
 
 from app.jobs.amendments import price_amendment
+from app.jobs.no_substitution import plan_posting
 from app.jobs.pricer import Pricer
 from app.problems import InputError
 from app.runtime.settings import Settings
 from app.schemas.amendments import AmendmentRequest
 from app.schemas.engine import EVERY_VARIANT
-from app.schemas.examples import AMENDMENTS
+from app.schemas.examples import AMENDMENTS, NO_SUBSTITUTION
+from app.schemas.no_substitution import NoSubstitutionRequest
 from app.schemas.reading import validate
 from engines.numerics import KERNELS
 
@@ -52,7 +54,7 @@ def _on_disk() -> bool:
 
 def warm_up() -> None:
     """Price a small amendment by each method that takes it, on two factors and on one;
-    and a floored swap."""
+    then a floored swap, and a game without substitution."""
     pricer = Pricer(Settings(cache_bytes=0))
     example = AMENDMENTS["three_currencies"]["value"]
     request = example | {
@@ -65,6 +67,8 @@ def warm_up() -> None:
                 trial = request | {"before": before, "engine": engine.model_dump()}
                 price_amendment(validate(trial, AmendmentRequest), pricer)
     price_amendment(validate(AMENDMENTS["floor"]["value"], AmendmentRequest), pricer)
+    posting = NO_SUBSTITUTION["swap"]["value"] | {"calls_per_year": 2}
+    plan_posting(validate(posting, NoSubstitutionRequest), pricer)
 
 
 if __name__ == "__main__":

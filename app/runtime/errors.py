@@ -19,7 +19,7 @@ _KINDS: dict[type[Exception], tuple[int, str]] = {
 def problem_of(error: Exception) -> Problem:
     """The problem for one of REFUSALS."""
     if isinstance(error, OutOfRangeError):
-        error = InputError("model.factors", str(error))
+        error = InputError(error.cause, str(error))
     status, title = _KINDS[type(error)]
     fields = error.errors if isinstance(error, InputError) else []
     return Problem(

@@ -6,8 +6,9 @@ from typing import Annotated
 from pydantic import Field
 
 from app.problems import InputError, listing, quote
-from app.schemas.fields import MAX_COLLATERALS, USUAL_SPREAD, Name, Number, Rate, Schema
+from app.schemas.fields import MAX_COLLATERALS, Amount, Flag, Name, Number, Rate, Schema
 from app.schemas.market import Key, Names
+from app.schemas.units import spread_notices
 from engines.csa import Csa, FactorModel, Market
 from engines.notices import Notice
 
@@ -27,35 +28,58 @@ class CsaInput(Schema):
     """The share of the exposure that is collateralised, from 0 to 1."""
     funding_curve: Name | None = None
     """The name of the curve that the rest is funded on. Needed when the ratio is below 1."""
+    substitution: Flag = True
+    """Whether posted collateral may be swapped at will. False applies to amendments, with up to
+    two collaterals."""
+    initial_collateral: Annotated[dict[Key, Amount], Field(max_length=MAX_COLLATERALS)] = Field(
+        default_factory=dict
+    )
+    """Without substitution: each collateral's balance today, by name, in the market's currency.
+    Positive means that we hold it."""
 
     def resolve(self, names: Names, field: str) -> Csa:
         eligible = names.find_all(self.eligible, (f"{field}.eligible.{i}" for i in count()))
-        margins = names.rekeyed(self.margins, f"{field}.margins")
-        for given, name in zip(self.margins, margins, strict=True):
-            if name not in eligible:
-                raise InputError(
-                    f"{field}.margins.{given}",
-                    f"{quote(given)} is not eligible, so its margin would be ignored. Remove it, "
-                    f"or add it to {listing(eligible)}.",
-                )
+        margins = _of_eligible(self.margins, eligible, names, f"{field}.margins")
+        held = _of_eligible(self.initial_collateral, eligible, names, f"{field}.initial_collateral")
+        if min(held.values(), default=0) < 0 < max(held.values(), default=0):
+            message = "These balances differ in sign, but only one party posts at a time."
+            raise InputError(f"{field}.initial_collateral", f"{message} Positive means we hold it.")
         funding = self.funding_curve and names.find(self.funding_curve, f"{field}.funding_curve")
         if self.collateral_ratio < 1 and not funding:
             message = (
                 f"At a collateral_ratio of {self.collateral_ratio:g}, the rest must be funded."
             )
             raise InputError(f"{field}.funding_curve", f"{message} Name the curve for that.")
-        return Csa(tuple(eligible), margins, self.floor, self.collateral_ratio, funding)
+        return Csa(
+            tuple(eligible),
+            margins,
+            self.floor,
+            self.collateral_ratio,
+            funding,
+            self.substitution,
+            held,
+        )
+
+
+def _of_eligible(
+    values: dict[str, float], eligible: list[str], names: Names, field: str
+) -> dict[str, float]:
+    found = names.rekeyed(values, field)
+    for given, name in zip(values, found, strict=True):
+        if name not in eligible:
+            raise InputError(
+                f"{field}.{given}",
+                f"{quote(given)} is not eligible, so this would be ignored. Remove it, or add it "
+                f"to {listing(eligible)}.",
+            )
+    return found
 
 
 def csa_notices(csa: Csa, market: Market, model: FactorModel) -> list[Notice]:
     notices = [
-        Notice(
-            "check_units",
-            f"The margin on {quote(name)} is {100 * margin:g}%. "
-            "Margins are decimals: 0.001 is 10 bp.",
-        )
+        n
         for name, margin in sorted(csa.margins.items())
-        if abs(margin) > USUAL_SPREAD
+        for n in spread_notices(f"The margin on {quote(name)}", margin)
     ]
     if csa.floor is not None and csa.collateral and not model.is_stochastic(market.base):
         message = (

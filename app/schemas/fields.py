@@ -13,9 +13,6 @@ MAX_RATE = 1.0
 MAX_VOLATILITY = 0.2
 MAX_MEAN_REVERSION = 20.0
 MAX_AMOUNT = 1e18
-# Past these a number is allowed, but is more often a slip of units than meant.
-USUAL_SPREAD = 0.05
-USUAL_VOLATILITY = 0.03
 
 
 class Schema(BaseModel):
@@ -75,6 +72,10 @@ Volatility = Annotated[
     Field(ge=0, json_schema_extra={"maximum": MAX_VOLATILITY}),
     _decimal_within(MAX_VOLATILITY, "Volatilities"),
 ]
+LognormalVolatility = Annotated[
+    Number, Field(ge=0, json_schema_extra={"maximum": 3}), _decimal_within(3, "Volatilities")
+]
+CallsPerYear = Annotated[Number, Field(ge=1, le=366)]
 MeanReversion = Annotated[Number, Field(ge=0, le=MAX_MEAN_REVERSION)]
 Correlation = Annotated[Number, Field(ge=-1, le=1)]
 

@@ -9,8 +9,9 @@ from pydantic import Field
 
 from app.problems import InputError, listing, quote
 from app.schemas.curve_forms import CurveForm
-from app.schemas.fields import MAX_CURVES, USUAL_SPREAD, Name, Schema
+from app.schemas.fields import MAX_CURVES, Name, Schema
 from app.schemas.times import Clock, ValuationDate
+from app.schemas.units import spread_notices
 from engines.csa import Market
 from engines.notices import Notice
 
@@ -101,12 +102,9 @@ class ResolvedMarket:
             curve = self.market.curves[name]
             if horizon > curve.last_pillar + 1e-9:
                 short.append(f"{quote(name)} ends at {curve.last_pillar:.6g} years")
-            if abs(spread := self._largest_spread(name)) > USUAL_SPREAD + 1e-12:
-                message = (
-                    f"{quote(name)} is up to {100 * spread:.4g}% from the base curve. Rates and "
-                    "spreads are decimals: 0.001 is 10 bp."
-                )
-                notices.append(Notice("check_units", message))
+            notices += spread_notices(
+                f"The spread of {quote(name)} to the base", self._largest_spread(name)
+            )
         if short:
             message = f"{', '.join(short)}. The last forward is continued to {horizon:.6g} years."
             notices.append(Notice("extrapolated", message))

@@ -10,7 +10,6 @@ from pydantic import Field
 from app.problems import InputError, quote
 from app.schemas.fields import (
     MAX_CURVES,
-    USUAL_VOLATILITY,
     Correlation,
     Flag,
     MeanReversion,
@@ -19,6 +18,7 @@ from app.schemas.fields import (
     Volatility,
 )
 from app.schemas.market import Key, Names
+from app.schemas.units import volatility_notices
 from engines.csa import Factor, FactorModel
 from engines.notices import Notice
 
@@ -93,13 +93,9 @@ def model_notices(model: FactorModel, together: Iterable[str]) -> list[Notice]:
     """Caveats on the factors of curves that are valued together."""
     moving = sorted(name for name in together if model.is_stochastic(name))
     notices = [
-        Notice(
-            "check_units",
-            f"{quote(name)} has a volatility of {1e4 * model.factors[name].volatility:g} bp. "
-            "Volatilities are normal, not lognormal, and are decimals: 0.002 is 20 bp.",
-        )
+        n
         for name in moving
-        if model.factors[name].volatility > USUAL_VOLATILITY
+        for n in volatility_notices(quote(name), model.factors[name].volatility)
     ]
     if unlisted := [p for p in combinations(moving, 2) if frozenset(p) not in model.correlations]:
         pairs = ", ".join(f"{quote(first)} with {quote(second)}" for first, second in unlisted)

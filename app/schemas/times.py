@@ -66,9 +66,10 @@ class Clock:
                 return np.abs(years)  # -0.0 is today too
         except ValueError:
             pass
-        return np.array([self._one(time, f"{field}.{index}") for index, time in enumerate(times)])
+        return np.array([self.one(time, f"{field}.{index}") for index, time in enumerate(times)])
 
-    def _one(self, time: float | str, field: str) -> float:
+    def one(self, time: float | str, field: str) -> float:
+        """A time that must be today or later."""
         try:
             years = self.years(time)
         except ValueError as error:
@@ -87,7 +88,7 @@ class Clock:
 def _read(text: str, today: date | None) -> float:
     if day := parse_date(text):
         if today is None:
-            raise ValueError(f"{quote(text)} is a date, which needs market.valuation_date.")
+            raise ValueError(f"{quote(text)} is a date, which needs a valuation_date.")
         return years_between(today, day)
     tenor = Tenor.parse(text.strip())
     if tenor is None:

@@ -14,12 +14,12 @@ from engines.portfolio.book import Book, total
 from engines.portfolio.coupons import Coupons
 
 # These methods ignore volatility, so their coupons are plain forwards too.
-_WITHOUT_VOLATILITY = ("intrinsic", "spot")
+WITHOUT_VOLATILITY = ("intrinsic", "spot")
 
 
 def coupons_move(book: Book, market: Market, model: FactorModel, method: str) -> bool:
     """Whether the book has coupons that move with the discounting; `method` is that asked for."""
-    stochastic = model.is_stochastic(market.base) and method not in _WITHOUT_VOLATILITY
+    stochastic = model.is_stochastic(market.base) and method not in WITHOUT_VOLATILITY
     return stochastic and bool(book.floats.any())
 
 

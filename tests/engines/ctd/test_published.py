@@ -62,13 +62,13 @@ def test_clarks_recursion_lands_near_the_bias_with_exact_marginals(name, expecte
 
 
 def test_ci_gives_the_thesiss_table():
-    """Section 3.4.2, to one decimal: its Monte Carlo column, then its `ci` column on 25 steps."""
+    """Section 3.4.2, to one decimal. Its `ci` column takes 25 steps at their right ends, which adds
+    half a step of the last forward."""
     case = reference("thesis")
-    rates = (
-        methods.solve(Resolved(case.request).rates(), 40, ci.Options()).zero_rate(case.times) / BP
-    )
+    curve = methods.solve(Resolved(case.request).rates(), 40, ci.Options())
+    rates, half_step = curve.zero_rate(case.times) / BP, curve.forward(case.times) / 50 / BP
     assert rates == pytest.approx([0.4, 2.9, 3.7, 4.0, 4.2, 4.3, 4.4], abs=0.051)
-    assert rates == pytest.approx([0.4, 3.0, 3.8, 4.1, 4.3, 4.4, 4.5], abs=0.125)
+    assert rates + half_step == pytest.approx([0.4, 3.0, 3.8, 4.1, 4.3, 4.4, 4.5], abs=0.051)
 
 
 @pytest.mark.parametrize("volatility", [[0, 0.01], [0.01, 0.01]], ids=["spread", "two rates"])

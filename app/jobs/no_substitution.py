@@ -1,0 +1,92 @@
+"""CSAs without substitution, alone and as one side of an amendment."""
+
+import numpy as np
+
+from app.jobs.outcome import Outcome
+from app.jobs.pricer import Pricer
+from app.problems import InputError, quote
+from app.schemas.answers import caveats
+from app.schemas.no_substitution import NoSubstitutionRequest, NoSubstitutionResponse
+from app.schemas.scene import Scene
+from app.schemas.trades import Portfolio
+from engines.csa import Csa
+from engines.notices import TooMuchWorkError
+from engines.numerics import Array
+from engines.posting import no_substitution
+from engines.posting.game import Game
+from engines.posting.no_substitution import Posting, forward_exposure
+
+
+def plan_posting(request: NoSubstitutionRequest, pricer: Pricer) -> Outcome[NoSubstitutionResponse]:
+    scene = request.scene()
+    csa = scene.csa(request.csa, "csa")
+    check_playable(scene, csa, "csa")
+    if request.exposure is not None and request.trades is None:
+        times, exposure = request.exposure.resolve(scene.clock)
+        field, projections, notices = "exposure.times", [], []
+    elif request.trades is not None and request.exposure is None:
+        book = Portfolio.of(request.trades, scene).book
+        if not book.horizon:
+            raise InputError("trades", "No flow is left after today, so there is no exposure.")
+        times, exposure = forward_exposure(book, scene.market, request.calls_per_year)
+        field, projections, notices = "calls_per_year", book.projections, [*book.notices]
+    else:
+        raise InputError("exposure", "Give either exposure or trades, and not both.")
+
+    rates = scene.rates(csa)
+    posting = play(scene, csa, times, exposure, pricer, field)
+    curve = posting.curve(rates, scene.market.base_curve)
+    first, second = posting.allocations()
+    balances = dict(zip(rates.names, (first, second), strict=False))
+    response = NoSubstitutionResponse(
+        value=posting.value,
+        value_with_substitution=posting.game.value_with_substitution(),
+        error=posting.plan.error,
+        times=times.tolist(),
+        dates=scene.clock.dates(times),
+        exposure=exposure.tolist(),
+        allocations={name: balances[name].tolist() for name in csa.eligible},
+        forward_rates=(-np.diff(curve.log_discount(times)) / np.diff(times)).tolist(),
+        discount_factors=curve.discount(times).tolist(),
+        warnings=caveats(scene.csa_notices([csa], float(times[-1]), projections) + notices),
+    )
+    return Outcome(response)
+
+
+def play(
+    scene: Scene, csa: Csa, times: Array, exposure: Array, pricer: Pricer, field: str
+) -> Posting:
+    """`field` is what to blame if there are too many calls."""
+    rates = scene.rates(csa)
+    held = np.array([csa.initial_collateral.get(name, 0.0) for name in rates.names])
+    game = Game.of(rates, scene.market.base_curve, times, exposure, held)
+    seconds, budget = no_substitution.cost(game), pricer.settings.work_budget_seconds
+    if seconds > budget:
+        raise InputError(field, f"{TooMuchWorkError(seconds, budget)} Use fewer calls.")
+    return Posting.of(game)
+
+
+def check_playable(scene: Scene, csa: Csa, field: str) -> None:
+    """Refuse what the game cannot represent: it has two collaterals, and one spread."""
+    model, base = scene.model, scene.market.base
+    without = "Without substitution,"
+    if len(csa.eligible) > 2:
+        message = f"{without} two collaterals can be valued, and this CSA has {len(csa.eligible)}."
+        raise InputError(f"{field}.eligible", f"{message} Keep the two that are cheapest.")
+    if csa.floor is not None:
+        raise InputError(f"{field}.floor", f"{without} a floor cannot be valued. Remove it.")
+    if csa.collateral_ratio < 1:
+        message = f"{without} only a fully collateralised CSA can be valued. Set the ratio to 1."
+        raise InputError(f"{field}.collateral_ratio", message)
+    if model.is_stochastic(base):
+        message = f"{without} the base {quote(base)} cannot be stochastic."
+        raise InputError(f"model.factors.{base}", f"{message} Give factors to spreads over it.")
+    speeds = {
+        model.factors[name].mean_reversion for name in csa.eligible if model.is_stochastic(name)
+    }
+    if len(speeds) > 1:
+        raise InputError(
+            f"model.factors.{csa.eligible[1]}.mean_reversion",
+            f"{without} the spread between the two collaterals must be one factor. Give both the "
+            "same mean reversion, or one of them no factor.",
+        )

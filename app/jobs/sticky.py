@@ -1,0 +1,26 @@
+"""The value of sticky collateral."""
+
+from app.jobs.outcome import Outcome
+from app.jobs.pricer import Pricer
+from app.schemas.answers import caveats
+from app.schemas.sticky import Boundary, StickyRequest, StickyResponse
+from app.schemas.units import spread_notices, volatility_notices
+from engines.posting import sticky
+
+
+def value_sticky(request: StickyRequest, pricer: Pricer) -> Outcome[StickyResponse]:
+    problem = request.resolve()
+    solution = sticky.solve(problem)
+    notices = volatility_notices("The spread", problem.volatility)
+    notices += spread_notices("The spread", max(problem.initial, problem.mean, key=abs))
+    response = StickyResponse(
+        value=solution.value,
+        error=solution.error,
+        action=solution.action,
+        boundary=Boundary(
+            spreads=solution.boundary_spreads.tolist(),
+            fractions=solution.boundary_fractions.tolist(),
+        ),
+        warnings=caveats(notices),
+    )
+    return Outcome(response)

@@ -1,0 +1,77 @@
+"""The request to play a CSA without substitution, and its answer."""
+
+from datetime import date
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from app.problems import InputError, quote
+from app.schemas.answers import Answer, Caveat
+from app.schemas.csa import CsaInput
+from app.schemas.fields import MAX_PILLARS, Amount, CallsPerYear, Schema, Times
+from app.schemas.scene import SceneInput
+from app.schemas.times import Clock
+from app.schemas.trades import Trades
+from engines.numerics import Array
+
+
+class ExposureInput(Schema):
+    """The value of the trades to us, which is the collateral that we hold."""
+
+    times: Times
+    """The calls in increasing order, and then the end: years, ISO dates or tenors."""
+    values: Annotated[list[Amount], Field(min_length=1, max_length=MAX_PILLARS, fail_fast=True)]
+    """Value k holds from time k to time k + 1, in the market's currency. Negative if we post."""
+
+    def resolve(self, clock: Clock) -> tuple[Array, Array]:
+        times = clock.future(self.times, "exposure.times")
+        if len(self.values) != len(times) - 1:
+            counts = f"There are {len(self.values)} values for {len(times)} times."
+            raise InputError(
+                "exposure.values", f"{counts} Give one time more than values: the end."
+            )
+        if (late := np.diff(times) < 1e-9).any():
+            place = int(late.argmax()) + 1
+            message = f"{quote(self.times[place])} is not after the time before it. Sort the times."
+            raise InputError(f"exposure.times.{place}", message)
+        return times, np.array(self.values)
+
+
+class NoSubstitutionRequest(SceneInput):
+    """Give `exposure` or `trades`."""
+
+    csa: CsaInput
+    """Up to two collaterals, with what is held now in `initial_collateral`."""
+    exposure: ExposureInput | None = None
+    """The exposure at each call."""
+    trades: Trades | None = None
+    """Or trades, whose exposure is today's forward profile on the base curve."""
+    calls_per_year: CallsPerYear = 12
+    """With `trades`: how often collateral is called, besides on each payment date."""
+
+
+class NoSubstitutionResponse(Answer):
+    """Arrays have an entry for each period, from one of `times` to the next, unless they say so."""
+
+    value: float
+    """What the interest on collateral is worth to us, over that at the base rate, in the market's
+    currency."""
+    value_with_substitution: float
+    """The same if the poster could swap collateral at every call, in the market's currency."""
+    error: float
+    """A bound on the numerical error in `value`, in the market's currency."""
+    times: list[float]
+    """The calls and then the end, in ACT/365F years."""
+    dates: list[date] | None
+    """The same to the nearest day; null without a valuation date."""
+    exposure: list[float]
+    """The collateral that we hold in all, in the market's currency."""
+    allocations: dict[str, list[float]]
+    """Each collateral's signed balance, in the market's currency; expected, if the spread moves."""
+    forward_rates: list[float]
+    """The continuous rate that the collateral held earns, as a decimal; the base's if none is."""
+    discount_factors: list[float]
+    """The value today of 1 at each of `times`, on those rates."""
+    warnings: list[Caveat]
+    """What to know before relying on the numbers."""

@@ -1,0 +1,1 @@
+"""Posting collateral when it cannot be swapped at will."""

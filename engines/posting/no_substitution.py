@@ -1,0 +1,102 @@
+"""A CSA without substitution: its exposure, its game, and the curve that the play comes to."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from engines.csa import Market
+from engines.ctd.estimate import CurveEstimate, ErrorBound
+from engines.market.curve import Curve, common_knots
+from engines.model import GaussianRates
+from engines.numerics import Array, running_total
+from engines.portfolio.book import Book, total
+from engines.portfolio.valuation import Valuation, forward_growth
+from engines.posting import exact, lattice
+from engines.posting.game import Game, Plan
+
+_SAME_CALL = 1e-6
+
+
+def forward_exposure(book: Book, market: Market, calls_per_year: float) -> tuple[Array, Array]:
+    """The calls and the end, and the value at each call of what is left to pay, on the base curve.
+
+    Calls fall at even intervals, and on every payment date.
+    """
+    times, slots = book.calendar
+    regular = np.arange(math.ceil(book.horizon * calls_per_year)) / calls_per_year
+    following = times[np.minimum(times.searchsorted(regular - _SAME_CALL), len(times) - 1)]
+    calls = np.union1d(np.append(0.0, regular[following - regular > _SAME_CALL]), times)
+    base = market.base_curve
+    values = Valuation.of(book, base.discount(times), forward_growth(book, market)).by_period
+    by_time = total(slots, values, len(times))
+    left = np.cumsum(by_time[::-1])[::-1]
+    left[np.abs(left) < 1e-13 * np.abs(by_time).sum()] = 0.0  # flows that cancel leave no exposure
+    return calls, left[times.searchsorted(calls[:-1], side="right")] / base.discount(calls[:-1])
+
+
+def cost(game: Game) -> float:
+    """Estimated core-seconds."""
+    return exact.cost(game) + (lattice.cost(game) if game.volatility else 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Posting:
+    """A game, played. `certain` is the plan if forwards came true, and `rough` a coarser one."""
+
+    game: Game
+    plan: Plan
+    certain: Plan
+    rough: Plan
+
+    @classmethod
+    def of(cls, game: Game) -> Self:
+        certain = exact.play(game)
+        plan, rough = lattice.play(game) if game.volatility else (certain, certain)
+        return cls(game, plan, certain, rough)
+
+    @property
+    def value(self) -> float:
+        return self.game.value(self.plan.earnings)
+
+    def allocations(self) -> tuple[Array, Array]:
+        """Each collateral's expected signed balance in each period."""
+        second = np.sign(self.game.exposure) * self.plan.balances + 0.0
+        return self.game.exposure - second, second
+
+    def curve(self, rates: GaussianRates, base: Curve) -> CurveEstimate:
+        """The rate that the collateral held is expected to earn; the base's while none is held.
+
+        With a stochastic spread this is right to first order in the volatility. Each collateral
+        alone keeps its curve, so what is left out is the convexity of the part that is undecided,
+        and the bound allows for that.
+        """
+        game = self.game
+        intrinsic = _blend(game, self.certain, rates, base)
+        time_value = _blend(game, self.plan, rates, base) + intrinsic.scaled(-1.0)
+        sizes, lengths = np.maximum(game.sizes, 1e-300), np.diff(game.times)
+        grid = np.abs(np.cumsum(lengths * (self.plan.earnings - self.rough.earnings) / sizes))
+        share = self.plan.balances / sizes
+        convexity = np.diff(rates.convexity(game.times).sum(axis=1))
+        undecided = 2 * share * (1 - share) * bool(game.volatility) + abs(
+            1 - rates.convexity_weight
+        )
+        error = np.maximum.accumulate(grid) + running_total(undecided * convexity)[1:]
+        ends = game.times[1:]
+        return CurveEstimate(
+            "no_substitution", intrinsic, time_value, ErrorBound(ends, error / ends)
+        )
+
+
+def _blend(game: Game, plan: Plan, rates: GaussianRates, base: Curve) -> Curve:
+    curves = (rates.curves[0], rates.curves[-1], base)
+    knots = np.union1d(common_knots(curves), game.times)
+    held = np.pad(game.sizes > 0, 1)
+    sizes = np.maximum(game.sizes, 1e-300)
+    share = np.pad(plan.balances / sizes, 1)
+    timing = np.pad((plan.earnings - plan.balances * game.spreads) / sizes, 1)
+    period = game.times.searchsorted(knots, side="right")
+    weights = np.array([held * (1 - share), held * share, ~held])[:, period]
+    forwards, slopes = np.einsum("ck,cpk->pk", weights, [c.pieces_from(knots) for c in curves])
+    return Curve(knots, forwards + timing[period], slopes)

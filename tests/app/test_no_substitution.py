@@ -1,0 +1,146 @@
+import math
+
+import numpy as np
+import pytest
+
+from app.schemas.examples import NO_SUBSTITUTION
+from tests.helpers import changed, flows
+
+SWAP = NO_SUBSTITUTION["swap"]["value"]
+FREE = {"eligible": ["A", "B"]}
+STUCK = FREE | {"substitution": False}
+FACTOR = {"volatility": 0.003, "mean_reversion": 0.1}
+
+
+def market(spreads, rate=0.0):
+    curve = {"pillars": list(range(1, len(spreads) + 1)), "forward_spreads": spreads}
+    return {"market": {"currency": "A", "curves": {"A": {"flat_rate": rate}, "B": curve}}}
+
+
+@pytest.mark.parametrize(
+    ("exposure", "spreads", "held", "value", "with_substitution"),
+    [
+        ([1, 1], [0.01, -0.03], {}, 0, -0.01),
+        ([1, 1], [0.02, -0.01], {}, -0.01, -0.02),
+        ([1], [0.01], {"A": 1, "B": 1}, 0, -0.01),
+        ([1], [0.01], {"B": 2}, -0.01, -0.01),
+        ([2, 1], [-0.01, 0.03], {}, -0.01, -0.03),
+        ([1, -1], [0.01, 0.02], {}, 0.01, 0.01),
+    ],
+)
+def test_the_six_games_that_can_be_played_by_hand(
+    post, exposure, spreads, held, value, with_substitution
+):
+    profile = {"times": list(range(len(exposure) + 1)), "values": exposure}
+    answer = post(
+        "no-substitution",
+        market(spreads) | {"csa": FREE | {"initial_collateral": held}, "exposure": profile},
+    )
+    assert answer["value"] == pytest.approx(value, abs=1e-17)
+    assert answer["value_with_substitution"] == pytest.approx(with_substitution, abs=1e-17)
+    assert -np.dot(answer["allocations"]["B"], spreads) == pytest.approx(value, abs=1e-17)
+
+
+def test_the_curve_blends_what_is_held_and_is_the_bases_while_nothing_is(post):
+    profile = {"times": [1, 2, 3, 4], "values": [1, 4, 0]}
+    request = market([0, 0.03, -0.01, 0.05], rate=0.02) | {"csa": FREE, "exposure": profile}
+    answer = post("no-substitution", request)
+    assert answer["allocations"] == {"A": [0, 3, 0], "B": [1, 1, 0]}
+    assert answer["forward_rates"] == pytest.approx([0.05, 0.0175, 0.02])
+    assert answer["discount_factors"] == pytest.approx(
+        np.exp(-np.cumsum([0.02, 0.05, 0.0175, 0.02]))
+    )
+    assert answer["value"] == pytest.approx(-0.03 * math.exp(-0.04) + 0.01 * math.exp(-0.06))
+
+
+def test_the_exposure_of_trades_is_their_forward_value(post):
+    request = market([0.01] * 3, rate=0.05) | {"csa": FREE, "calls_per_year": 1}
+    answer = post("no-substitution", request | {"trades": [flows("a", (1.5, -30), (3, 100))]})
+    assert answer["times"] == [0, 1, 1.5, 2, 3]
+    values = [
+        100 * math.exp(-0.05 * (3 - t)) - 30 * math.exp(-0.05 * (1.5 - t)) * (t < 1.5)
+        for t in (0, 1, 1.5, 2)
+    ]
+    assert answer["exposure"] == pytest.approx(values)
+
+
+def test_losing_substitution_has_the_price_of_being_stuck(post):
+    """B is posted once for two years, so the flow is discounted on B's curve."""
+    request = market([0.02, -0.01]) | {
+        "before": FREE,
+        "after": STUCK,
+        "trades": [flows("a", (2, 1e6))],
+    }
+    answer = post("amendments", request)
+    assert answer["compensation"] == pytest.approx(1e6 * (math.exp(-0.02) - math.exp(-0.01)))
+    assert (answer["payer"], answer["method_after"], answer["error"]) == (
+        "us",
+        "no_substitution",
+        0,
+    )
+    swapped = post("amendments", request | {"before": STUCK, "after": FREE})
+    assert swapped["compensation"] == -answer["compensation"]
+    in_a = post("amendments", request | {"after": STUCK | {"initial_collateral": {"A": 1e6}}})
+    assert in_a["pv_after"] == 1e6
+
+
+@pytest.mark.parametrize("model", [None, {"factors": {"B": FACTOR}}])
+def test_substitution_is_worth_nothing_while_one_collateral_leads(post, model):
+    request = market([0.1] * 10, 0.02) | {
+        "model": model,
+        "trades": [flows("a", (4, 5e5), (10, 1e6))],
+    }
+    for before in (FREE, STUCK, {"eligible": ["B"], "substitution": False}):
+        answer = post("amendments", request | {"before": before, "after": STUCK})
+        assert answer["compensation"] == pytest.approx(0, abs=0.05)
+
+
+def test_without_substitution_the_value_lies_between_free_choice_and_none(post):
+    request = changed(SWAP, {"csa": ...})
+    csa = {"eligible": ["USD", "EUR"]}
+    stuck = post("amendments", request | {"before": csa, "after": csa | {"substitution": False}})
+    alone = post("amendments", request | {"before": csa, "after": {"eligible": ["USD"]}})
+    assert alone["compensation"] < stuck["compensation"] < -stuck["error"]
+    game = post("no-substitution", request | {"csa": csa})
+    assert stuck["pv_after"] - alone["pv_after"] == pytest.approx(game["value"], rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("changes", "field"),
+    [
+        ({"csa.eligible": ["USD", "EUR", "GBP"]}, "csa.eligible"),
+        ({"csa.floor": 0}, "csa.floor"),
+        ({"csa.collateral_ratio": 0.5, "csa.funding_curve": "GBP"}, "csa.collateral_ratio"),
+        ({"model.factors.USD": FACTOR}, "model.factors.USD"),
+        ({"csa": {"eligible": ["EUR", "GBP"]}}, "model.factors.GBP.mean_reversion"),
+        ({"csa.initial_collateral.USD": -1}, "csa.initial_collateral"),
+        ({"csa.initial_collateral.GBP": 1}, "csa.initial_collateral.GBP"),
+    ],
+)
+def test_what_the_game_cannot_take_is_refused_on_both_routes(refusal, changes, field):
+    request = changed(SWAP, changes)
+    assert field in refusal("no-substitution", request)
+    amendment = changed(request, {"csa": ..., "before": {"eligible": ["USD"]}, "after": request["csa"] | {"substitution": False}})  # fmt: skip
+    assert field.replace("csa.", "after.") in refusal("amendments", amendment)
+
+
+@pytest.mark.parametrize(
+    ("changes", "field"),
+    [
+        ({"exposure": ...}, "exposure"),
+        ({"trades": [flows("a", (1, 1))]}, "exposure"),
+        ({"exposure.times": [0, 1]}, "exposure.values"),
+        ({"exposure.times": [0, 2, 1]}, "exposure.times.2"),
+        ({"exposure": ..., "trades": [flows("a", (-1, 1))]}, "trades"),
+    ],
+)
+def test_a_bad_exposure_is_named(refusal, changes, field):
+    assert field in refusal(
+        "no-substitution", changed(NO_SUBSTITUTION["exposure"]["value"], changes)
+    )
+
+
+def test_a_curve_or_risk_without_substitution_is_refused(refusal):
+    assert "csa.substitution" in refusal("curves", market([0.01]) | {"csa": STUCK})
+    request = market([0.01]) | {"before": FREE, "after": STUCK, "trades": [flows("a", (1, 1))]}
+    assert "after.substitution" in refusal("amendments/risk", request)

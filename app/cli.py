@@ -5,8 +5,6 @@ Heavy imports wait until a command needs them, so that `--help` is instant.
 
 import argparse
 import os
-import sys
-from pathlib import Path
 
 from app import RELEASE
 
@@ -18,6 +16,20 @@ _JOBS = {
     "no-substitution": "print the posting plan for a /v1/no-substitution request",
     "sticky": "print the value for a /v1/sticky request",
     "convexity": "print the adjusted forward for a /v1/convexity request",
+    "calibrate": "print the model for a /v1/calibrations request",
+}
+_IMPORT_OPTIONS = {
+    "currency": "curves: the currency that they discount",
+    "valuation_date": "curves: today, as an ISO date",
+    "base": "curves: the name of the reference curve",
+    "values": "discount_factors, zero_rates, zero_spreads, forward_rates or forward_spreads",
+    "unit": "decimal, percent or bp",
+    "columns": "the headings to read, separated by commas",
+    "date_order": "dmy, mdy or ymd",
+    "sheet": "the worksheet's name",
+    "name": "a name for the file's only curve",
+    "decimal": "point or comma",
+    "encoding": "a code page, such as cp1250",
 }
 
 
@@ -27,7 +39,7 @@ def main(arguments: list[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if options.command == "serve":
         return _serve(options.host, options.port)
-    return _run(options.command, options.file)
+    return _run(options)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -42,6 +54,13 @@ def _parser() -> argparse.ArgumentParser:
     for name, summary in _JOBS.items():
         job = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
         job.add_argument("file", metavar="FILE", help="the request as JSON; - is standard input")
+    files = commands.add_parser(
+        "import", help="print the market or histories in a CSV or XLSX file"
+    )
+    files.add_argument("kind", choices=["curves", "history"])
+    files.add_argument("file", metavar="FILE", help="- is standard input")
+    for name, summary in _IMPORT_OPTIONS.items():
+        files.add_argument(f"--{name.replace('_', '-')}", help=summary)
     return parser
 
 
@@ -60,26 +79,8 @@ def _serve(host: str, port: int) -> int:
     return 0
 
 
-def _run(command: str, file: str) -> int:
-    from app.jobs.catalogue import JOBS
-    from app.jobs.pricer import Pricer
-    from app.problems import BodyTooLargeError
-    from app.runtime.errors import REFUSALS, problem_of
-    from app.runtime.settings import Settings
+def _run(options: argparse.Namespace) -> int:
+    from app.commands import run
 
-    pricer = Pricer(Settings())
-    limit = pricer.settings.max_body_bytes
-    try:
-        with sys.stdin.buffer if file == "-" else Path(file).open("rb") as source:
-            body = source.read(limit + 1)
-        if len(body) > limit:
-            raise BodyTooLargeError(limit)
-        answer = JOBS[command].run(body, pricer).answer
-    except OSError as error:
-        print(f"ctd: cannot read {file}: {error.strerror}", file=sys.stderr)
-        return 1
-    except REFUSALS as error:
-        print(problem_of(error).detail, file=sys.stderr)
-        return 1
-    sys.stdout.buffer.write(answer.model_dump_json(indent=2).encode() + b"\n")
-    return 0
+    given = {name: value for name in _IMPORT_OPTIONS if (value := getattr(options, name, None))}
+    return run(options, given)

@@ -6,7 +6,12 @@ import sys
 from pathlib import Path
 
 from app.main import create_app
+from app.schemas.simulated import weekly_spreads
 
+_ZERO_RATES = (
+    "1Y,4.20,4.30,4.15", "2Y,4.10,4.19,4.05", "5Y,4.00,4.01,3.96", "10Y,4.05,3.98,4.02",
+    "20Y,4.10,4.05,4.09", "30Y,3.90,3.89,3.88", "40Y,3.70,3.70,3.67",
+)  # fmt: skip
 _FLAT = re.compile(r"\[[^\[\]{}]*\]|\{[^\[\]{}]*\}")
 
 
@@ -19,7 +24,22 @@ def generated_files() -> dict[Path, str]:
         for name, example in content.get("application/json", {}).get("examples", {}).items():
             folder = path.removeprefix("/v1/").replace("/", "-")
             texts[Path("examples", folder, f"{name}.json")] = _compact(example["value"])
-    return texts
+    return texts | {Path("examples/files", name): text for name, text in _sample_files().items()}
+
+
+def _sample_files() -> dict[str, str]:
+    """Illustrative curves in a wide file, and simulated spreads in a long one."""
+    curves = [
+        "Illustrative curves for USD flows under each collateral: zero rates in percent",
+        "as of,tenor,USD,EUR,GBP",
+        *(f"2025-02-10,{row}" for row in _ZERO_RATES),
+    ]
+    history = ["Simulated zero spreads over USD in bp"]
+    for name, spreads in weekly_spreads(260).items():
+        history[1:2] = [",".join(["date", "currency", *spreads["tenors"]])]
+        for day, row in zip(spreads["dates"], spreads["zero_rates"], strict=True):
+            history.append(",".join([day, name, *(f"{1e4 * value:.2f}" for value in row)]))
+    return {"curves.csv": "\n".join(curves) + "\n", "history.csv": "\n".join(history) + "\n"}
 
 
 def _compact(value: object) -> str:

@@ -11,7 +11,7 @@ from fastapi import FastAPI
 from app import RELEASE
 from app.jobs.pricer import Pricer
 from app.jobs.warmup import get_ready
-from app.routes import amendments, collateral, curves, docs, health, problems
+from app.routes import amendments, collateral, curves, docs, health, market_data, problems
 from app.runtime.settings import Settings
 
 _DESCRIPTION = """
@@ -36,7 +36,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.state.pricer = Pricer(settings or Settings())
     # More threads than cores, so that a quick request need not wait behind a few slow ones.
     app.state.workers = ThreadPoolExecutor(2 * (os.cpu_count() or 1), "pricing")
-    for resource in (curves, amendments, collateral, health):
+    for resource in (curves, amendments, collateral, market_data, health):
         app.include_router(resource.router)
     problems.install(app)
     docs.install(app)

@@ -33,8 +33,10 @@ class MalformedBodyError(RefusalError):
 
 
 class BodyTooLargeError(RefusalError):
-    def __init__(self, limit: int) -> None:
-        super().__init__(f"The body is over the limit of {limit / 2**20:g} MiB. Split the request.")
+    def __init__(self, limit: int, subject: str = "The body") -> None:
+        super().__init__(
+            f"{subject} is over the limit of {limit / 2**20:.3g} MiB. Send less at a time."
+        )
 
 
 def quote(value: object) -> str:

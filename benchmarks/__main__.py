@@ -9,7 +9,16 @@ import re
 import sys
 from pathlib import Path
 
-_BENCHMARKS = ("accuracy", "speed", "published", "scaling", "books", "posting", "error_bounds")
+_BENCHMARKS = (
+    "accuracy",
+    "speed",
+    "published",
+    "scaling",
+    "books",
+    "posting",
+    "market_data",
+    "error_bounds",
+)
 _ROOT = Path(__file__).parent.parent
 
 

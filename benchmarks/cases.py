@@ -62,4 +62,4 @@ class Resolved:
         self.horizon = float(np.ceil(self.times.max()))
 
     def rates(self) -> GaussianRates:
-        return self.scene.rates(self.csa)
+        return self.csa.rates(self.scene.market, self.scene.model)

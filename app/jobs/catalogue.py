@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from app.jobs.amendments import price_amendment
+from app.jobs.calibration import calibrate
 from app.jobs.compare import compare_methods
 from app.jobs.convexity import adjust_forward
 from app.jobs.curves import price_curve
@@ -15,6 +16,7 @@ from app.jobs.risk import measure_risk
 from app.jobs.sticky import value_sticky
 from app.schemas.amendments import AmendmentRequest
 from app.schemas.answers import Answer
+from app.schemas.calibration import CalibrationRequest
 from app.schemas.compare import CompareRequest
 from app.schemas.convexity import ConvexityRequest
 from app.schemas.curves import CurveRequest
@@ -42,4 +44,5 @@ JOBS = {
     "no-substitution": Job(NoSubstitutionRequest, plan_posting),
     "sticky": Job(StickyRequest, value_sticky),
     "convexity": Job(ConvexityRequest, adjust_forward),
+    "calibrate": Job(CalibrationRequest, calibrate),
 }

@@ -38,7 +38,7 @@ def compare_methods(request: CompareRequest, pricer: Pricer) -> Outcome[CompareR
             skipped.append(Skipped(engine=engine, reason=str(error)))
             continue
         start = time.perf_counter()
-        curve = methods.solve(scene.rates(csa), horizon, options)
+        curve = methods.solve(csa.rates(scene.market, scene.model), horizon, options)
         zero_rates = curve.zero_rate(times)
         elapsed = time.perf_counter() - start
         comparison = Comparison(

@@ -18,7 +18,7 @@ from app.problems import BodyTooLargeError, MalformedBodyError
 from app.routes import problems
 from app.schemas.answers import Answer
 from app.schemas.examples import Examples
-from app.schemas.reading import read
+from app.schemas.reading import read, validate
 
 _Request = TypeVar("_Request", bound=BaseModel)
 
@@ -48,19 +48,57 @@ def described(
     }
 
 
+def described_upload(options: type[BaseModel], response: type[Answer]) -> dict[str, Any]:
+    """The same for a route that takes a file as its body, and options in its query."""
+    parameters = [
+        {
+            "name": name,
+            "in": "query",
+            "description": field["description"],
+            "schema": field["anyOf"][0],
+        }
+        for name, field in options.model_json_schema()["properties"].items()
+    ]
+    content = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
+    body = {"required": True, "description": "A CSV or XLSX file.", "content": content}
+    return {
+        "response_model": response,
+        "responses": problems.documented({code: _PROBLEMS[code] for code in (413, 422)}),
+        "openapi_extra": {"requestBody": body, "parameters": parameters},
+    }
+
+
 async def run(
     http: Request, schema: type[_Request], job: Callable[[_Request, Pricer], Outcome[Answer]]
 ) -> Response:
-    state = http.app.state
-    body = await _receive(http, state.pricer.settings.max_body_bytes)
-
-    def work() -> Response:
-        outcome = job(read(body, schema), state.pricer)
+    def work(body: bytes, pricer: Pricer) -> Response:
+        outcome = job(read(body, schema), pricer)
         cached = outcome.cached
         headers = {} if cached is None else {"X-Cache": "hit" if cached else "miss"}
-        return Response(outcome.answer.model_dump_json(), 200, headers, "application/json")
+        return Response(outcome.answer.as_json(), 200, headers, "application/json")
 
-    return await asyncio.get_running_loop().run_in_executor(state.workers, work)
+    return await _in_worker(http, work)
+
+
+async def run_upload(
+    http: Request, schema: type[_Request], job: Callable[[bytes, _Request, int], Answer]
+) -> Response:
+    query = http.query_params
+    options = validate(
+        {name: ",".join(query.getlist(name)) for name in query if query[name]}, schema
+    )
+
+    def work(body: bytes, pricer: Pricer) -> Response:
+        answer = job(body, options, pricer.settings.max_body_bytes)
+        return Response(answer.as_json(), media_type="application/json")
+
+    return await _in_worker(http, work)
+
+
+async def _in_worker(http: Request, work: Callable[[bytes, Pricer], Response]) -> Response:
+    state = http.app.state
+    body = await _receive(http, state.pricer.settings.max_body_bytes)
+    return await asyncio.get_running_loop().run_in_executor(state.workers, work, body, state.pricer)
 
 
 async def _receive(http: Request, limit: int) -> bytes:

@@ -13,6 +13,9 @@ class Answer(Schema):
 
     model_config = ConfigDict(extra="ignore", json_schema_serialization_defaults_required=True)
 
+    def as_json(self, indent: int | None = None) -> bytes:
+        return self.__pydantic_serializer__.to_json(self, indent=indent)
+
 
 class Caveat(Answer):
     """A warning: the answer stands, but read this before relying on it."""

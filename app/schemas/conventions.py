@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from app.problems import InputError, listing, quote
 from app.schemas.answers import Answer
+from app.schemas.fields import lowered
 from app.schemas.times import HORIZON
 from engines.market import calendars
 from engines.market.dates import Tenor
@@ -73,10 +74,6 @@ def _checked_frequency(text: str) -> str:
     return text
 
 
-def _lowered(value: object) -> object:
-    return value.strip().lower() if isinstance(value, str) else value
-
-
 Frequency = Annotated[str, Field(max_length=20), AfterValidator(_checked_frequency)]
 _DAY_COUNT = _one_of(calendars.DAY_COUNTS)
 _ADJUSTMENT = _one_of(calendars.ADJUSTMENTS)
@@ -85,7 +82,7 @@ DayCount = Annotated[str, _DAY_COUNT[0], _DAY_COUNT[1]]
 Adjustment = Annotated[str, _ADJUSTMENT[0], _ADJUSTMENT[1]]
 Generation = Annotated[str, _GENERATION[0], _GENERATION[1]]
 Calendar = Annotated[str, Field(max_length=200), AfterValidator(_calendar)]
-Side = Annotated[Literal["payer", "receiver"], BeforeValidator(_lowered)]
+Side = Annotated[Literal["payer", "receiver"], BeforeValidator(lowered)]
 
 
 @lru_cache(maxsize=1024)

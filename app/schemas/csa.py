@@ -10,6 +10,8 @@ from app.schemas.fields import MAX_COLLATERALS, Amount, Flag, Name, Number, Rate
 from app.schemas.market import Key, Names
 from app.schemas.units import spread_notices
 from engines.csa import Csa, FactorModel, Market
+from engines.market.flips import find_flips
+from engines.model import GaussianRates
 from engines.notices import Notice
 
 
@@ -95,3 +97,17 @@ def csa_notices(csa: Csa, market: Market, model: FactorModel) -> list[Notice]:
             )
             notices.append(Notice("funding_without_volatility", message))
     return notices
+
+
+def flip_notices(rates: GaussianRates, horizon: float) -> list[Notice]:
+    flips = find_flips(rates.table, rates.envelope, horizon)
+    if flips is None or flips.gain < 1e-7:
+        return []
+    message = (
+        f"The cheapest collateral flips from one pillar to the next {flips.number} times between "
+        f"{flips.start:.3g} and {flips.end:.3g} years. The flips add "
+        f"{1e4 * flips.gain / horizon:.3g} "
+        f"bp of intrinsic value to the zero rate at {horizon:.3g} years. If they are noise, smooth "
+        "the spreads or use fewer pillars."
+    )
+    return [Notice("noisy_forwards", message)]

@@ -58,11 +58,8 @@ class Pillars:
         return np.array(values)[self.places]
 
 
-class CurveForm(Schema):
-    """A curve that discounts flows in the market's currency when one collateral is posted.
-
-    Give exactly one form: `flat_rate`, `flat_spread`, or `pillars` with one list of values.
-    """
+class PlainCurve(Schema):
+    """Give exactly one form: `flat_rate`, `flat_spread`, or `pillars` with one list of values."""
 
     flat_rate: Rate | None = None
     """One continuously compounded rate, as a decimal: 0.027 is 2.7%."""

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from app.schemas.simulated import weekly_spreads
+
 Examples = dict[str, dict[str, Any]]
 
 _PILLARS = ["1Y", "2Y", "5Y", "10Y", "20Y", "30Y"]
@@ -84,6 +86,34 @@ CURVES: Examples = {
             },
             "csa": {"eligible": ["EUR", "GBP"]},
             "tenors": [1, 5, 10, 15, 20, 30, 40],
+        },
+    ),
+    "fx_adjusted": _example(
+        "From overnight curves, cross-currency curves and FX forwards",
+        "EUR from its two curves, and GBP from FX forwards in USD per GBP. Illustrative curves.",
+        {
+            "market": {
+                "currency": "USD",
+                "curves": {
+                    "USD": {"flat_rate": 0.04},
+                    "EUR": {
+                        "fx_adjusted": {
+                            "collateral_rate": {"flat_rate": 0.024},
+                            "foreign_discount": {"flat_rate": 0.023},
+                        }
+                    },
+                    "GBP": {
+                        "fx_adjusted": {
+                            "collateral_rate": {"flat_rate": 0.042},
+                            "spot": 1.24,
+                            "pillars": ["1Y", "5Y", "10Y"],
+                            "fx_forwards": [1.238, 1.229, 1.213],
+                        }
+                    },
+                },
+            },
+            "model": _THREE_CURRENCIES["model"],
+            "csa": {"eligible": ["USD", "EUR", "GBP"]},
         },
     ),
     "floored": _example(
@@ -256,4 +286,13 @@ CONVEXITY: Examples = {
             ],
         },
     ),
+}
+
+CALIBRATIONS: Examples = {
+    "two_spreads": _example(
+        "Two spreads over USD",
+        "Sixty simulated weeks. The true volatilities are 0.002 and 0.0015, the mean reversions "
+        "0.05 and 0.08, and the correlation 0.5.",
+        {"histories": weekly_spreads(60), "step": 1},
+    )
 }

@@ -49,6 +49,10 @@ def _time_schema(*_: Any) -> core_schema.CoreSchema:
     )
 
 
+def lowered(value: object) -> object:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
 def _named(text: str) -> str:
     if not text.strip():
         raise ValueError("A name cannot be blank.")

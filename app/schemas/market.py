@@ -1,5 +1,6 @@
 """The market: named curves in one payment currency."""
 
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Annotated, TypeVar
@@ -8,8 +9,8 @@ import numpy as np
 from pydantic import Field
 
 from app.problems import InputError, listing, quote
-from app.schemas.curve_forms import CurveForm
 from app.schemas.fields import MAX_CURVES, Name, Schema
+from app.schemas.fx_adjusted import CurveForm
 from app.schemas.times import Clock, ValuationDate
 from app.schemas.units import spread_notices
 from engines.csa import Market
@@ -23,7 +24,7 @@ Key = Annotated[str, Field(min_length=1, max_length=100)]
 
 def fold(name: str) -> str:
     """Names match whatever their case and the spaces around them."""
-    return name.strip().casefold()
+    return unicodedata.normalize("NFKC", name).strip().casefold()
 
 
 class Names:

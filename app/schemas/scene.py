@@ -1,9 +1,9 @@
 """The market and model that every valuation starts from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from app.schemas.csa import CsaInput, csa_notices
+from app.schemas.csa import CsaInput, csa_notices, flip_notices
 from app.schemas.fields import Schema
 from app.schemas.market import MarketInput, ResolvedMarket
 from app.schemas.model import ModelInput, model_notices
@@ -17,12 +17,16 @@ class Scene(ResolvedMarket):
     """A resolved market with its model, in which any number of CSAs can be valued."""
 
     model: FactorModel
+    _rates: dict[int, tuple[Csa, GaussianRates]] = field(default_factory=dict, init=False)
 
-    def csa(self, given: CsaInput, field: str) -> Csa:
-        return given.resolve(self.names, field)
+    def csa(self, given: CsaInput, path: str) -> Csa:
+        return given.resolve(self.names, path)
 
     def rates(self, csa: Csa) -> GaussianRates:
-        return csa.rates(self.market, self.model)
+        """Kept for the request, since they hold their envelope once it is traced."""
+        if id(csa) not in self._rates:
+            self._rates[id(csa)] = csa, csa.rates(self.market, self.model)
+        return self._rates[id(csa)][1]
 
     def curves_used(self, *csas: Csa) -> list[str]:
         return sorted({self.market.base}.union(*(csa.curves for csa in csas)))
@@ -41,6 +45,7 @@ class Scene(ResolvedMarket):
                 self.model, {*csa.collateral, *[self.market.base] * moving_coupons}
             )
             notices += csa_notices(csa, self.market, self.model)
+            notices += flip_notices(self.rates(csa), horizon)
         return notices
 
 

@@ -32,7 +32,7 @@ def test_the_five_currency_file_is_priced(post):
     case = reference("market_2025")
     answer = post("curves", case.request | {"market": shared_market("2025-02-10", "USD")})
     assert answer["zero_rates"] == pytest.approx(case.zero_rates, abs=0.1 * BP)
-    assert answer["method"] == "projection"
+    assert (answer["method"], codes(answer)) == ("projection", ["noisy_forwards"])
 
 
 @pytest.mark.parametrize(("day", "currency"), [("2016-02-05", "EUR"), ("2025-02-10", "USD")])
@@ -63,6 +63,8 @@ def test_the_intrinsic_curve_is_murisqs(post, day, currency):
         ({"pillars": [2, 4], "zero_spreads": [0.001, 0.003]}, math.exp(-0.067)),
         ({"pillars": [5, 1], "forward_rates": [0.03, -0.01]}, math.exp(-0.05)),
         ({"pillars": [1, 5], "forward_spreads": [0.001, -0.002]}, math.exp(-0.057)),
+        ({"fx_adjusted": {"collateral_rate": {"flat_rate": 0.01}, "foreign_discount": {"flat_rate": 0.012}}}, math.exp(-0.054)),
+        ({"fx_adjusted": {"collateral_rate": {"flat_rate": 0.01}, "spot": 1.2, "pillars": [3], "fx_forwards": [1.25]}}, math.exp(-0.03) * 0.96),
     ],
 )  # fmt: skip
 def test_every_curve_form_gives_its_discount_factor(post, curve, at_three_years):

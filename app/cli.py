@@ -5,6 +5,7 @@ Heavy imports wait until a command needs them, so that `--help` is instant.
 
 import argparse
 import os
+import sys
 
 from app import RELEASE
 
@@ -17,6 +18,7 @@ _JOBS = {
     "sticky": "print the value for a /v1/sticky request",
     "convexity": "print the adjusted forward for a /v1/convexity request",
     "calibrate": "print the model for a /v1/calibrations request",
+    "batch": "print the results for a /v1/curves/batch or /v1/amendments/batch request",
 }
 _IMPORT_OPTIONS = {
     "currency": "curves: the currency that they discount",
@@ -35,11 +37,29 @@ _IMPORT_OPTIONS = {
 
 def main(arguments: list[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
-    # Matrices here are tiny, so BLAS threads would only compete with the requests.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Requests and workers use the cores. Threads inside a library would only compete with them.
+    for library in ("OPENBLAS", "OMP", "MKL", "NUMBA"):
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    if getattr(options, "workers", None):
+        os.environ["CTD_WORKERS"] = options.workers  # each worker reads its settings from there
+
+    from app.runtime.settings import Settings, SettingsError
+
+    try:
+        settings = Settings.from_environment()
+    except SettingsError as error:
+        print(error, file=sys.stderr)
+        return 2
     if options.command == "serve":
-        return _serve(options.host, options.port)
-    return _run(options)
+        from app.serve import serve
+
+        serve(options.host, options.port, settings)
+        return 0
+
+    from app.commands import run
+
+    given = {name: value for name in _IMPORT_OPTIONS if (value := getattr(options, name, None))}
+    return run(options, given, settings)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -51,6 +71,7 @@ def _parser() -> argparse.ArgumentParser:
     serve = commands.add_parser("serve", help="run the HTTP service")
     serve.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
     serve.add_argument("--port", type=_port, default=8000, help="default: %(default)s")
+    serve.add_argument("--workers", metavar="N", help="processes; default: CTD_WORKERS, or 1")
     for name, summary in _JOBS.items():
         job = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
         job.add_argument("file", metavar="FILE", help="the request as JSON; - is standard input")
@@ -68,19 +89,3 @@ def _port(text: str) -> int:
     if not text.isdecimal() or int(text) > 65535:
         raise argparse.ArgumentTypeError(f"{text!r} is not a port from 0 to 65535")
     return int(text)
-
-
-def _serve(host: str, port: int) -> int:
-    import uvicorn
-
-    from app.main import create_app
-
-    uvicorn.run(create_app(), host=host, port=port)
-    return 0
-
-
-def _run(options: argparse.Namespace) -> int:
-    from app.commands import run
-
-    given = {name: value for name in _IMPORT_OPTIONS if (value := getattr(options, name, None))}
-    return run(options, given)

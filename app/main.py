@@ -1,17 +1,16 @@
 """The application factory."""
 
 import asyncio
-import os
 from collections.abc import AsyncIterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager
 
 from fastapi import FastAPI
 
 from app import RELEASE
-from app.jobs.pricer import Pricer
 from app.jobs.warmup import get_ready
 from app.routes import amendments, collateral, curves, docs, health, market_data, problems
+from app.routes.edge import Edge
+from app.routes.posting import Desk
 from app.runtime.settings import Settings
 
 _DESCRIPTION = """
@@ -19,11 +18,14 @@ Values the cheapest-to-deliver option in a Credit Support Annex (CSA).
 
 Rates and volatilities are decimals; only fields that end in `_bp` are basis points. A time is a
 number of years (ACT/365F), an ISO date or a tenor such as `6M`. Values are seen from our side:
-positive means that we receive. Every example runs as it is.
+positive means that we receive. Every example runs as it is. If the service has keys, enter one
+under Authorize.
 """
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:
+    """With no settings given, those of the environment."""
+    settings = settings or Settings.from_environment()
     app = FastAPI(
         title="collateral-choice",
         version=RELEASE,
@@ -33,19 +35,19 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         lifespan=_lifespan,
         generate_unique_id_function=lambda route: route.name,
     )
-    app.state.pricer = Pricer(settings or Settings())
-    # More threads than cores, so that a quick request need not wait behind a few slow ones.
-    app.state.workers = ThreadPoolExecutor(2 * (os.cpu_count() or 1), "pricing")
+    app.state.desk = Desk(settings)
     for resource in (curves, amendments, collateral, market_data, health):
         app.include_router(resource.router)
     problems.install(app)
     docs.install(app)
+    app.add_middleware(Edge, prefix=settings.root_path)
     return app
 
 
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
-    app.state.warming = asyncio.create_task(get_ready(app.state.workers))
+    app.state.warming = asyncio.create_task(get_ready(app.state.desk.threads))
     yield
     app.state.warming.cancel()
     await asyncio.wait([app.state.warming])
+    app.state.desk.pricer.helpers.close()

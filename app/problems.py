@@ -32,6 +32,19 @@ class MalformedBodyError(RefusalError):
     """A body that is not JSON."""
 
 
+class BodyTimeoutError(RefusalError):
+    """A body that arrives too slowly."""
+
+
+class UnauthorizedError(RefusalError):
+    """A request with no valid key."""
+
+
+class BusyError(RefusalError):
+    def __init__(self) -> None:
+        super().__init__("The queue is full. Try again shortly.")
+
+
 class BodyTooLargeError(RefusalError):
     def __init__(self, limit: int, subject: str = "The body") -> None:
         super().__init__(

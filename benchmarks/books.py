@@ -92,7 +92,7 @@ def quantlib_values(trades: list[dict[str, Any]]) -> list[float]:
 def _job(name: str, request: dict[str, Any]) -> Callable[[], object]:
     """From the request's bytes to the answer's, with no curve cached."""
     body, pricer = json.dumps(request).encode(), Pricer(Settings(cache_bytes=0))
-    return lambda: JOBS[name].run(body, pricer).answer.model_dump_json()
+    return lambda: JOBS[name].run(body, pricer).answer.as_json()
 
 
 def run() -> dict[str, str]:

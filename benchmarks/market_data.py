@@ -72,7 +72,7 @@ def _long_file(years: int) -> bytes:
 
 def _file_to_model(body: bytes) -> Callable[[], object]:
     def work() -> object:
-        histories = import_history(body, HistoryOptions(), 2**26).model_dump_json(
+        histories = import_history(body, HistoryOptions(), Settings()).model_dump_json(
             include={"histories"}
         )
         return JOBS["calibrate"].run(histories.encode(), Pricer(Settings()))

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import IO
 
 CTD = Path(sys.executable).with_name("ctd")
 
@@ -18,6 +19,13 @@ def free_port() -> int:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return int(probe.getsockname()[1])
+
+
+def megabytes(pid: int, kind: str) -> float:
+    """The memory of a process and its descendants: `VmRSS` now, or `VmHWM` at each one's peak."""
+    own = int(Path(f"/proc/{pid}/status").read_text().split(f"{kind}:")[1].split()[0]) * 1024 / 1e6
+    children = " ".join(path.read_text() for path in Path(f"/proc/{pid}/task").glob("*/children"))
+    return own + sum(megabytes(int(child), kind) for child in children.split())
 
 
 class Connection:
@@ -48,9 +56,7 @@ class Server:
         return f"http://127.0.0.1:{self.port}"
 
     def megabytes(self, kind: str = "VmRSS") -> float:
-        """Resident memory now, or with `VmHWM` at its peak. Linux only."""
-        status = Path(f"/proc/{self.process.pid}/status").read_text()
-        return int(status.split(f"{kind}:")[1].split()[0]) * 1024 / 1e6
+        return megabytes(self.process.pid, kind)
 
     def wait_until_ready(self, path: str = "/readyz") -> None:
         deadline = time.monotonic() + 400
@@ -71,6 +77,7 @@ def serving(
     arguments: Sequence[str] = (),
     command: Path = CTD,
     folder: Path | None = None,
+    log: IO[bytes] | int = subprocess.DEVNULL,
 ) -> Iterator[Server]:
     port = free_port()
     process = subprocess.Popen(
@@ -78,7 +85,7 @@ def serving(
         env={**os.environ, **(settings or {})},
         cwd=folder,
         stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
+        stderr=log,
     )
     try:
         server = Server(process, port)

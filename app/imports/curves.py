@@ -10,6 +10,7 @@ from app.imports import meaning
 from app.imports.importing import Cell, Import
 from app.imports.readings import Pillar, Readings
 from app.problems import InputError, listing, quote
+from app.runtime.settings import Settings
 from app.schemas.answers import caveats
 from app.schemas.imports import ColumnRead, CurvesImported, CurvesOptions, Kind, Unit
 from app.schemas.market import MarketInput, fold
@@ -22,9 +23,9 @@ from engines.numerics import Array
 _Cells = dict[float, Cell]  # by time
 
 
-def import_curves(body: bytes, options: CurvesOptions, limit: int) -> CurvesImported:
+def import_curves(body: bytes, options: CurvesOptions, settings: Settings) -> CurvesImported:
     given = options.valuation_date
-    file = Import.of(body, options, False, given.year - 1 if given else 2000, limit)
+    file = Import.of(body, options, False, given.year - 1 if given else 2000, settings)
     today = _valuation_date(file, given)
     file.name(options.name, options.currency or "curve")
     names = list(dict.fromkeys(r.name or "" for r in file.readings))

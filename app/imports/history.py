@@ -8,6 +8,7 @@ from app.imports import meaning
 from app.imports.importing import Cell, Import
 from app.imports.readings import Pillar, Readings
 from app.problems import InputError, quote
+from app.runtime.settings import Settings
 from app.schemas.answers import caveats
 from app.schemas.calibration import HistoryInput
 from app.schemas.imports import ColumnRead, HistoriesImported, HistoryOptions, Kind, Unit
@@ -19,8 +20,8 @@ from engines.numerics import Array
 _UNNAMED = "curve"
 
 
-def import_history(body: bytes, options: HistoryOptions, limit: int) -> HistoriesImported:
-    file = Import.of(body, options, True, FIRST_YEAR, limit)
+def import_history(body: bytes, options: HistoryOptions, settings: Settings) -> HistoriesImported:
+    file = Import.of(body, options, True, FIRST_YEAR, settings)
     file.table.rows.clear()  # the readings hold all that is needed, and a long file is large
     if not options.name and any(readings.name is None for readings in file.readings):
         message = (

@@ -8,11 +8,14 @@ from app.imports.readings import Reader, Readings
 from app.imports.sheets import Sheet, read_sheet
 from app.imports.table import Column, Table, find_table
 from app.problems import InputError, listing, quote
+from app.runtime.admission import afford
+from app.runtime.settings import Settings
 from app.schemas.imports import ColumnRead, FileOptions, ReadAs
 from app.schemas.market import fold
 from engines.notices import Notice
 
 _MOST_LISTED = 500
+_SECONDS_A_BYTE = 5e-7
 _Key = TypeVar("_Key")
 
 # A value, and its row and column.
@@ -31,9 +34,10 @@ class Import:
 
     @classmethod
     def of(
-        cls, body: bytes, options: FileOptions, history: bool, first_year: int, limit: int
+        cls, body: bytes, options: FileOptions, history: bool, first_year: int, settings: Settings
     ) -> Self:
-        sheet = read_sheet(body, options.sheet, options.encoding, limit)
+        afford(settings, _SECONDS_A_BYTE * len(body), "file", "Split the file.")
+        sheet = read_sheet(body, options.sheet, options.encoding, settings.max_body_bytes)
         table = find_table(sheet)
         layout = find_layout(table, history, options.chosen_columns())
         mark = {"point": ".", "comma": ",", None: None}[options.decimal]

@@ -8,7 +8,7 @@ from app.jobs.pricer import Pricer, Solved, horizon_for
 from app.runtime.digest import curve_key, digest
 from app.schemas.amendments import AmendmentTerms, Compensation
 from app.schemas.scene import Scene
-from app.schemas.trades import Portfolio
+from app.schemas.trades import SECONDS_A_TRADE, Portfolio
 from engines.csa import Csa, FactorModel
 from engines.ctd import intrinsic
 from engines.notices import Notice
@@ -37,6 +37,7 @@ class Amended:
     ) -> Self:
         """`portfolio` saves resolving the trades again, when only the model has changed."""
         csas = [scene.csa(terms.before, "before"), scene.csa(terms.after, "after")]
+        pricer.afford(SECONDS_A_TRADE * len(terms.trades), "trades", "Split the book.")
         portfolio = portfolio or Portfolio.of(terms.trades, scene)
         book, market, model = portfolio.book, scene.market, scene.model
         ends = terms.bucket_ends(scene.clock, book.horizon)

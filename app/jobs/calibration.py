@@ -35,6 +35,8 @@ _ENOUGH_DAYS = 365
 
 def calibrate(request: CalibrationRequest, pricer: Pricer) -> Outcome[CalibrationResponse]:
     Names(request.histories, "histories")
+    values = sum(len(given.dates) * len(given.tenors) for given in request.histories.values())
+    pricer.afford(values * (5e-7 + 5e-8 * len(request.histories)), "histories", "Send fewer dates.")
     step, names = request.step, list(request.histories)
     histories = {n: given.resolve(step, f"histories.{n}") for n, given in request.histories.items()}
     fits = {name: _fit(name, history, step) for name, history in histories.items()}

@@ -1,10 +1,11 @@
-"""The jobs that take a JSON request, by the name of their command."""
+"""The jobs that take a JSON request."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from app.jobs.amendments import price_amendment
+from app.jobs.batches import price_batch
 from app.jobs.calibration import calibrate
 from app.jobs.compare import compare_methods
 from app.jobs.convexity import adjust_forward
@@ -15,7 +16,8 @@ from app.jobs.pricer import Pricer
 from app.jobs.risk import measure_risk
 from app.jobs.sticky import value_sticky
 from app.schemas.amendments import AmendmentRequest
-from app.schemas.answers import Answer
+from app.schemas.answers import Answer, Written
+from app.schemas.batches import AmendmentBatchRequest, CurveBatchRequest
 from app.schemas.calibration import CalibrationRequest
 from app.schemas.compare import CompareRequest
 from app.schemas.convexity import ConvexityRequest
@@ -30,9 +32,9 @@ from app.schemas.sticky import StickyRequest
 @dataclass(frozen=True)
 class Job:
     request: type[Schema]
-    work: Callable[[Any, Pricer], Outcome[Answer]]
+    work: Callable[[Any, Pricer], Outcome[Answer | Written]]
 
-    def run(self, body: bytes, pricer: Pricer) -> Outcome[Answer]:
+    def run(self, body: bytes, pricer: Pricer) -> Outcome[Answer | Written]:
         return self.work(read(body, self.request), pricer)
 
 
@@ -45,4 +47,6 @@ JOBS = {
     "sticky": Job(StickyRequest, value_sticky),
     "convexity": Job(ConvexityRequest, adjust_forward),
     "calibrate": Job(CalibrationRequest, calibrate),
+    "curve-batch": Job(CurveBatchRequest, price_batch),
+    "amendment-batch": Job(AmendmentBatchRequest, price_batch),
 }

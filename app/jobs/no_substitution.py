@@ -8,9 +8,8 @@ from app.problems import InputError, quote
 from app.schemas.answers import caveats
 from app.schemas.no_substitution import NoSubstitutionRequest, NoSubstitutionResponse
 from app.schemas.scene import Scene
-from app.schemas.trades import Portfolio
+from app.schemas.trades import SECONDS_A_TRADE, Portfolio
 from engines.csa import Csa
-from engines.notices import TooMuchWorkError
 from engines.numerics import Array
 from engines.posting import no_substitution
 from engines.posting.game import Game
@@ -25,6 +24,7 @@ def plan_posting(request: NoSubstitutionRequest, pricer: Pricer) -> Outcome[NoSu
         times, exposure = request.exposure.resolve(scene.clock)
         field, projections, notices = "exposure.times", [], []
     elif request.trades is not None and request.exposure is None:
+        pricer.afford(SECONDS_A_TRADE * len(request.trades), "trades", "Split the book.")
         book = Portfolio.of(request.trades, scene).book
         if not book.horizon:
             raise InputError("trades", "No flow is left after today, so there is no exposure.")
@@ -60,9 +60,7 @@ def play(
     rates = scene.rates(csa)
     held = np.array([csa.initial_collateral.get(name, 0.0) for name in rates.names])
     game = Game.of(rates, scene.market.base_curve, times, exposure, held)
-    seconds, budget = no_substitution.cost(game), pricer.settings.work_budget_seconds
-    if seconds > budget:
-        raise InputError(field, f"{TooMuchWorkError(seconds, budget)} Use fewer calls.")
+    pricer.afford(no_substitution.cost(game), field, "Use fewer calls.")
     return Posting.of(game)
 
 

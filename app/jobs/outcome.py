@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from app.schemas.answers import Answer
+from app.schemas.answers import Answer, Written
 
-_Answer = TypeVar("_Answer", bound=Answer, covariant=True)
+_Answer = TypeVar("_Answer", bound=Answer | Written, covariant=True)
 
 
 @dataclass(frozen=True)

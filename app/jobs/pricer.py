@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from functools import partial
 
 from app.problems import InputError
+from app.runtime.admission import afford
 from app.runtime.cache import CurveCache
 from app.runtime.digest import curve_key
-from app.runtime.settings import Settings
+from app.runtime.helpers import Helpers
+from app.runtime.settings import Settings, count_cores
+from app.runtime.shared_cache import SharedCache
 from engines.ctd import fd, mc, methods
 from engines.ctd.estimate import CurveEstimate
 from engines.model import GaussianRates
@@ -31,7 +34,12 @@ class Pricer:
 
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
-        self.cache = CurveCache(settings.cache_bytes)
+        shared = SharedCache(settings.redis_url, settings) if settings.redis_url else None
+        self.cache = CurveCache(settings.cache_bytes * 3 // 4, shared)
+        self.helpers = Helpers(count_cores() - 1)
+
+    def afford(self, seconds: float, field: str, remedy: str) -> None:
+        afford(self.settings, seconds, field, remedy)
 
     def curves(
         self, problems: list[GaussianRates], longest: float, options: methods.Options

@@ -84,7 +84,6 @@ def _exposures(amended: Amended, options: methods.Options, pricer: Pricer) -> li
                 amended.moving_coupons,
             )
         )
-    if (seconds := sum(exposure.cost() for exposure in exposures)) > budget:
-        remedy = "Use fewer buckets, or method projection, or fewer paths or steps."
-        raise InputError("engine", f"{TooMuchWorkError(seconds, budget)} {remedy}")
+    remedy = "Use fewer buckets, or method projection, or fewer paths or steps."
+    pricer.afford(sum(exposure.cost() for exposure in exposures), "engine", remedy)
     return exposures

@@ -9,6 +9,7 @@ from engines.posting import sticky
 
 
 def value_sticky(request: StickyRequest, pricer: Pricer) -> Outcome[StickyResponse]:
+    pricer.afford(sticky.SECONDS, "", "Its cost is fixed, so the budget must be raised.")
     problem = request.resolve()
     solution = sticky.solve(problem)
     notices = volatility_notices("The spread", problem.volatility)

@@ -1,7 +1,7 @@
 """Compile or load every kernel, so that no request waits for one."""
 
 import asyncio
-import logging
+import gc
 import sys
 from concurrent.futures import Executor
 from contextlib import suppress
@@ -11,6 +11,7 @@ from app.jobs.amendments import price_amendment
 from app.jobs.no_substitution import plan_posting
 from app.jobs.pricer import Pricer
 from app.problems import InputError
+from app.runtime.logs import LOG
 from app.runtime.settings import Settings
 from app.schemas.amendments import AmendmentRequest
 from app.schemas.engine import EVERY_VARIANT
@@ -19,14 +20,12 @@ from app.schemas.no_substitution import NoSubstitutionRequest
 from app.schemas.reading import validate
 from engines.numerics import KERNELS
 
-_log = logging.getLogger("uvicorn.error")
-
 
 async def get_ready(workers: Executor) -> None:
     """A compiler never gives its memory back, so a child process fills the cache on disk first."""
     try:
         if not _on_disk():
-            _log.info("Compiling the kernels. This takes about a minute, on the first start only.")
+            LOG.info("Compiling the kernels. This takes about a minute, on the first start only.")
             child = await asyncio.create_subprocess_exec(sys.executable, "-P", "-m", __name__)
             try:
                 await child.wait()
@@ -35,9 +34,10 @@ async def get_ready(workers: Executor) -> None:
                     child.kill()
         await asyncio.get_running_loop().run_in_executor(workers, warm_up)
     except Exception:
-        _log.exception("The kernels failed to load.")
+        LOG.exception("The kernels failed to load.")
         raise
-    _log.info("Ready.")
+    gc.freeze()  # what is loaded stays, so the collector need not walk it during requests
+    LOG.info("Ready.")
 
 
 def _on_disk() -> bool:
@@ -72,4 +72,9 @@ def warm_up() -> None:
 
 
 if __name__ == "__main__":
-    warm_up()
+    with Path(__file__).open() as lock:
+        if sys.platform != "win32":
+            import fcntl
+
+            fcntl.flock(lock, fcntl.LOCK_EX)  # workers that start together compile only once
+        warm_up()

@@ -2,27 +2,38 @@
 
 from fastapi import APIRouter, Request, Response
 
-from app.jobs.amendments import price_amendment
-from app.jobs.risk import measure_risk
-from app.routes import posting
+from app.routes import operations, posting
 from app.schemas import examples
 from app.schemas.amendments import AmendmentRequest, AmendmentResponse
+from app.schemas.batches import AmendmentBatchRequest, AmendmentBatchResponse
 from app.schemas.risk import RiskRequest, RiskResponse
 
 router = APIRouter(tags=["amendments"])
 
 
 @router.post(
-    "/v1/amendments", **posting.described(AmendmentRequest, AmendmentResponse, examples.AMENDMENTS)
+    "/v1/amendments",
+    **operations.for_json(AmendmentRequest, AmendmentResponse, examples.AMENDMENTS),
 )
 async def value_amendment(http: Request) -> Response:
     """Who pays whom, and how much, when the CSA over a book of trades is changed."""
-    return await posting.run(http, AmendmentRequest, price_amendment)
+    return await posting.run(http, "amendment")
 
 
 @router.post(
-    "/v1/amendments/risk", **posting.described(RiskRequest, RiskResponse, examples.AMENDMENTS)
+    "/v1/amendments/risk", **operations.for_json(RiskRequest, RiskResponse, examples.AMENDMENTS)
 )
 async def measure_amendment_risk(http: Request) -> Response:
     """How the compensation moves with each curve, volatility, mean reversion and correlation."""
-    return await posting.run(http, RiskRequest, measure_risk)
+    return await posting.run(http, "risk")
+
+
+@router.post(
+    "/v1/amendments/batch",
+    **operations.for_json(
+        AmendmentBatchRequest, AmendmentBatchResponse, examples.AMENDMENT_BATCHES
+    ),
+)
+async def price_amendment_batch(http: Request) -> Response:
+    """Many amendments on one market and model, over every core. A bad item spoils no other."""
+    return await posting.run(http, "amendment-batch")

@@ -8,6 +8,8 @@ from fastapi.openapi.docs import get_swagger_ui_html
 from fastapi.responses import HTMLResponse
 from fastapi.staticfiles import StaticFiles
 
+from app.routes.operations import SCHEME
+from app.runtime import keys
 from app.schemas.answers import Problem
 
 _REFERENCE = "#/components/schemas/{model}"
@@ -36,11 +38,12 @@ def install(app: FastAPI) -> None:
 
 
 def _share_schemas(document: dict[str, Any]) -> dict[str, Any]:
-    """Move the schemas that `posting.described` wrote inline among the shared components."""
+    """Move the schemas that `operations.for_json` wrote inline among the shared components."""
     shared = document["components"]["schemas"]
 
     def share(schema: dict[str, Any]) -> dict[str, str]:
-        shared.update(schema.pop("$defs", {}))
+        for name, nested in schema.pop("$defs", {}).items():
+            shared.setdefault(name, nested)
         shared[schema["title"]] = schema
         return {"$ref": _REFERENCE.format(model=schema["title"])}
 
@@ -49,5 +52,7 @@ def _share_schemas(document: dict[str, Any]) -> dict[str, Any]:
         for operation in operations.values():
             if body := operation.get("requestBody", {}).get("content", {}).get("application/json"):
                 body["schema"] = share(body["schema"])
+    key = {"type": "apiKey", "in": "header", "name": keys.HEADER}
+    document["components"]["securitySchemes"] = {SCHEME: key}
     document["components"]["schemas"] = dict(sorted(shared.items()))
     return document

@@ -1,11 +1,13 @@
-"""Probes for operators."""
+"""Probes and metrics for operators."""
 
 from typing import Literal
 
-from fastapi import APIRouter, HTTPException, Request
+from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi.responses import PlainTextResponse
 
 from app import RELEASE
 from app.routes import problems
+from app.runtime import metrics
 from app.schemas.answers import Answer
 
 router = APIRouter(tags=["operations"])
@@ -33,3 +35,9 @@ async def check_readiness(http: Request) -> Health:
     if warming.exception():
         raise HTTPException(503, "The kernels failed to compile. The log has the cause.")
     return Health(status="ready", release=RELEASE)
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+def read_metrics() -> Response:
+    """Prometheus metrics, added up over the workers."""
+    return Response(metrics.exposition(), media_type="text/plain; version=0.0.4")

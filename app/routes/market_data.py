@@ -4,8 +4,7 @@ from fastapi import APIRouter, Request, Response
 
 from app.imports.curves import import_curves
 from app.imports.history import import_history
-from app.jobs.calibration import calibrate
-from app.routes import posting
+from app.routes import operations, posting
 from app.schemas import examples
 from app.schemas.calibration import CalibrationRequest, CalibrationResponse
 from app.schemas.imports import CurvesImported, CurvesOptions, HistoriesImported, HistoryOptions
@@ -13,23 +12,23 @@ from app.schemas.imports import CurvesImported, CurvesOptions, HistoriesImported
 router = APIRouter(tags=["market data"])
 
 
-@router.post("/v1/imports/curves", **posting.described_upload(CurvesOptions, CurvesImported))
+@router.post("/v1/imports/curves", **operations.for_file(CurvesOptions, CurvesImported))
 async def import_curves_file(http: Request) -> Response:
     """A market from a CSV or XLSX file, wide or long. Try examples/files/curves.csv with currency
     USD."""
-    return await posting.run_upload(http, CurvesOptions, import_curves)
+    return await posting.run_import(http, CurvesOptions, import_curves)
 
 
-@router.post("/v1/imports/history", **posting.described_upload(HistoryOptions, HistoriesImported))
+@router.post("/v1/imports/history", **operations.for_file(HistoryOptions, HistoriesImported))
 async def import_history_file(http: Request) -> Response:
     """Histories from a CSV or XLSX file, wide or long. Try examples/files/history.csv."""
-    return await posting.run_upload(http, HistoryOptions, import_history)
+    return await posting.run_import(http, HistoryOptions, import_history)
 
 
 @router.post(
     "/v1/calibrations",
-    **posting.described(CalibrationRequest, CalibrationResponse, examples.CALIBRATIONS),
+    **operations.for_json(CalibrationRequest, CalibrationResponse, examples.CALIBRATIONS),
 )
 async def calibrate_model(http: Request) -> Response:
     """Volatilities, mean reversions and correlations from histories of curves."""
-    return await posting.run(http, CalibrationRequest, calibrate)
+    return await posting.run(http, "calibrate")

@@ -6,113 +6,118 @@ request. So a route takes the bytes, and a worker thread does the rest.
 
 import asyncio
 from collections.abc import Callable
-from typing import Any, TypeVar
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple, TypeVar
 
+from cachetools import LRUCache
 from fastapi import Request, Response
 from pydantic import BaseModel
 from starlette.requests import ClientDisconnect
 
-from app.jobs.outcome import Outcome
+from app.jobs.catalogue import JOBS
 from app.jobs.pricer import Pricer
-from app.problems import BodyTooLargeError, MalformedBodyError
-from app.routes import problems
+from app.problems import BodyTimeoutError, BodyTooLargeError, MalformedBodyError
+from app.runtime import keys
+from app.runtime.admission import Admission
+from app.runtime.settings import Settings
 from app.schemas.answers import Answer
-from app.schemas.examples import Examples
-from app.schemas.reading import read, validate
+from app.schemas.reading import validate
 
-_Request = TypeVar("_Request", bound=BaseModel)
+_Options = TypeVar("_Options", bound=BaseModel)
 
-_CACHE_HEADER = {
-    "description": "`hit` if every curve needed was cached, else `miss`.",
-    "schema": {"type": "string", "enum": ["hit", "miss"]},
-}
-_PROBLEMS = {
-    400: "The body is not JSON.",
-    413: "The body is too large.",
-    422: "The input is not valid, or needs more work than is allowed. `errors` names each field.",
-}
+# A body this small is read before it has a place in the queue, in case its reply is at hand.
+_SMALL_BODY = 256 * 1024
 
 
-def described(
-    request: type[BaseModel], response: type[Answer], examples: Examples
-) -> dict[str, Any]:
-    """The arguments that give a route its OpenAPI description."""
-    schema = request.model_json_schema(ref_template="#/components/schemas/{model}")
-    content = {"application/json": {"schema": schema, "examples": examples}}
-    body = {"required": True, "content": content}
-    success = {"description": "The answer.", "headers": {"X-Cache": _CACHE_HEADER}}
-    return {
-        "response_model": response,
-        "responses": {200: success} | problems.documented(_PROBLEMS),
-        "openapi_extra": {"requestBody": body},
-    }
+class Reply(NamedTuple):
+    """`cached` is None for an answer that needs no curve, or that may not be repeated."""
+
+    content: bytes
+    media_type: str = "application/json"
+    cached: bool | None = None
+
+    def response(self) -> Response:
+        headers = {} if self.cached is None else {"X-Cache": "hit" if self.cached else "miss"}
+        return Response(self.content, 200, headers, self.media_type)
 
 
-def described_upload(options: type[BaseModel], response: type[Answer]) -> dict[str, Any]:
-    """The same for a route that takes a file as its body, and options in its query."""
-    parameters = [
-        {
-            "name": name,
-            "in": "query",
-            "description": field["description"],
-            "schema": field["anyOf"][0],
-        }
-        for name, field in options.model_json_schema()["properties"].items()
-    ]
-    content = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
-    body = {"required": True, "description": "A CSV or XLSX file.", "content": content}
-    return {
-        "response_model": response,
-        "responses": problems.documented({code: _PROBLEMS[code] for code in (413, 422)}),
-        "openapi_extra": {"requestBody": body, "parameters": parameters},
-    }
+class Desk:
+    """What one worker's POST routes share."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.pricer = Pricer(settings)
+        self.threads = ThreadPoolExecutor(settings.pricing_threads, "pricing")
+        self.keys = keys.Keys(settings.api_keys)
+        self.admission = Admission(settings)
+        # Replies to small requests, by their bytes: a repeat is answered without a thread.
+        self.replies: LRUCache[tuple[str, bytes], tuple[Reply, int]] = LRUCache(
+            settings.cache_bytes // 4, getsizeof=lambda entry: entry[1]
+        )
+
+    async def answer(self, http: Request, task: str, work: Callable[[bytes], Reply]) -> Response:
+        """`task` names the work, so that equal bodies for equal tasks can share a reply."""
+        self.keys.check(http.headers.get(keys.HEADER, ""))
+        declared = http.headers.get("content-length", "")
+        size = int(declared) if declared.isdecimal() else None
+        if size is not None and size > self.settings.max_body_bytes:
+            raise BodyTooLargeError(self.settings.max_body_bytes)
+        body = None
+        if size is not None and size <= _SMALL_BODY:
+            body = await self._receive(http, lambda size: None)
+            if known := self.replies.get((task, body)):
+                return known[0].response()
+
+        with self.admission.place() as place:
+            body = await self._receive(http, place.hold) if body is None else body
+            reply = await asyncio.get_running_loop().run_in_executor(self.threads, work, body)
+        weight = len(body) + len(reply.content) + 500
+        if (
+            reply.cached is not None
+            and len(body) <= _SMALL_BODY
+            and 8 * weight <= self.replies.maxsize
+        ):
+            self.replies[task, body] = reply._replace(cached=True), weight
+        return reply.response()
+
+    async def _receive(self, http: Request, hold: Callable[[int], None]) -> bytes:
+        chunks, size = [], 0
+        try:
+            async with asyncio.timeout(self.settings.body_seconds):
+                async for chunk in http.stream():
+                    size += len(chunk)
+                    if size > self.settings.max_body_bytes:
+                        raise BodyTooLargeError(self.settings.max_body_bytes)
+                    hold(len(chunk))
+                    chunks.append(chunk)
+        except ClientDisconnect:
+            raise MalformedBodyError("The connection closed before the body ended.") from None
+        except TimeoutError:
+            raise BodyTimeoutError(
+                f"The body took over {self.settings.body_seconds:g} seconds."
+            ) from None
+        return b"".join(chunks)
 
 
-async def run(
-    http: Request, schema: type[_Request], job: Callable[[_Request, Pricer], Outcome[Answer]]
+async def run(http: Request, job: str) -> Response:
+    """Run one of JOBS."""
+    desk: Desk = http.app.state.desk
+
+    def work(body: bytes) -> Reply:
+        outcome = JOBS[job].run(body, desk.pricer)
+        return Reply(outcome.answer.as_json(), cached=outcome.cached)
+
+    return await desk.answer(http, job, work)
+
+
+async def run_import(
+    http: Request, schema: type[_Options], job: Callable[[bytes, _Options, Settings], Answer]
 ) -> Response:
-    def work(body: bytes, pricer: Pricer) -> Response:
-        outcome = job(read(body, schema), pricer)
-        cached = outcome.cached
-        headers = {} if cached is None else {"X-Cache": "hit" if cached else "miss"}
-        return Response(outcome.answer.as_json(), 200, headers, "application/json")
-
-    return await _in_worker(http, work)
-
-
-async def run_upload(
-    http: Request, schema: type[_Request], job: Callable[[bytes, _Request, int], Answer]
-) -> Response:
+    desk: Desk = http.app.state.desk
     query = http.query_params
-    options = validate(
-        {name: ",".join(query.getlist(name)) for name in query if query[name]}, schema
-    )
+    options = {name: ",".join(query.getlist(name)) for name in query if query[name]}
 
-    def work(body: bytes, pricer: Pricer) -> Response:
-        answer = job(body, options, pricer.settings.max_body_bytes)
-        return Response(answer.as_json(), media_type="application/json")
+    def work(body: bytes) -> Reply:
+        return Reply(job(body, validate(options, schema), desk.settings).as_json())
 
-    return await _in_worker(http, work)
-
-
-async def _in_worker(http: Request, work: Callable[[bytes, Pricer], Response]) -> Response:
-    state = http.app.state
-    body = await _receive(http, state.pricer.settings.max_body_bytes)
-    return await asyncio.get_running_loop().run_in_executor(state.workers, work, body, state.pricer)
-
-
-async def _receive(http: Request, limit: int) -> bytes:
-    """The body, refused as soon as its declared or its received length passes the limit."""
-    declared = http.headers.get("content-length", "")
-    if declared.isdecimal() and int(declared) > limit:
-        raise BodyTooLargeError(limit)
-    chunks, size = [], 0
-    try:
-        async for chunk in http.stream():
-            size += len(chunk)
-            if size > limit:
-                raise BodyTooLargeError(limit)
-            chunks.append(chunk)
-    except ClientDisconnect:
-        raise MalformedBodyError("The connection closed before the body ended.") from None
-    return b"".join(chunks)
+    return await desk.answer(http, "import", work)

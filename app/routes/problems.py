@@ -11,6 +11,7 @@ from app.schemas.answers import Problem
 
 MEDIA_TYPE = "application/problem+json"
 
+_HEADERS = {401: {"WWW-Authenticate": "ApiKey"}, 503: {"Retry-After": "1"}}
 _DETAILS = {
     404: "There is no such route. /docs lists them.",
     405: "This route does not take that method. The Allow header lists those that it does.",
@@ -29,17 +30,14 @@ def documented(descriptions: dict[int, str]) -> dict[int | str, dict[str, Any]]:
 
 def install(app: FastAPI) -> None:
     async def refused(request: Request, error: Exception) -> Response:
-        return respond(problem_of(error))
+        problem = problem_of(error)
+        return respond(problem, _HEADERS.get(problem.status))
 
     async def unrouted(request: Request, error: Exception) -> Response:
         assert isinstance(error, HTTPException)
         detail = _DETAILS.get(error.status_code, error.detail)
         return respond(plain_problem(error.status_code, detail), error.headers)
 
-    async def failed(request: Request, error: Exception) -> Response:
-        return respond(plain_problem(500, "The service failed. Its log has the cause."))
-
     for refusal in REFUSALS:
         app.add_exception_handler(refusal, refused)
     app.add_exception_handler(HTTPException, unrouted)
-    app.add_exception_handler(Exception, failed)

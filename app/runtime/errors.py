@@ -2,7 +2,15 @@
 
 from http import HTTPStatus
 
-from app.problems import BodyTooLargeError, InputError, MalformedBodyError, RefusalError
+from app.problems import (
+    BodyTimeoutError,
+    BodyTooLargeError,
+    BusyError,
+    InputError,
+    MalformedBodyError,
+    RefusalError,
+    UnauthorizedError,
+)
 from app.schemas.answers import FieldError, Problem
 from engines.notices import OutOfRangeError
 
@@ -13,6 +21,9 @@ _KINDS: dict[type[Exception], tuple[int, str]] = {
     InputError: (422, "Invalid input"),
     MalformedBodyError: (400, "Malformed body"),
     BodyTooLargeError: (413, "Body too large"),
+    BodyTimeoutError: (408, "Body too slow"),
+    UnauthorizedError: (401, "Key needed"),
+    BusyError: (503, "Busy"),
 }
 
 

@@ -32,7 +32,7 @@ class AmendmentTerms(Schema):
     """The CSA proposed."""
     trades: Trades
     """The trades under the CSA, seen from our side."""
-    engine: Engine = AutoEngine()
+    engine: Engine = Field(default_factory=AutoEngine)
     """The method for both curves, and its options. Default: `auto`, to 0.1 bp."""
     buckets: Annotated[list[Time], Field(min_length=1, max_length=MAX_BUCKETS)] | None = None
     """Where each maturity bucket ends, in increasing order: years, ISO dates or tenors. One more

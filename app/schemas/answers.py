@@ -1,6 +1,7 @@
 """What every answer shares: warnings, or the problem that stands in for it."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from pydantic import ConfigDict
 
@@ -15,6 +16,15 @@ class Answer(Schema):
 
     def as_json(self, indent: int | None = None) -> bytes:
         return self.__pydantic_serializer__.to_json(self, indent=indent)
+
+
+class Written(NamedTuple):
+    """An answer that was put together as JSON, piece by piece."""
+
+    content: bytes
+
+    def as_json(self, indent: int | None = None) -> bytes:
+        return self.content
 
 
 class Caveat(Answer):

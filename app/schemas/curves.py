@@ -4,6 +4,7 @@ import math
 from datetime import date
 
 import numpy as np
+from pydantic import Field
 
 from app.schemas.answers import Answer, Caveat
 from app.schemas.csa import CsaInput
@@ -39,7 +40,7 @@ class CurveTerms(Schema):
 class CurveItem(CurveTerms):
     """A curve request, less its market and model."""
 
-    engine: Engine = AutoEngine()
+    engine: Engine = Field(default_factory=AutoEngine)
     """The method and its options. Default: `auto`, to 0.1 bp."""
 
 

@@ -296,3 +296,35 @@ CALIBRATIONS: Examples = {
         {"histories": weekly_spreads(60), "step": 1},
     )
 }
+
+CURVE_BATCHES: Examples = {
+    "three_csas": _example(
+        "Three CSAs",
+        "Illustrative curves.",
+        _THREE_CURRENCIES
+        | {
+            "items": [
+                {"csa": {"eligible": eligible}, "tenors": ["10Y", "30Y"]}
+                for eligible in (["USD", "EUR"], ["USD", "GBP"], ["USD", "EUR", "GBP"])
+            ]
+        },
+    )
+}
+
+AMENDMENT_BATCHES: Examples = {
+    "two_proposals": _example(
+        "Two proposals for one book",
+        "Drop GBP, or keep USD alone. Illustrative curves.",
+        _THREE_CURRENCIES
+        | {
+            "items": [
+                {
+                    "before": {"eligible": ["USD", "EUR", "GBP"]},
+                    "after": {"eligible": eligible},
+                    "trades": [_flows("note", ("10Y", -40e6), ("30Y", -60e6))],
+                }
+                for eligible in (["USD", "EUR"], ["USD"])
+            ]
+        },
+    )
+}

@@ -14,6 +14,8 @@ from app.problems import InputError, MalformedBodyError, listing, quote
 
 _Request = TypeVar("_Request", bound=BaseModel)
 _MOST_ERRORS = 20
+# Each takes some 60 bytes of memory for its 3 bytes of JSON.
+_MOST_CONTAINERS = 3_000_000
 
 _MESSAGES = {
     "missing": "This field is required.",
@@ -42,6 +44,9 @@ def read(body: bytes, schema: type[_Request]) -> _Request:
 
 def parse_json(body: bytes) -> object:
     """JSON in UTF-8, UTF-16 or UTF-32. NaN is let through, so that its field can be named."""
+    if body.count(b"[") + body.count(b"{") > _MOST_CONTAINERS:
+        message = f"The body has over {_MOST_CONTAINERS:,} lists and objects. Split the request."
+        raise InputError("", message)
     encoding = json.detect_encoding(body)
     try:
         if not body.isascii() or encoding != "utf-8":

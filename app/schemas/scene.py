@@ -1,7 +1,7 @@
 """The market and model that every valuation starts from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from app.schemas.csa import CsaInput, csa_notices, flip_notices
 from app.schemas.fields import Schema
@@ -18,6 +18,10 @@ class Scene(ResolvedMarket):
 
     model: FactorModel
     _rates: dict[int, tuple[Csa, GaussianRates]] = field(default_factory=dict, init=False)
+
+    def afresh(self) -> "Scene":
+        """The same, holding no CSA's rates."""
+        return replace(self)
 
     def csa(self, given: CsaInput, path: str) -> Csa:
         return given.resolve(self.names, path)

@@ -15,6 +15,8 @@ from engines.portfolio import trades as terms
 from engines.portfolio.book import Book
 from engines.portfolio.booking import book_of
 
+SECONDS_A_TRADE = 1e-4
+
 
 class Flow(Schema):
     time: Time

@@ -19,6 +19,8 @@ from engines.numerics import Array
 
 Action = Literal["increase", "decrease", "hold"]
 
+# What `solve` costs, in core-seconds.
+SECONDS = 0.4
 # The coarsest of three grids; each of the others has twice the cells of the one before.
 _FRACTION_CELLS, _SPREAD_CELLS = 14, 56
 _MOST_ITERATIONS = 100

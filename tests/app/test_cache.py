@@ -58,12 +58,12 @@ def test_curves_and_amendments_share_the_cache():
 
 def test_the_cache_stays_within_its_bytes_by_dropping_the_oldest():
     app = create_app(Settings(cache_bytes=40_000))
-    client = TestClient(app)
+    client, tenors = TestClient(app), iter(range(1, 20))
 
     def send(step):
-        request = changed(REQUEST, {"csa.margins.EUR": step * 1e-5})
+        request = changed(REQUEST, {"csa.margins.EUR": step * 1e-5, "tenors.0": next(tenors)})
         return client.post("/v1/curves", json=request).headers["X-Cache"]
 
     assert [send(step) for step in range(10)] == ["miss"] * 10
-    assert 0 < app.state.pricer.cache.bytes_used <= 40_000
+    assert 0 < app.state.desk.pricer.cache.bytes_used <= 40_000
     assert [send(9), send(0)] == ["hit", "miss"]

@@ -1,0 +1,71 @@
+"""What happens to every request: its id, path prefix, log line and metrics."""
+
+import os
+import re
+import time
+from functools import lru_cache
+from typing import Any
+
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from app.routes import problems
+from app.runtime import metrics
+from app.runtime.errors import plain_problem
+from app.runtime.logs import LOG
+
+_USABLE_ID = re.compile(rb"[\w.:-]{1,64}")
+_ID_HEADER = b"x-request-id"
+_POLLED = ("/healthz", "/readyz", "/metrics")
+
+
+class Edge:
+    """Pure ASGI middleware. A proxy may pass the prefix on, or strip it."""
+
+    def __init__(self, app: ASGIApp, prefix: str) -> None:
+        self.app, self.prefix = app, prefix
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self.app(scope, receive, send)
+        if self.prefix:
+            scope["root_path"] = self.prefix
+            if not (scope["path"] + "/").startswith(self.prefix + "/"):
+                scope["path"] = self.prefix + scope["path"]
+        offered = next((value for name, value in scope["headers"] if name == _ID_HEADER), b"")
+        request_id = offered if _USABLE_ID.fullmatch(offered) else os.urandom(12).hex().encode()
+        fields: dict[str, Any] = {"request_id": request_id.decode(), "method": scope["method"]}
+        start = time.perf_counter()
+
+        async def stamped(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                fields["status"] = message["status"]
+                added = [(_ID_HEADER, request_id), (b"x-content-type-options", b"nosniff")]
+                message["headers"] = [*message["headers"], *added]
+            await send(message)
+
+        try:
+            await self.app(scope, receive, stamped)
+        except Exception:
+            LOG.exception("The request failed.", extra={"fields": fields})
+            if "status" not in fields:
+                problem = plain_problem(500, "The service failed. Its log has the cause.")
+                await problems.respond(problem)(scope, receive, stamped)
+        _record(scope, fields, time.perf_counter() - start)
+        return None
+
+
+def _record(scope: Scope, fields: dict[str, Any], seconds: float) -> None:
+    """By the route and never by the path, which is the caller's text."""
+    route, status = getattr(scope.get("route"), "path", "other"), fields.get("status", 0)
+    count, observe = _instruments(route, status)
+    count()
+    observe(seconds)
+    fields.update(route=route, ms=round(1e3 * seconds, 2))
+    (LOG.debug if route in _POLLED and status == 200 else LOG.info)(
+        "Answered.", extra={"fields": fields}
+    )
+
+
+@lru_cache(maxsize=1024)
+def _instruments(route: str, status: int) -> tuple[Any, Any]:
+    return metrics.REQUESTS.labels(route, status).inc, metrics.SECONDS.labels(route).observe

@@ -75,6 +75,10 @@ def _parser() -> argparse.ArgumentParser:
     for name, summary in _JOBS.items():
         job = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
         job.add_argument("file", metavar="FILE", help="the request as JSON; - is standard input")
+        if name not in ("sticky", "convexity", "calibrate"):
+            job.add_argument("--market", metavar="FILE", help="take the market from this JSON file")
+            job.add_argument("--model", metavar="FILE", help="take the model from this JSON file")
+        _add_output(job)
     files = commands.add_parser(
         "import", help="print the market or histories in a CSV or XLSX file"
     )
@@ -82,7 +86,16 @@ def _parser() -> argparse.ArgumentParser:
     files.add_argument("file", metavar="FILE", help="- is standard input")
     for name, summary in _IMPORT_OPTIONS.items():
         files.add_argument(f"--{name.replace('_', '-')}", help=summary)
+    _add_output(files)
     return parser
+
+
+def _add_output(command: argparse.ArgumentParser) -> None:
+    formats = "table, json or csv; png or svg where there is a chart; html for an amendment"
+    command.add_argument("--format", help=f"{formats}. Default: table at a terminal, else json")
+    command.add_argument(
+        "--output", "-o", metavar="FILE", help="write here; its extension can set the format"
+    )
 
 
 def _port(text: str) -> int:

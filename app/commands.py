@@ -1,44 +1,96 @@
 """The jobs of the service, on files."""
 
 import argparse
+import json
 import sys
 from pathlib import Path
+from typing import Any
 
 from app.imports.curves import import_curves
 from app.imports.history import import_history
 from app.jobs.batches import price_batch
-from app.jobs.catalogue import JOBS
 from app.jobs.pricer import Pricer
-from app.problems import BodyTooLargeError
+from app.problems import BodyTooLargeError, InputError
+from app.render.formats import Rendered, render, write
+from app.render.text import printable
 from app.runtime.errors import REFUSALS, problem_of
 from app.runtime.settings import Settings
-from app.schemas.answers import Answer, Written
+from app.schemas.answers import Written
 from app.schemas.batches import AmendmentBatchRequest, CurveBatchRequest
+from app.schemas.formats import FORMATS, MEDIA_TYPES, Format, Presentation
 from app.schemas.imports import CurvesOptions, HistoryOptions
 from app.schemas.reading import parse_json, validate
 
 
 def run(options: argparse.Namespace, import_options: dict[str, str], settings: Settings) -> int:
-    """Print the answer, or why there is none; return the exit status."""
+    """Write the answer, or say why there is none; return the exit status."""
     try:
-        body = _read(options.file, settings.max_body_bytes)
-        answer: Answer | Written
-        if options.command == "batch":
-            answer = _batch(body, Pricer(settings))
-        elif options.command != "import":
-            answer = JOBS[options.command].run(body, Pricer(settings)).answer
-        elif options.kind == "curves":
-            answer = import_curves(body, validate(import_options, CurvesOptions), settings)
+        rendered = _render(options, import_options, settings)
+        ending = b"\n" * (rendered.media_type == MEDIA_TYPES["json"])
+        if options.output:
+            Path(options.output).write_bytes(rendered.content + ending)
         else:
-            answer = import_history(body, validate(import_options, HistoryOptions), settings)
+            sys.stdout.buffer.write(rendered.content + ending)
+            sys.stdout.buffer.flush()
+    except BrokenPipeError:  # the reader has seen enough, as `head` does
+        return 0
     except OSError as error:
         print(f"ctd: {error.filename}: {error.strerror}", file=sys.stderr)
         return 1
     except REFUSALS as error:
-        print(problem_of(error).detail, file=sys.stderr)
+        print(*map(printable, problem_of(error).detail.splitlines()), sep="\n", file=sys.stderr)
         return 1
-    sys.stdout.buffer.write(answer.as_json(indent=2) + b"\n")
+    if rendered.warnings and rendered.media_type != MEDIA_TYPES["table"]:
+        print(
+            f"Warnings: {', '.join(rendered.warnings)}. The table and JSON explain them.",
+            file=sys.stderr,
+        )
     return 0
+
+
+def _render(
+    options: argparse.Namespace, import_options: dict[str, str], settings: Settings
+) -> Rendered:
+    form, body, pricer = _format(options), _read(options.file, settings), Pricer(settings)
+    answer: Any
+    if options.command == "import" and options.kind == "curves":
+        answer = import_curves(body, validate(import_options, CurvesOptions), settings)
+    elif options.command == "import":
+        answer = import_history(body, validate(import_options, HistoryOptions), settings)
+    elif options.command == "batch":
+        answer = _batch(_joined(body, options, settings), pricer)
+    else:
+        return render(
+            options.command, _joined(body, options, settings), pricer, form, Presentation().width
+        )
+    return Rendered(write(answer, form), MEDIA_TYPES[form])
+
+
+def _format(options: argparse.Namespace) -> Format:
+    """As asked; or by the output's extension; or a table at a terminal, and otherwise JSON."""
+    terminal = sys.stdout.isatty() and not options.output
+    suffix = Path(options.output or "").suffix[1:].lower()
+    wanted = options.format or (
+        suffix if suffix in MEDIA_TYPES else "table" if terminal else "json"
+    )
+    form = Presentation(format=wanted).choose(
+        (*FORMATS.get(options.command, ("json", "csv")), "table")
+    )
+    if terminal and form == "png":
+        raise InputError("format", "A picture cannot be shown at a terminal. Add --output FILE.")
+    return form
+
+
+def _joined(body: bytes, options: argparse.Namespace, settings: Settings) -> bytes:
+    """The request, with the market and the model of the files that --market and --model name."""
+    files = {part: file for part in ("market", "model") if (file := getattr(options, part, None))}
+    request = parse_json(body) if files else None
+    if not isinstance(request, dict):
+        return body
+    for part, file in files.items():
+        source = parse_json(_read(file, settings))
+        request[part] = source.get(part, source) if isinstance(source, dict) else source
+    return json.dumps(request).encode()
 
 
 def _batch(body: bytes, pricer: Pricer) -> Written:
@@ -58,9 +110,9 @@ def _batch(body: bytes, pricer: Pricer) -> Written:
     return price_batch(request, pricer, progress).answer
 
 
-def _read(file: str, limit: int) -> bytes:
+def _read(file: str, settings: Settings) -> bytes:
     with sys.stdin.buffer if file == "-" else Path(file).open("rb") as source:
-        body = source.read(limit + 1)
-    if len(body) > limit:
-        raise BodyTooLargeError(limit, "The file")
+        body = source.read(settings.max_body_bytes + 1)
+    if len(body) > settings.max_body_bytes:
+        raise BodyTooLargeError(settings.max_body_bytes, "The file")
     return body

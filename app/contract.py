@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from app.main import create_app
+from app.schemas.examples import AMENDMENTS
 from app.schemas.simulated import weekly_spreads
 
 _ZERO_RATES = (
@@ -28,7 +29,7 @@ def generated_files() -> dict[Path, str]:
 
 
 def _sample_files() -> dict[str, str]:
-    """Illustrative curves in a wide file, and simulated spreads in a long one."""
+    """Illustrative curves in a wide file, simulated spreads in a long one, and a book."""
     curves = [
         "Illustrative curves for USD flows under each collateral: zero rates in percent",
         "as of,tenor,USD,EUR,GBP",
@@ -39,7 +40,13 @@ def _sample_files() -> dict[str, str]:
         history[1:2] = [",".join(["date", "currency", *spreads["tenors"]])]
         for day, row in zip(spreads["dates"], spreads["zero_rates"], strict=True):
             history.append(",".join([day, name, *(f"{1e4 * value:.2f}" for value in row)]))
-    return {"curves.csv": "\n".join(curves) + "\n", "history.csv": "\n".join(history) + "\n"}
+    book = AMENDMENTS["swap_book"]["value"]
+    terms = _compact({name: book[name] for name in ("before", "after", "trades")})
+    return {
+        "terms.json": terms,
+        "curves.csv": "\n".join(curves) + "\n",
+        "history.csv": "\n".join(history) + "\n",
+    }
 
 
 def _compact(value: object) -> str:

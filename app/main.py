@@ -8,7 +8,16 @@ from fastapi import FastAPI
 
 from app import RELEASE
 from app.jobs.warmup import get_ready
-from app.routes import amendments, collateral, curves, docs, health, market_data, problems
+from app.routes import (
+    amendments,
+    collateral,
+    curves,
+    docs,
+    health,
+    market_data,
+    problems,
+    workbench,
+)
 from app.routes.edge import Edge
 from app.routes.posting import Desk
 from app.runtime.settings import Settings
@@ -40,6 +49,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         app.include_router(resource.router)
     problems.install(app)
     docs.install(app)
+    workbench.install(app)
     app.add_middleware(Edge, prefix=settings.root_path)
     return app
 

@@ -9,8 +9,6 @@ from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Any
 
-from pydantic import TypeAdapter
-
 from app.jobs.amendments import price_amendment_in
 from app.jobs.curves import price_curve_in
 from app.jobs.outcome import Outcome
@@ -19,7 +17,7 @@ from app.problems import InputError
 from app.runtime.errors import REFUSALS, problem_of
 from app.runtime.settings import Settings
 from app.schemas.amendments import AmendmentItem
-from app.schemas.answers import Caveat, Written, caveats
+from app.schemas.answers import Written, caveats
 from app.schemas.batches import AmendmentBatchRequest, CurveBatchRequest
 from app.schemas.curves import CurveItem
 from app.schemas.reading import validate
@@ -85,8 +83,9 @@ def price_batch(
     notices = [Notice("items_refused", f"{refused:,} of {len(items):,} results are problems.")] * (
         refused > 0
     )
-    warnings = TypeAdapter(list[Caveat]).dump_json(caveats(notices))
-    return Outcome(Written(b'{"warnings":%b,"results":[%b]}' % (warnings, b",".join(results))))
+    warnings = caveats(notices)
+    parts = b",".join(warning.as_json() for warning in warnings), b",".join(results)
+    return Outcome(Written(b'{"warnings":[%b],"results":[%b]}' % parts, warnings))
 
 
 def _price_chunk(scene: Scene, pricer: Pricer, chunk: _Chunk) -> list[tuple[bytes, bool]]:

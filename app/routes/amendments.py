@@ -4,16 +4,16 @@ from fastapi import APIRouter, Request, Response
 
 from app.routes import operations, posting
 from app.schemas import examples
-from app.schemas.amendments import AmendmentRequest, AmendmentResponse
-from app.schemas.batches import AmendmentBatchRequest, AmendmentBatchResponse
-from app.schemas.risk import RiskRequest, RiskResponse
+from app.schemas.amendments import AmendmentResponse
+from app.schemas.batches import AmendmentBatchResponse
+from app.schemas.risk import RiskResponse
 
 router = APIRouter(tags=["amendments"])
 
 
 @router.post(
     "/v1/amendments",
-    **operations.for_json(AmendmentRequest, AmendmentResponse, examples.AMENDMENTS),
+    **operations.for_json("amendment", AmendmentResponse, examples.AMENDMENTS),
 )
 async def value_amendment(http: Request) -> Response:
     """Who pays whom, and how much, when the CSA over a book of trades is changed."""
@@ -21,7 +21,7 @@ async def value_amendment(http: Request) -> Response:
 
 
 @router.post(
-    "/v1/amendments/risk", **operations.for_json(RiskRequest, RiskResponse, examples.AMENDMENTS)
+    "/v1/amendments/risk", **operations.for_json("risk", RiskResponse, examples.AMENDMENTS)
 )
 async def measure_amendment_risk(http: Request) -> Response:
     """How the compensation moves with each curve, volatility, mean reversion and correlation."""
@@ -30,9 +30,7 @@ async def measure_amendment_risk(http: Request) -> Response:
 
 @router.post(
     "/v1/amendments/batch",
-    **operations.for_json(
-        AmendmentBatchRequest, AmendmentBatchResponse, examples.AMENDMENT_BATCHES
-    ),
+    **operations.for_json("amendment-batch", AmendmentBatchResponse, examples.AMENDMENT_BATCHES),
 )
 async def price_amendment_batch(http: Request) -> Response:
     """Many amendments on one market and model, over every core. A bad item spoils no other."""

@@ -6,7 +6,7 @@ from app.imports.curves import import_curves
 from app.imports.history import import_history
 from app.routes import operations, posting
 from app.schemas import examples
-from app.schemas.calibration import CalibrationRequest, CalibrationResponse
+from app.schemas.calibration import CalibrationResponse
 from app.schemas.imports import CurvesImported, CurvesOptions, HistoriesImported, HistoryOptions
 
 router = APIRouter(tags=["market data"])
@@ -27,7 +27,7 @@ async def import_history_file(http: Request) -> Response:
 
 @router.post(
     "/v1/calibrations",
-    **operations.for_json(CalibrationRequest, CalibrationResponse, examples.CALIBRATIONS),
+    **operations.for_json("calibrate", CalibrationResponse, examples.CALIBRATIONS),
 )
 async def calibrate_model(http: Request) -> Response:
     """Volatilities, mean reversions and correlations from histories of curves."""

@@ -4,15 +4,21 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from app.jobs.catalogue import JOBS
 from app.routes import problems
 from app.schemas.answers import Answer
 from app.schemas.examples import Examples
+from app.schemas.formats import FORMATS, MEDIA_TYPES, Presentation
 
 SCHEME = "ApiKey"
 
 _CACHE_HEADER = {
     "description": "On curves and amendments: `hit` if no curve had to be solved, else `miss`.",
     "schema": {"type": "string", "enum": ["hit", "miss"]},
+}
+_WARNINGS_HEADER = {
+    "description": "With a table or a chart: the codes of any warnings.",
+    "schema": {"type": "string"},
 }
 _PROBLEMS = {
     400: "The body is not JSON, or ended early.",
@@ -24,13 +30,22 @@ _PROBLEMS = {
 }
 
 
-def for_json(
-    request: type[BaseModel], response: type[Answer], examples: Examples
-) -> dict[str, Any]:
-    """The arguments of a route that takes JSON."""
-    schema = request.model_json_schema(ref_template="#/components/schemas/{model}")
+def for_json(job: str, response: type[Answer], examples: Examples) -> dict[str, Any]:
+    """The arguments of a route that runs one of JOBS."""
+    schema = JOBS[job].request.model_json_schema(ref_template="#/components/schemas/{model}")
     body = {"content": {"application/json": {"schema": schema, "examples": examples}}}
-    return _operation(response, body, [], {"headers": {"X-Cache": _CACHE_HEADER}})
+    success: dict[str, Any] = {"headers": {"X-Cache": _CACHE_HEADER}}
+    if job not in FORMATS:
+        return _operation(response, body, [], success)
+    parameters = [
+        {"name": name, "in": "query", "description": field.pop("description"), "schema": field}
+        for name, field in Presentation.model_json_schema()["properties"].items()
+    ]
+    parameters[0]["schema"]["enum"] = FORMATS[job]
+    # JSON comes first, since generated clients read the first kind that they know.
+    success["content"] = {MEDIA_TYPES[form]: {} for form in FORMATS[job]}
+    success["headers"]["X-Warnings"] = _WARNINGS_HEADER
+    return _operation(response, body, parameters, success)
 
 
 def for_file(options: type[BaseModel], response: type[Answer]) -> dict[str, Any]:

@@ -7,20 +7,21 @@ request. So a route takes the bytes, and a worker thread does the rest.
 import asyncio
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from cachetools import LRUCache
 from fastapi import Request, Response
 from pydantic import BaseModel
 from starlette.requests import ClientDisconnect
 
-from app.jobs.catalogue import JOBS
 from app.jobs.pricer import Pricer
 from app.problems import BodyTimeoutError, BodyTooLargeError, MalformedBodyError
+from app.render.formats import Rendered, render
 from app.runtime import keys
 from app.runtime.admission import Admission
 from app.runtime.settings import Settings
 from app.schemas.answers import Answer
+from app.schemas.formats import FORMATS, Presentation
 from app.schemas.reading import validate
 
 _Options = TypeVar("_Options", bound=BaseModel)
@@ -29,16 +30,11 @@ _Options = TypeVar("_Options", bound=BaseModel)
 _SMALL_BODY = 256 * 1024
 
 
-class Reply(NamedTuple):
-    """`cached` is None for an answer that needs no curve, or that may not be repeated."""
-
-    content: bytes
-    media_type: str = "application/json"
-    cached: bool | None = None
-
-    def response(self) -> Response:
-        headers = {} if self.cached is None else {"X-Cache": "hit" if self.cached else "miss"}
-        return Response(self.content, 200, headers, self.media_type)
+def _response(reply: Rendered) -> Response:
+    headers = {} if reply.cached is None else {"X-Cache": "hit" if reply.cached else "miss"}
+    if reply.warnings:
+        headers["X-Warnings"] = ", ".join(reply.warnings)
+    return Response(reply.content, 200, headers, reply.media_type)
 
 
 class Desk:
@@ -51,11 +47,11 @@ class Desk:
         self.keys = keys.Keys(settings.api_keys)
         self.admission = Admission(settings)
         # Replies to small requests, by their bytes: a repeat is answered without a thread.
-        self.replies: LRUCache[tuple[str, bytes], tuple[Reply, int]] = LRUCache(
+        self.replies: LRUCache[tuple[str, bytes], tuple[Rendered, int]] = LRUCache(
             settings.cache_bytes // 4, getsizeof=lambda entry: entry[1]
         )
 
-    async def answer(self, http: Request, task: str, work: Callable[[bytes], Reply]) -> Response:
+    async def answer(self, http: Request, task: str, work: Callable[[bytes], Rendered]) -> Response:
         """`task` names the work, so that equal bodies for equal tasks can share a reply."""
         self.keys.check(http.headers.get(keys.HEADER, ""))
         declared = http.headers.get("content-length", "")
@@ -66,19 +62,19 @@ class Desk:
         if size is not None and size <= _SMALL_BODY:
             body = await self._receive(http, lambda size: None)
             if known := self.replies.get((task, body)):
-                return known[0].response()
+                return _response(known[0])
 
         with self.admission.place() as place:
             body = await self._receive(http, place.hold) if body is None else body
             reply = await asyncio.get_running_loop().run_in_executor(self.threads, work, body)
-        weight = len(body) + len(reply.content) + 500
+        weight = len(task) + len(body) + len(reply.content) + 500
         if (
             reply.cached is not None
             and len(body) <= _SMALL_BODY
             and 8 * weight <= self.replies.maxsize
         ):
             self.replies[task, body] = reply._replace(cached=True), weight
-        return reply.response()
+        return _response(reply)
 
     async def _receive(self, http: Request, hold: Callable[[int], None]) -> bytes:
         chunks, size = [], 0
@@ -100,14 +96,20 @@ class Desk:
 
 
 async def run(http: Request, job: str) -> Response:
-    """Run one of JOBS."""
+    """Run one of the catalogue's jobs, and answer in the format that the query asks for."""
     desk: Desk = http.app.state.desk
+    query = http.scope["query_string"]
 
-    def work(body: bytes) -> Reply:
-        outcome = JOBS[job].run(body, desk.pricer)
-        return Reply(outcome.answer.as_json(), cached=outcome.cached)
+    def work(body: bytes) -> Rendered:
+        asked = {
+            name: text
+            for name, text in http.query_params.items()
+            if name in Presentation.model_fields
+        }
+        look = validate(asked, Presentation)
+        return render(job, body, desk.pricer, look.choose(FORMATS.get(job, ("json",))), look.width)
 
-    return await desk.answer(http, job, work)
+    return await desk.answer(http, f"{job} {query!r}", work)
 
 
 async def run_import(
@@ -117,7 +119,9 @@ async def run_import(
     query = http.query_params
     options = {name: ",".join(query.getlist(name)) for name in query if query[name]}
 
-    def work(body: bytes) -> Reply:
-        return Reply(job(body, validate(options, schema), desk.settings).as_json())
+    def work(body: bytes) -> Rendered:
+        return Rendered(
+            job(body, validate(options, schema), desk.settings).as_json(), "application/json"
+        )
 
     return await desk.answer(http, "import", work)

@@ -14,16 +14,17 @@ class Answer(Schema):
 
     model_config = ConfigDict(extra="ignore", json_schema_serialization_defaults_required=True)
 
-    def as_json(self, indent: int | None = None) -> bytes:
-        return self.__pydantic_serializer__.to_json(self, indent=indent)
+    def as_json(self) -> bytes:
+        return self.__pydantic_serializer__.to_json(self)
 
 
 class Written(NamedTuple):
     """An answer that was put together as JSON, piece by piece."""
 
     content: bytes
+    warnings: list["Caveat"]
 
-    def as_json(self, indent: int | None = None) -> bytes:
+    def as_json(self) -> bytes:
         return self.content
 
 

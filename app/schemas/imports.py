@@ -106,9 +106,9 @@ class _Imported(Answer):
     warnings: list[Caveat]
     """What was assumed."""
 
-    def as_json(self, indent: int | None = None) -> bytes:
+    def as_json(self) -> bytes:
         """A curve shows only the fields of its own form."""
-        return self.__pydantic_serializer__.to_json(self, indent=indent, exclude_unset=True)
+        return self.__pydantic_serializer__.to_json(self, exclude_unset=True)
 
 
 class CurvesImported(_Imported):

@@ -1,0 +1,191 @@
+"""The charts. Importing this loads matplotlib, so it is done when the first one is asked for."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.ticker import FuncFormatter, NullLocator
+
+from app.render.canvas import COLOURS, Canvas, label_of, line_style, money_scale
+from app.render.tables import money, who_pays
+from app.schemas.amendments import AmendmentResponse
+from app.schemas.compare import CompareResponse
+from app.schemas.no_substitution import NoSubstitutionResponse
+from engines.ctd.estimate import CurveEstimate
+from engines.market.curve import Curve
+from engines.model import GaussianRates
+from engines.numerics import BASIS_POINT, ONE_DAY, Array
+
+_YEARS = "Years from today"
+_INTRINSIC, _TIME_VALUE = "#555555", "#56B4E9"
+# Errors below this are under any reference's own, and are drawn at it.
+_LEAST_ERROR_BP = 0.001
+
+
+def _times(longest: float, knots: Array | None = None) -> Array:
+    """Even times, and both sides of each knot if there are few enough to see."""
+    longest = max(longest, ONE_DAY)
+    jumps = np.zeros(0) if knots is None or len(knots) > 2000 else knots[knots < longest - 1e-8]
+    return np.unique(np.concatenate((np.linspace(0, longest, 400), jumps, jumps + 1e-9)))
+
+
+def curve(
+    canvas: Canvas, rates: GaussianRates, base: Curve, estimate: CurveEstimate, longest: float
+) -> None:
+    """Each collateral's forward spread, which is cheapest when, and intrinsic against time
+    value."""
+    times = _times(longest, rates.envelope.curve.knots)
+    count = len(rates.names)
+    spreads, cheapest, split = canvas.panels(max(210, 20 * count), 50 + 17 * count, 240)
+    starts, leaders = rates.envelope.handovers()
+    lengths = np.diff(np.minimum(np.append(starts, np.inf), times[-1]))
+    lines = []
+    for place, collateral in enumerate(rates.curves):
+        style = line_style(place)
+        lines += spreads.plot(
+            times, (collateral.forward(times) - base.forward(times)) / BASIS_POINT, **style
+        )
+        mine = (leaders == place) & (lengths > 0)
+        cheapest.broken_barh(
+            list(zip(starts[mine], lengths[mine], strict=True)),
+            (place - 0.35, 0.7),
+            color=style["color"],
+            linewidth=0,
+        )
+    canvas.describe(spreads, "Forward spread over the base curve", y="bp")
+    canvas.describe(cheapest, "Cheapest to deliver")
+    names = [label_of(name, 10) for name in rates.names]
+    cheapest.set_yticks(range(count), names, parse_math=False)
+    cheapest.set_ylim(count - 0.5, -0.5)
+    cheapest.grid(False, axis="y")
+
+    intrinsic = (estimate.intrinsic.zero_rate(times) - base.zero_rate(times)) / BASIS_POINT
+    total = intrinsic + estimate.time_value_rate(times) / BASIS_POINT
+    parts = [
+        *split.plot(times, total, color="black", linewidth=1.6),
+        split.fill_between(times, intrinsic, total, color=_TIME_VALUE, alpha=0.6, linewidth=0),
+        split.fill_between(
+            times, 0, intrinsic, facecolor="#cccccc", edgecolor=_INTRINSIC, hatch="///", linewidth=0
+        ),
+    ]
+    canvas.describe(split, f"Zero rate over the base curve, by {estimate.method}", _YEARS, "bp")
+    split.set_xlim(0, times[-1])
+    labels = ["Total", "Time value", "Intrinsic"]
+    if canvas.narrow:
+        canvas.legend(split, [*lines, *parts], [*rates.names, *labels])
+    else:
+        canvas.legend(spreads, lines, rates.names)
+        canvas.legend(split, parts, labels)
+
+
+def both_curves(
+    canvas: Canvas, estimates: Sequence[CurveEstimate], base: Curve, longest: float
+) -> None:
+    """The curves of the two CSAs of an amendment."""
+    (axes,), times = canvas.panels(260), _times(longest)
+    lines = [
+        axes.plot(
+            times,
+            (estimate.zero_rate(times) - base.zero_rate(times)) / BASIS_POINT,
+            **line_style(place),
+        )[0]
+        for place, estimate in enumerate(estimates)
+    ]
+    axes.set_xlim(0, times[-1])
+    canvas.describe(axes, "Discount rate over the base curve", _YEARS, "Zero rate, bp")
+    canvas.legend(axes, lines, ["Before", "After"])
+
+
+def comparison(canvas: Canvas, answer: CompareResponse) -> None:
+    """Each method's error against the time to maturity, and against the time that it took."""
+    by_maturity, by_cost = canvas.panels(340, 320, shared=False)
+    order = np.argsort(answer.reference.times)
+    times, lines = np.array(answer.reference.times)[order], []
+    for place, result in enumerate(answer.results):
+        style: dict[str, Any] = line_style(place) | {
+            "marker": "osD^v<>PX*hpd"[place % 13],
+            "markersize": 5,
+        }
+        errors = np.array(result.difference_bp)[order]
+        lines += by_maturity.plot(times, errors, markevery=max(1, len(times) // 12), **style)
+        worst = max(np.abs(errors).max(), _LEAST_ERROR_BP)
+        style.update(markersize=7, linestyle="")
+        by_cost.plot(max(result.elapsed_ms, 0.001), worst, **style)
+    plain = FuncFormatter(lambda value, _: f"{value:g}")
+    by_maturity.set_yscale("symlog", linthresh=0.1)
+    by_cost.set(xscale="log", yscale="log")
+    for axis in (by_maturity.yaxis, by_cost.xaxis, by_cost.yaxis):
+        axis.set_major_formatter(plain)
+        axis.set_minor_locator(NullLocator())
+    costs = np.log10([max(result.elapsed_ms, 0.001) for result in answer.results] or [1.0])
+    by_cost.set_xlim(10 ** np.floor(costs.min() - 0.05), 10 ** np.ceil(costs.max() + 0.05))
+    canvas.describe(by_maturity, "Error in the zero rate", _YEARS, "bp, log scale beyond 0.1")
+    canvas.describe(by_cost, "Largest error against time taken", "Milliseconds", "bp")
+    canvas.legend(by_maturity, lines, [result.engine.label() for result in answer.results])
+
+
+def amendment(canvas: Canvas, answer: AmendmentResponse) -> None:
+    """Compensation by maturity."""
+    (axes,), buckets = canvas.panels(320), answer.by_maturity
+    intrinsic, time_value = np.array([[b.intrinsic, b.time_value] for b in buckets]).T
+    scale, unit = money_scale(
+        float(np.abs([intrinsic, time_value, intrinsic + time_value]).max()), answer.currency
+    )
+    places = np.arange(len(buckets))
+    stacked = np.where(intrinsic * time_value > 0, intrinsic, 0.0)
+    parts = [
+        *axes.plot(places, (intrinsic + time_value) / scale, "D", color="black", markersize=4),
+        axes.bar(places, time_value / scale, 0.7, bottom=stacked / scale, color=_TIME_VALUE),
+        axes.bar(
+            places,
+            intrinsic / scale,
+            0.7,
+            facecolor="#cccccc",
+            edgecolor=_INTRINSIC,
+            hatch="///",
+            linewidth=0,
+        ),
+    ]
+    axes.use_sticky_edges = False
+    axes.axhline(0, color="black", linewidth=0.8)
+    axes.grid(False, axis="x")
+    every = -(-len(buckets) // max(1, canvas.width // 45))
+    labels = [f"{round(b.start, 1):g}\u2013{round(b.end, 1):g}" for b in buckets]
+    crowded = 75 * len(labels[::every]) > canvas.width
+    axes.set_xticks(places[::every], labels[::every], rotation=45 * crowded)
+    canvas.describe(
+        axes,
+        who_pays(answer),
+        "Flows paid in these years from today",
+        f"Compensation to us, {unit}",
+    )
+    canvas.legend(axes, parts, ["Total", "Time value", "Intrinsic"])
+
+
+def posting(canvas: Canvas, answer: NoSubstitutionResponse, currency: str) -> None:
+    """The posting plan, and the rate that it earns."""
+    plan, rate = canvas.panels(290, 170)
+    scale, unit = money_scale(max(map(abs, answer.exposure)), currency)
+    below, areas = np.zeros(len(answer.times)), []
+    for place, balances in enumerate(answer.allocations.values()):
+        above = below + np.append(balances, balances[-1]) / scale
+        style = {
+            "facecolor": COLOURS[5 - place],
+            "hatch": "///" * place,
+            "edgecolor": _INTRINSIC,
+            "linewidth": 0,
+        }
+        areas.append(plan.fill_between(answer.times, below, above, step="post", **style))  # type: ignore[arg-type]
+        below = above
+    areas += plan.step(answer.times, below, where="post", color="black", linewidth=1)  # type: ignore[arg-type]
+    title = (
+        f"Worth {currency} {money(answer.value)}, against {money(answer.value_with_substitution)} "
+        "with "
+        "substitution"
+    )
+    canvas.describe(plan, title, y=f"Collateral we hold, {unit}")
+    canvas.legend(plan, areas, [*answer.allocations, "Exposure"])
+    percent = 100 * np.append(answer.forward_rates, answer.forward_rates[-1])
+    rate.step(answer.times, percent, where="post", color="black", linewidth=1.2)
+    rate.set_xlim(answer.times[0], answer.times[-1])
+    canvas.describe(rate, "Rate earned on it", _YEARS, "% a year")

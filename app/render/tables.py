@@ -1,0 +1,204 @@
+"""Answers as tables."""
+
+import json
+from collections.abc import Iterable, Sequence
+from functools import singledispatch
+from typing import NamedTuple
+
+from app.schemas.amendments import AmendmentResponse, Compensation
+from app.schemas.answers import Written
+from app.schemas.calibration import CalibrationResponse
+from app.schemas.compare import CompareResponse
+from app.schemas.convexity import ConvexityResponse
+from app.schemas.curves import CurveResponse
+from app.schemas.imports import CurvesImported, HistoriesImported, ReadAs
+from app.schemas.no_substitution import NoSubstitutionResponse
+from app.schemas.risk import RiskResponse
+from app.schemas.sticky import StickyResponse
+
+
+class Table(NamedTuple):
+    """`summary` is said above it at a terminal, and is no part of a CSV file."""
+
+    summary: list[str]
+    header: list[str]
+    rows: Iterable[Sequence[object]]
+
+
+def _of_columns(summary: list[str], columns: dict[str, Sequence[object] | None]) -> Table:
+    given = {name: values for name, values in columns.items() if values is not None}
+    return Table(summary, list(given), zip(*given.values(), strict=False))
+
+
+def money(amount: float) -> str:
+    """Whole units, unless that would leave too few digits."""
+    return f"{amount + 0.0:,.0f}" if abs(amount) >= 100 or not amount else f"{amount:.3g}"
+
+
+def who_pays(answer: Compensation) -> str:
+    amount = f"{answer.currency} {money(abs(answer.compensation))}"
+    return {
+        "counterparty": f"The counterparty pays us {amount}",
+        "us": f"We pay the counterparty {amount}",
+        "none": "Neither party pays",
+    }[answer.payer]
+
+
+def _within(error: float | None) -> str:
+    return (
+        "This method has no error bound"
+        if error is None
+        else f"Numerical error: at most {money(error)}"
+    )
+
+
+@singledispatch
+def tabulate(answer: object) -> Table:
+    raise TypeError(f"{type(answer).__name__} has no table")
+
+
+@tabulate.register
+def _curve(a: CurveResponse) -> Table:
+    return _of_columns(
+        [f"Method: {a.method}"],
+        {
+            "time": a.times, "date": a.dates, "discount_factor": a.discount_factors,
+            "zero_rate": a.zero_rates, "forward_rate": a.forward_rates,
+            "adjustment_bp": a.adjustment_bp, "intrinsic_bp": a.intrinsic_bp,
+            "time_value_bp": a.time_value_bp, "error_bp": a.error_bp,
+        },
+    )  # fmt: skip
+
+
+@tabulate.register
+def _comparison(a: CompareResponse) -> Table:
+    rows = [
+        (result.engine.label(), time, rate, difference, result.elapsed_ms)
+        for result in a.results
+        for time, rate, difference in zip(
+            a.reference.times, result.zero_rates, result.difference_bp, strict=True
+        )
+    ]
+    summary = [
+        f"Reference: {a.reference.method}",
+        *(f"Skipped: {entry.reason}" for entry in a.skipped),
+    ]
+    return Table(
+        list(dict.fromkeys(summary)),
+        ["method", "time", "zero_rate", "difference_bp", "elapsed_ms"],
+        rows,
+    )
+
+
+@tabulate.register
+def _amendment(a: AmendmentResponse) -> Table:
+    fields = ["id", "pv_before", "pv_after", "compensation", "intrinsic", "time_value"]
+    fields += ["par_rate_before", "par_rate_after"] * any(trade.conventions for trade in a.trades)
+    split = (
+        f"Compensation: {money(a.compensation)}, of which intrinsic {money(a.intrinsic)} and time "
+        f"value {money(a.time_value)}"
+    )
+    rows = ([getattr(trade, field) for field in fields] for trade in a.trades)
+    return Table([who_pays(a), split, _within(a.error)], fields, rows)
+
+
+@tabulate.register
+def _posting(a: NoSubstitutionResponse) -> Table:
+    columns: dict[str, Sequence[object] | None] = {
+        "start": a.times,
+        "end": a.times[1:],
+        "exposure": a.exposure,
+    }
+    columns |= {f"balance {name}": balances for name, balances in a.allocations.items()}
+    columns |= {"forward_rate": a.forward_rates, "discount_factor_at_end": a.discount_factors[1:]}
+    value = f"Value: {money(a.value)}, against {money(a.value_with_substitution)} with substitution"
+    return _of_columns([value, _within(a.error)], columns)
+
+
+@tabulate.register
+def _risk(a: RiskResponse) -> Table:
+    rows: list[Sequence[object]] = [
+        ("delta", name, end, delta)
+        for name, deltas in a.delta.items()
+        for end, delta in zip(a.buckets, deltas, strict=True)
+    ]
+    rows += [("vega", name, None, value) for name, value in a.vega.items()]
+    rows += [("mean_reversion", name, None, value) for name, value in a.mean_reversion.items()]
+    rows += [
+        ("correlation", " with ".join(pair.between), None, pair.value) for pair in a.correlation
+    ]
+    return Table([who_pays(a)], ["measure", "curve", "bucket_end", "change"], rows)
+
+
+@tabulate.register
+def _sticky(a: StickyResponse) -> Table:
+    summary = [f"Value: {a.value:.6g}, to about {a.error:.1g}", f"Today: {a.action}"]
+    return _of_columns(
+        summary, {"fraction": a.boundary.fractions, "increase_above_spread": a.boundary.spreads}
+    )
+
+
+@tabulate.register
+def _convexity(a: ConvexityResponse) -> Table:
+    lists = {"contribution": a.contributions, "call": a.calls, "put": a.puts}
+    rows = [
+        (f"{name} {k}", value)
+        for name, values in lists.items()
+        for k, value in enumerate(values, 1)
+    ]
+    return Table([], ["item", "value"], [("adjusted_forward", a.adjusted_forward), *rows])
+
+
+@tabulate.register
+def _calibration(a: CalibrationResponse) -> Table:
+    estimates = [
+        (parameter, name, getattr(fit, parameter))
+        for name, fit in a.diagnostics.factors.items()
+        for parameter in ("volatility", "mean_reversion")
+    ]
+    estimates += [
+        ("correlation", " with ".join(pair.between), pair) for pair in a.diagnostics.correlations
+    ]
+    rows = [(parameter, name, e.value, e.low, e.high) for parameter, name, e in estimates]
+    return Table([], ["parameter", "curve", "value", "low_95", "high_95"], rows)
+
+
+def _read(read: ReadAs, summary: str) -> Table:
+    lines = [
+        summary,
+        f"Header: row {read.header_row}",
+        *(f"Left out: {what}" for what in read.left_out[:10]),
+    ]
+    rows = [(column.heading, column.name, column.values, column.unit) for column in read.columns]
+    return Table(lines, ["column", "curve", "values", "unit"], rows)
+
+
+@tabulate.register
+def _market(a: CurvesImported) -> Table:
+    return _read(
+        a.read_as,
+        f"Curves for {a.market.currency} flows; valuation date: {a.market.valuation_date}",
+    )
+
+
+@tabulate.register
+def _histories(a: HistoriesImported) -> Table:
+    return _read(
+        a.read_as,
+        "Dates: " + ", ".join(f"{len(h.dates):,} of {name}" for name, h in a.histories.items()),
+    )
+
+
+@tabulate.register
+def _batch(a: Written) -> Table:
+    """An amendment by its compensation, and a curve by its adjustment at the last tenor."""
+    rows = [
+        (
+            k,
+            result.get("compensation"),
+            result.get("adjustment_bp", [None])[-1],
+            result.get("detail"),
+        )
+        for k, result in enumerate(json.loads(a.content)["results"])
+    ]
+    return Table([], ["item", "compensation", "last_adjustment_bp", "problem"], rows)

@@ -16,15 +16,17 @@ install: .venv/installed .venv/kernels
 # numba notices a change to a kernel's own file, but not to a kernel that it calls.
 .venv/kernels: $(shell grep -rl --include='*.py' '^@kernel' engines) | .venv/installed
 	find engines -name '*.nb[ic]' -delete
+	@echo "Compiling the kernels, which takes a minute or two."
+	$(BIN)/python -m app.jobs.warmup
 	touch $@
 
 serve: install
 	$(BIN)/ctd serve --host $(HOST) --port $(PORT)
 
 test: install
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-check: install
+check: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -35,7 +37,7 @@ check: install
 bench: install
 	$(BIN)/python -m benchmarks $(ONLY)
 
-openapi: install
+openapi: .venv/installed
 	$(BIN)/python -m app.contract
 
 pin:

@@ -4,6 +4,7 @@ Heavy imports wait until a command needs them, so that `--help` is instant.
 """
 
 import argparse
+import gc
 import os
 import sys
 
@@ -40,6 +41,7 @@ def main(arguments: list[str] | None = None) -> int:
     # Requests and workers use the cores. Threads inside a library would only compete with them.
     for library in ("OPENBLAS", "OMP", "MKL", "NUMBA"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    gc.set_threshold(20_000)  # a large request makes millions of objects, and hardly a cycle
     if getattr(options, "workers", None):
         os.environ["CTD_WORKERS"] = options.workers  # each worker reads its settings from there
 

@@ -50,7 +50,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     problems.install(app)
     docs.install(app)
     workbench.install(app)
-    app.add_middleware(Edge, prefix=settings.root_path)
+    app.add_middleware(Edge, prefix=settings.root_path, admission=app.state.desk.admission)
     return app
 
 

@@ -141,8 +141,10 @@ def fit_factor(history: History, step: int, fastest: float) -> FactorFit | None:
     free = shape.speeds(logs, fastest)
     kappa = np.clip(free, 0, fastest)
     log_sigma = (logs - shape.logs(kappa)).mean(axis=1)
-    # The floor allows for the roll of the curve within a step, which the fit ignores.
-    reach, spread = changes.half_width(free) + 1e-6, min(changes.half_width(log_sigma), 20)
+    # The intervals are the wider of the sampling error's and the regression's own.
+    speed_misfit, level_misfit = shape.misfit(logs[0], float(np.clip(free[0], -1, fastest)))
+    reach = max(changes.half_width(free), speed_misfit, 1e-6)
+    spread = min(max(changes.half_width(log_sigma), level_misfit), 20)
     sigma, unheld = math.exp(min(log_sigma[0], 20)), float(free[0])
     return FactorFit(
         Estimate(sigma, sigma * math.exp(-spread), sigma * math.exp(spread)),
@@ -166,6 +168,16 @@ class _Shape:
         speeds = kappa[:, None]
         averaged = -speeds * self.starts + np.log(exprel(-speeds * (self.ends - self.starts)))
         return np.asarray(averaged + 0.5 * np.log(exprel(-speeds * self.lag)))
+
+    def misfit(self, logs: Array, kappa: float) -> tuple[float, float]:
+        """The 95% half-widths of kappa and ln sigma, from the scatter of the tenors about the
+        fit."""
+        middles, freedom = 0.5 * (self.starts + self.ends), len(logs) - 2
+        if freedom < 1:
+            return 0.0, 0.0
+        residuals = logs - self.logs(np.array([kappa]))[0]
+        slope = float(stdtrit(freedom, 0.975) * np.sqrt(residuals.var() / freedom / middles.var()))
+        return slope, slope * math.sqrt(np.mean(middles**2))
 
     def speeds(self, logs: Array, fastest: float) -> Array:
         """Regress on the middle tenors, and correct for the averaging until that settles."""

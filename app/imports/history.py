@@ -7,6 +7,7 @@ import numpy as np
 from app.imports import meaning
 from app.imports.importing import Cell, Import
 from app.imports.readings import Pillar, Readings
+from app.imports.sheets import MAX_CELLS
 from app.problems import InputError, quote
 from app.runtime.settings import Settings
 from app.schemas.answers import caveats
@@ -100,25 +101,32 @@ def _zero_rates(readings: Readings, times: Array) -> Array:
 
 
 def _history(file: Import, name: str, parts: list[tuple[Readings, Array, Array]]) -> HistoryInput:
-    seen: dict[tuple[date | None, float], Cell] = {}
-    tenors: dict[float, Pillar] = {}
-    for readings, years, values in parts:
-        for day, pillar, row, time, value in zip(
-            readings.days,
-            readings.pillars,
-            readings.rows,
-            years.tolist(),
-            values.tolist(),
-            strict=True,
-        ):
-            file.keep_once(seen, (day, time), value, row, readings.column, name)
-            tenors.setdefault(time, pillar)
-    days, times = sorted({day for day, _ in seen if day}), sorted(tenors)
-    missing = (None, 0, None)
+    days = sorted({day for readings, _, _ in parts for day in readings.days if day})
+    tenors = {
+        t: p
+        for readings, years, _ in parts
+        for t, p in zip(years.tolist(), readings.pillars, strict=True)
+    }
+    times, day_places = np.array(sorted(tenors)), {day: place for place, day in enumerate(days)}
+    if len(days) * len(times) > MAX_CELLS:
+        raise InputError(
+            "file", f"{quote(name)} has {len(days):,} dates by {len(times):,} tenors. Split it."
+        )
+    places = [
+        np.array([day_places[day] for day in readings.days if day]) * len(times)
+        + times.searchsorted(years)
+        for readings, years, _ in parts
+    ]
+    counts, grid = np.bincount(np.concatenate(places)), np.full(len(days) * len(times), None)
+    seen: dict[int, Cell] = {}
+    for (readings, _, values), mine in zip(parts, places, strict=True):
+        grid[mine] = values
+        for k in np.nonzero(counts[mine] > 1)[0]:
+            file.keep_once(seen, mine[k], values[k], readings.rows[k], readings.column, name)
     history = {
         "dates": days,
-        "tenors": [tenors[time] for time in times],
-        "zero_rates": [[seen.get((day, time), missing)[0] for time in times] for day in days],
+        "tenors": [tenors[time] for time in times.tolist()],
+        "zero_rates": grid.reshape(len(days), len(times)).tolist(),
     }
     try:
         return validate(history, HistoryInput, f"histories.{name}")

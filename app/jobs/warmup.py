@@ -25,7 +25,7 @@ async def get_ready(workers: Executor) -> None:
     """A compiler never gives its memory back, so a child process fills the cache on disk first."""
     try:
         if not _on_disk():
-            LOG.info("Compiling the kernels. This takes about a minute, on the first start only.")
+            LOG.info("Compiling the kernels. This takes a minute or two, on the first start only.")
             child = await asyncio.create_subprocess_exec(sys.executable, "-P", "-m", __name__)
             try:
                 await child.wait()

@@ -4,12 +4,15 @@ import os
 import re
 import time
 from functools import lru_cache
+from itertools import count
 from typing import Any
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from app.problems import BusyError
 from app.routes import problems
 from app.runtime import metrics
+from app.runtime.admission import Admission
 from app.runtime.errors import plain_problem
 from app.runtime.logs import LOG
 
@@ -19,10 +22,17 @@ _POLLED = ("/healthz", "/readyz", "/metrics")
 
 
 class Edge:
-    """Pure ASGI middleware. A proxy may pass the prefix on, or strip it."""
+    """Pure ASGI middleware. A proxy may pass the prefix on, or strip it.
 
-    def __init__(self, app: ASGIApp, prefix: str) -> None:
-        self.app, self.prefix = app, prefix
+    While the queue is full, a POST is turned away here, before routing and with no log line.
+    Under overload the event loop does little else, and the probes wait behind whatever it costs.
+    """
+
+    def __init__(self, app: ASGIApp, prefix: str, admission: Admission) -> None:
+        self.app, self.prefix, self.admission = app, prefix, admission
+        self._busy = problems.refusal(BusyError())
+        stem = os.urandom(6).hex().encode()
+        self._ids = (b"%b-%x" % (stem, number) for number in count())
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -32,7 +42,7 @@ class Edge:
             if not (scope["path"] + "/").startswith(self.prefix + "/"):
                 scope["path"] = self.prefix + scope["path"]
         offered = next((value for name, value in scope["headers"] if name == _ID_HEADER), b"")
-        request_id = offered if _USABLE_ID.fullmatch(offered) else os.urandom(12).hex().encode()
+        request_id = offered if _USABLE_ID.fullmatch(offered) else next(self._ids)
         fields: dict[str, Any] = {"request_id": request_id.decode(), "method": scope["method"]}
         start = time.perf_counter()
 
@@ -43,6 +53,9 @@ class Edge:
                 message["headers"] = [*message["headers"], *added]
             await send(message)
 
+        if scope["method"] == "POST" and self.admission.is_full:
+            _instruments("shed", 503)[0]()
+            return await self._busy(scope, receive, stamped)
         try:
             await self.app(scope, receive, stamped)
         except Exception:
@@ -57,8 +70,8 @@ class Edge:
 def _record(scope: Scope, fields: dict[str, Any], seconds: float) -> None:
     """By the route and never by the path, which is the caller's text."""
     route, status = getattr(scope.get("route"), "path", "other"), fields.get("status", 0)
-    count, observe = _instruments(route, status)
-    count()
+    increment, observe = _instruments(route, status)
+    increment()
     observe(seconds)
     fields.update(route=route, ms=round(1e3 * seconds, 2))
     (LOG.debug if route in _POLLED and status == 200 else LOG.info)(

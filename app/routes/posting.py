@@ -44,6 +44,9 @@ class Desk:
         self.settings = settings
         self.pricer = Pricer(settings)
         self.threads = ThreadPoolExecutor(settings.pricing_threads, "pricing")
+        # Requests wait here and not in the pool, so a thread gets its next one from the event loop.
+        # When the loop falls behind, the threads pause and let it catch up.
+        self._turns = asyncio.Semaphore(settings.pricing_threads)
         self.keys = keys.Keys(settings.api_keys)
         self.admission = Admission(settings)
         # Replies to small requests, by their bytes: a repeat is answered without a thread.
@@ -66,7 +69,8 @@ class Desk:
 
         with self.admission.place() as place:
             body = await self._receive(http, place.hold) if body is None else body
-            reply = await asyncio.get_running_loop().run_in_executor(self.threads, work, body)
+            async with self._turns:
+                reply = await asyncio.get_running_loop().run_in_executor(self.threads, work, body)
         weight = len(task) + len(body) + len(reply.content) + 500
         if (
             reply.cached is not None

@@ -22,6 +22,11 @@ def respond(problem: Problem, headers: Mapping[str, str] | None = None) -> Respo
     return Response(problem.model_dump_json(), problem.status, headers, MEDIA_TYPE)
 
 
+def refusal(error: Exception) -> Response:
+    problem = problem_of(error)
+    return respond(problem, _HEADERS.get(problem.status))
+
+
 def documented(descriptions: dict[int, str]) -> dict[int | str, dict[str, Any]]:
     """OpenAPI responses for a route's problems."""
     content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
@@ -30,14 +35,13 @@ def documented(descriptions: dict[int, str]) -> dict[int | str, dict[str, Any]]:
 
 def install(app: FastAPI) -> None:
     async def refused(request: Request, error: Exception) -> Response:
-        problem = problem_of(error)
-        return respond(problem, _HEADERS.get(problem.status))
+        return refusal(error)
 
     async def unrouted(request: Request, error: Exception) -> Response:
         assert isinstance(error, HTTPException)
         detail = _DETAILS.get(error.status_code, error.detail)
         return respond(plain_problem(error.status_code, detail), error.headers)
 
-    for refusal in REFUSALS:
-        app.add_exception_handler(refusal, refused)
+    for kind in REFUSALS:
+        app.add_exception_handler(kind, refused)
     app.add_exception_handler(HTTPException, unrouted)

@@ -26,9 +26,13 @@ class Admission:
         self._places = settings.pricing_threads + settings.queue_size
         self._bytes = _LARGEST_BODIES * settings.max_body_bytes
 
+    @property
+    def is_full(self) -> bool:
+        return not self._places
+
     @contextmanager
     def place(self) -> Iterator["Place"]:
-        if not self._places:
+        if self.is_full:
             raise BusyError
         self._places -= 1
         place = Place(self)

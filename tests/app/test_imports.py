@@ -169,6 +169,12 @@ def test_a_history_may_be_wide_or_long(load, body):
     }  # fmt: skip
 
 
+def test_a_date_given_twice_in_a_history_is_left_out_or_refused(load):
+    body = "date,1Y,2Y\n2025-02-07,1%,2%\n2025-02-10,3%,4%\n2025-02-07,1%,2%"
+    assert len(load("history", body)["read_as"]["left_out"]) == 2
+    assert load("history", body[:-2] + "5%", 422)["message"].startswith('Row 4, column C ("2Y")')
+
+
 def test_a_history_of_discount_factors_must_be_called_one(load):
     body = "date,1,2\n2025-02-07,0.96,0.92\n2025-02-10,0.95,"
     assert load("history", body, 422)["field"] == "values"

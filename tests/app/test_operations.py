@@ -54,7 +54,7 @@ def test_serving_beyond_loopback_without_keys_is_logged(monkeypatch, caplog, hos
     assert ("without keys" in caplog.text) == warned
 
 
-def test_a_full_queue_answers_503_and_still_repeats_known_replies(monkeypatch):
+def test_a_full_queue_answers_503_until_it_has_room(monkeypatch):
     started, finish, solve = threading.Event(), threading.Event(), methods.solve
     monkeypatch.setattr(warmup, "_on_disk", lambda: True)
     monkeypatch.setattr(warmup, "warm_up", lambda: None)
@@ -66,7 +66,6 @@ def test_a_full_queue_answers_503_and_still_repeats_known_replies(monkeypatch):
         def send(years):
             return client.post("/v1/curves", json=changed(THESIS, {"tenors": [years]}))
 
-        send(1)
         monkeypatch.setattr(
             methods, "solve", lambda *a: started.set() or (finish.wait(60) and solve(*a))
         )
@@ -78,7 +77,7 @@ def test_a_full_queue_answers_503_and_still_repeats_known_replies(monkeypatch):
             503,
             "1",
         )
-        assert send(1).headers["X-Cache"] == "hit"
+        assert client.get("/healthz").status_code == 200
         finish.set()
         assert (running.result().status_code, send(3).status_code) == (200, 200)
 
@@ -121,7 +120,7 @@ def test_a_request_id_is_echoed_only_if_it_is_plain(client):
         for text in ("a-1", '"<x>')
     ]
     assert ids[0] == "a-1"
-    assert re.fullmatch("[0-9a-f]{24}", ids[1])
+    assert re.fullmatch("[0-9a-f]{12}-[0-9a-f]+", ids[1])
 
 
 def test_a_failure_is_a_problem_and_its_log_quotes_no_value(monkeypatch, caplog):

@@ -32,7 +32,7 @@ _SECONDS_AN_ITEM, _SECONDS_A_TENOR = 1e-3, 3e-6
 _WORTH_SHARING = 2.0
 # What `auto` will need is not known beforehand, so a batch is also stopped by the clock.
 _OVERRUN = 2.0
-_OUT_OF_TIME = "The batch ran out of work budget before this item. Send it in another batch."
+_OUT_OF_TIME = "The batch passed its budget of {:g} core-seconds. Send this item in another batch."
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ def _price_chunk(scene: Scene, pricer: Pricer, chunk: _Chunk) -> list[tuple[byte
     for index, given in enumerate(chunk.items, chunk.start):
         try:
             if time.time() > chunk.deadline:
-                raise InputError("", _OUT_OF_TIME)
+                raise InputError("", _OUT_OF_TIME.format(pricer.settings.work_budget_seconds))
             item = validate(given, chunk.schema)
             price: Any = price_curve_in if isinstance(item, CurveItem) else price_amendment_in
             answers.append((price(scene.afresh(), item, pricer).answer.as_json(), True))

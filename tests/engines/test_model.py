@@ -41,4 +41,4 @@ def test_scrambled_sobol_points_are_as_even_as_scipys():
 
 def test_whitened_points_have_unit_second_moments():
     points = whitened_sets(256)[17].astype(float)
-    assert points @ points.T / 256 == pytest.approx(np.eye(12), abs=1e-6)
+    assert points @ points.T / 256 == pytest.approx(np.eye(len(points)), abs=1e-6)

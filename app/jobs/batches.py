@@ -80,10 +80,8 @@ def price_batch(
         results[chunks[place].start : chunks[place].start + len(answers)] = [a for a, _ in answers]
         done, refused = done + len(answers), refused + sum(not priced for _, priced in answers)
         progress(done, len(items))
-    notices = [Notice("items_refused", f"{refused:,} of {len(items):,} results are problems.")] * (
-        refused > 0
-    )
-    warnings = caveats(notices)
+    notice = Notice("items_refused", f"{refused:,} of {len(items):,} results are problems.")
+    warnings = caveats([notice] if refused else [])
     parts = b",".join(warning.as_json() for warning in warnings), b",".join(results)
     return Outcome(Written(b'{"warnings":[%b],"results":[%b]}' % parts, warnings))
 

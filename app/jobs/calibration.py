@@ -95,7 +95,8 @@ def _fit(name: str, history: History, step: int) -> FactorFit:
         )
     if fit.volatility.value > MAX_VOLATILITY:
         message = (
-            f"These give a volatility of {100 * fit.volatility.value:.3g}%, and the limit is 20%."
+            f"These give a volatility of {100 * fit.volatility.value:.3g}%, and the limit is "
+            f"{MAX_VOLATILITY:.0%}."
         )
         raise InputError(field, f"{message} Rates are decimals: write 0.0027 for 0.27%.")
     return fit
@@ -150,7 +151,8 @@ def _notices(name: str, history: History, fit: FactorFit, step: int) -> Iterator
             "Its volatility rises with tenor, and the free fit gives "
             f"{fit.free_mean_reversion:.3f}."
         )
-        yield Notice("mean_reversion_at_zero", f"{name} has its mean reversion held at 0. {reason}")
     elif len(fit.starts) < 2:
         reason = "Fitting it needs three tenors from one year out."
-        yield Notice("mean_reversion_at_zero", f"{name} has its mean reversion held at 0. {reason}")
+    else:
+        return
+    yield Notice("mean_reversion_at_zero", f"{name} has its mean reversion held at 0. {reason}")

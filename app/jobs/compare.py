@@ -26,9 +26,10 @@ def compare_methods(request: CompareRequest, pricer: Pricer) -> Outcome[CompareR
     csa, times = scene.csa(request.csa, "csa"), np.array(reference.times)
     horizon, budget = horizon_for(float(times.max())), pricer.settings.work_budget_seconds
 
+    rates = scene.rates(csa)
     results, skipped = [], []
     for engine in EVERY_VARIANT:
-        options, rates = engine.options(), scene.rates(csa)
+        options = engine.options()
         if obstacle := methods.method_of(options).obstacle(rates):
             skipped.append(Skipped(engine=engine, reason=f"{engine.method} {obstacle}."))
             continue

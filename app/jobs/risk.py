@@ -51,7 +51,7 @@ def measure_risk(request: RiskRequest, pricer: Pricer) -> Outcome[RiskResponse]:
         correlation=[CorrelationRisk(between=list(pair), value=v) for pair, v in pairs.items()],
         method_before=methods.method_of(before.options).name,
         method_after=methods.method_of(after.options).name,
-        warnings=caveats(amended.notices() + [_NOT_AVAILABLE] * incomplete),
+        warnings=caveats(amended.notices() + ([_NOT_AVAILABLE] if incomplete else [])),
     )
     return Outcome(response)
 

@@ -9,10 +9,9 @@ from fastapi.responses import HTMLResponse
 from fastapi.staticfiles import StaticFiles
 
 from app.routes.operations import SCHEME
+from app.routes.problems import REFERENCE
 from app.runtime import keys
 from app.schemas.answers import Problem
-
-_REFERENCE = "#/components/schemas/{model}"
 
 
 def install(app: FastAPI) -> None:
@@ -45,9 +44,9 @@ def _share_schemas(document: dict[str, Any]) -> dict[str, Any]:
         for name, nested in schema.pop("$defs", {}).items():
             shared.setdefault(name, nested)
         shared[schema["title"]] = schema
-        return {"$ref": _REFERENCE.format(model=schema["title"])}
+        return {"$ref": REFERENCE.format(model=schema["title"])}
 
-    share(Problem.model_json_schema(ref_template=_REFERENCE))
+    share(Problem.model_json_schema(ref_template=REFERENCE))
     for operations in document["paths"].values():
         for operation in operations.values():
             if body := operation.get("requestBody", {}).get("content", {}).get("application/json"):

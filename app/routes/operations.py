@@ -32,7 +32,7 @@ _PROBLEMS = {
 
 def for_json(job: str, response: type[Answer], examples: Examples) -> dict[str, Any]:
     """The arguments of a route that runs one of JOBS."""
-    schema = JOBS[job].request.model_json_schema(ref_template="#/components/schemas/{model}")
+    schema = JOBS[job].request.model_json_schema(ref_template=problems.REFERENCE)
     body = {"content": {"application/json": {"schema": schema, "examples": examples}}}
     success: dict[str, Any] = {"headers": {"X-Cache": _CACHE_HEADER}}
     if job not in FORMATS:

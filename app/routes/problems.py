@@ -10,6 +10,7 @@ from app.runtime.errors import REFUSALS, plain_problem, problem_of
 from app.schemas.answers import Problem
 
 MEDIA_TYPE = "application/problem+json"
+REFERENCE = "#/components/schemas/{model}"
 
 _HEADERS = {401: {"WWW-Authenticate": "ApiKey"}, 503: {"Retry-After": "1"}}
 _DETAILS = {
@@ -29,7 +30,7 @@ def refusal(error: Exception) -> Response:
 
 def documented(descriptions: dict[int, str]) -> dict[int | str, dict[str, Any]]:
     """OpenAPI responses for a route's problems."""
-    content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
+    content = {MEDIA_TYPE: {"schema": {"$ref": REFERENCE.format(model="Problem")}}}
     return {code: {"description": text, "content": content} for code, text in descriptions.items()}
 
 

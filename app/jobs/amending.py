@@ -15,7 +15,12 @@ from engines.notices import Notice
 from engines.numerics import Array
 from engines.portfolio.amendment import Amendment, Side
 from engines.portfolio.book import Book
-from engines.portfolio.valuation import WITHOUT_VOLATILITY, coupons_move, coupons_under
+from engines.portfolio.valuation import (
+    WITHOUT_VOLATILITY,
+    coupons_move,
+    coupons_under,
+    forward_growth,
+)
 from engines.posting.no_substitution import forward_exposure
 
 
@@ -43,12 +48,13 @@ class Amended:
         ends = terms.bucket_ends(scene.clock, book.horizon)
         solved = _curves(scene, csas, book, terms, pricer)
         moving = coupons_move(book, market, model, terms.engine.method)
+        growth = forward_growth(book, market)
 
         def side(csa: Csa, curve: Solved) -> Side:
             coupons = (
                 coupons_under(csa, market, model, horizon_for(book.horizon)) if moving else None
             )
-            return Side.of(book, market, curve.estimate, coupons)
+            return Side.of(book, growth, curve.estimate, coupons)
 
         before = side(csas[0], solved[0])
         after = before if _same(scene, csas, solved) else side(csas[1], solved[1])

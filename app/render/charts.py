@@ -18,6 +18,12 @@ from engines.numerics import BASIS_POINT, ONE_DAY, Array
 
 _YEARS = "Years from today"
 _INTRINSIC, _TIME_VALUE = "#555555", "#56B4E9"
+_HATCHED: dict[str, Any] = {
+    "facecolor": "#cccccc",
+    "edgecolor": _INTRINSIC,
+    "hatch": "///",
+    "linewidth": 0,
+}
 # Errors below this are under any reference's own, and are drawn at it.
 _LEAST_ERROR_BP = 0.001
 
@@ -64,9 +70,7 @@ def curve(
     parts = [
         *split.plot(times, total, color="black", linewidth=1.6),
         split.fill_between(times, intrinsic, total, color=_TIME_VALUE, alpha=0.6, linewidth=0),
-        split.fill_between(
-            times, 0, intrinsic, facecolor="#cccccc", edgecolor=_INTRINSIC, hatch="///", linewidth=0
-        ),
+        split.fill_between(times, 0, intrinsic, **_HATCHED),
     ]
     canvas.describe(split, f"Zero rate over the base curve, by {estimate.method}", _YEARS, "bp")
     split.set_xlim(0, times[-1])
@@ -136,15 +140,7 @@ def amendment(canvas: Canvas, answer: AmendmentResponse) -> None:
     parts = [
         *axes.plot(places, (intrinsic + time_value) / scale, "D", color="black", markersize=4),
         axes.bar(places, time_value / scale, 0.7, bottom=stacked / scale, color=_TIME_VALUE),
-        axes.bar(
-            places,
-            intrinsic / scale,
-            0.7,
-            facecolor="#cccccc",
-            edgecolor=_INTRINSIC,
-            hatch="///",
-            linewidth=0,
-        ),
+        axes.bar(places, intrinsic / scale, 0.7, **_HATCHED),
     ]
     axes.use_sticky_edges = False
     axes.axhline(0, color="black", linewidth=0.8)

@@ -6,12 +6,11 @@ from typing import Self
 
 import numpy as np
 
-from engines.csa import Market
 from engines.ctd.estimate import CurveEstimate
 from engines.numerics import Array
 from engines.portfolio.book import Book, total
 from engines.portfolio.coupons import Coupons
-from engines.portfolio.valuation import Valuation, forward_growth
+from engines.portfolio.valuation import Valuation
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +26,8 @@ class Side:
     errors: Array | None
 
     @classmethod
-    def of(cls, book: Book, market: Market, curve: CurveEstimate, coupons: Coupons | None) -> Self:
-        growth = forward_growth(book, market)
+    def of(cls, book: Book, growth: Array, curve: CurveEstimate, coupons: Coupons | None) -> Self:
+        """`growth` is from `valuation.forward_growth`, and is the same under every CSA."""
         full = Valuation.of(book, curve.discount(book.times), growth, coupons)
         intrinsic = Valuation.of(book, curve.intrinsic.discount(book.times), growth)
         return cls(full, intrinsic, None if curve.error is None else full.errors(curve))

@@ -142,7 +142,7 @@ class Exposure:
         if methods.method_of(self.options).obstacle(self.csa.rates(self.market, model)):
             return None
         bumped = self._value(*self._solve(self.market, model), self._growth)
-        return bumped - self._value(*self._unbumped, self._growth)
+        return bumped - self._unbumped_value
 
     def _solve(self, market: Market, model: FactorModel) -> tuple[CurveEstimate, Coupons | None]:
         rates = self.csa.rates(market, model).on(self._template)
@@ -158,6 +158,10 @@ class Exposure:
     @cached_property
     def _unbumped(self) -> tuple[CurveEstimate, Coupons | None]:
         return self._solve(self.market, self.model)
+
+    @cached_property
+    def _unbumped_value(self) -> float:
+        return self._value(*self._unbumped, self._growth)
 
     @cached_property
     def _growth(self) -> Array:

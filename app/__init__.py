@@ -1,3 +1,3 @@
 """The service: all that knows of HTTP, JSON, files or the environment."""
 
-RELEASE = "0.1.0"
+RELEASE = "0.2.0"

@@ -1,0 +1,1 @@
+"""Every warning about inputs: one function each, and one table of codes."""

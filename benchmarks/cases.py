@@ -37,7 +37,8 @@ class Reference:
 
 @cache
 def references() -> dict[str, Reference]:
-    cases = json.loads((ROOT / "tests/data/reference_curves.json").read_text())
+    files = (ROOT / f"tests/data/{name}_curves.json" for name in ("reference", "terms"))
+    cases = [case for file in files for case in json.loads(file.read_text())]
     if (shared := SHARED / "reference/curves.json").exists():
         cases += [case for case in json.loads(shared.read_text()) if case["name"] in MARKET_CASES]
     return {
@@ -58,8 +59,9 @@ class Resolved:
         parsed = validate(request, CurveRequest)
         self.scene = parsed.scene()
         self.csa: Csa = self.scene.csa(parsed.csa, "csa")
+        self.currency = self.scene.flow_currency(parsed.currency, self.csa, "currency")
         self.times = parsed.times(self.scene, self.csa)
         self.horizon = float(np.ceil(self.times.max()))
 
     def rates(self) -> GaussianRates:
-        return self.csa.rates(self.scene.market, self.scene.model)
+        return self.csa.rates(self.scene.market, self.scene.model, self.currency)

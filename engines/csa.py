@@ -1,79 +1,38 @@
-"""A CSA's terms, and the rates that they give in a market."""
+"""A CSA's terms, and the candidate rates that they give in a market."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
-import numpy as np
-
+from engines.factors import Factor, FactorModel
+from engines.loadings import Rate, factors_of, gaussian_rates, without_bystanders
+from engines.market.currencies import Market
 from engines.market.curve import Curve
 from engines.model import GaussianRates
-from engines.numerics import Array
+
+__all__ = ["FLOOR", "Csa", "Factor", "FactorModel", "Market"]
 
 FLOOR = "floor"
 # Further below every rate than any convexity or deviation in the contract could make up.
-_NEVER = -1e4
-
-
-@dataclass(frozen=True)
-class Market:
-    """Curves for flows in one currency, each under one collateral; `base` is the reference."""
-
-    curves: Mapping[str, Curve]
-    base: str
-
-    @property
-    def base_curve(self) -> Curve:
-        return self.curves[self.base]
-
-
-@dataclass(frozen=True)
-class Factor:
-    volatility: float = 0.0
-    mean_reversion: float = 0.0
-
-
-@dataclass(frozen=True)
-class FactorModel:
-    """How curves move. A curve with no factor is deterministic; an unlisted pair uncorrelated."""
-
-    factors: Mapping[str, Factor] = field(default_factory=dict)
-    correlations: Mapping[frozenset[str], float] = field(default_factory=dict)
-    fit_curves: bool = True
-
-    def is_stochastic(self, name: str) -> bool:
-        return name in self.factors and self.factors[name].volatility > 0
-
-    def parameters(self, names: Sequence[str | None]) -> tuple[Array, Array, Array]:
-        """Volatilities, mean reversions and correlations. None stands for a rate with no factor."""
-        factors = [Factor() if name is None else self.factors[name] for name in names]
-        correlation = np.eye(len(names))
-        for i, first in enumerate(names):
-            for j, second in enumerate(names[:i]):
-                if first is not None and second is not None:
-                    value = self.correlations.get(
-                        frozenset((first, second)), float(first == second)
-                    )
-                    correlation[i, j] = correlation[j, i] = value
-        volatility = np.array([factor.volatility for factor in factors], dtype=float)
-        return (
-            volatility,
-            np.array([factor.mean_reversion for factor in factors], float),
-            correlation,
-        )
-
-    def smallest_eigenvalue(self, names: list[str]) -> float:
-        return float(np.linalg.eigvalsh(self.parameters(names)[2])[0])
+_NEVER = Curve.flat(-1e4)
 
 
 @dataclass(frozen=True)
 class Csa:
     """What may be posted, and what it earns.
 
+    With r a collateral's rate in the market's currency, o its own currency's overnight rate and f
+    the funding rate, it earns e = r + margin. The terms below change that, in this order.
+
     Attributes:
-        margins: Added to the rate that a collateral earns.
-        floor: The lowest rate earned, after margins.
-        collateral_ratio: The share p of the exposure that is collateralised. The rest is funded
-            at the forwards of `funding_curve`, so flows are discounted at p M + (1 - p) f.
+        floors: On cash, e is at least r - o + F: the floor is on the currency's own rate.
+        fixed_rates: On cash, e is r - o + F alone.
+        floor: e is at least this, in the market's currency.
+        margin_accrual: Scales every margin, floor and fixed rate: 365 / 360 for ACT/360.
+        haircuts: With `repo_haircuts` h', w = (1 - h') / (1 - h) of collateral is posted for each
+            unit owed, and the excess is funded. So it earns w e + (1 - w) f.
+        collateral_ratio: The share p of the exposure that is collateralised. Flows are discounted
+            at p times the highest rate earned, plus (1 - p) f.
+        funding_curve: That of f. None is the base.
         substitution: Whether posted collateral may be swapped at will, as `rates` assumes.
         initial_collateral: Signed balances held today, which matter only if it may not.
     """
@@ -85,6 +44,11 @@ class Csa:
     funding_curve: str | None = None
     substitution: bool = True
     initial_collateral: Mapping[str, float] = field(default_factory=dict)
+    floors: Mapping[str, float] = field(default_factory=dict)
+    fixed_rates: Mapping[str, float] = field(default_factory=dict)
+    haircuts: Mapping[str, float] = field(default_factory=dict)
+    repo_haircuts: Mapping[str, float] = field(default_factory=dict)
+    margin_accrual: float = 1.0
 
     @property
     def collateral(self) -> tuple[str, ...]:
@@ -92,60 +56,115 @@ class Csa:
         return self.eligible if self.collateral_ratio else ()
 
     @property
+    def is_funded(self) -> bool:
+        """Whether the discounting depends on the funding rate."""
+        return self.collateral_ratio < 1 or any(self.cover(name) != 1 for name in self.eligible)
+
+    @property
     def funding(self) -> tuple[str, ...]:
-        """The funding curve, if anything is funded."""
-        return (self.funding_curve,) if self.funding_curve and self.collateral_ratio < 1 else ()
+        """The funding curve, if one is named and anything is funded."""
+        return (self.funding_curve,) if self.funding_curve and self.is_funded else ()
 
     @property
     def curves(self) -> set[str]:
-        """The curves that the discounting depends on."""
+        """The curves that the terms name and the discounting depends on."""
         return {*self.collateral, *self.funding}
 
-    def rates(self, market: Market, model: FactorModel) -> GaussianRates:
-        """The rates to take the highest of. A floor is one more: flat and deterministic.
+    def curves_in(self, market: Market) -> set[str]:
+        """`curves`, and the base if it stands in for the funding curve."""
+        return self.curves | ({market.base} if self.is_funded and not self.funding else set())
+
+    def overnights(self, market: Market) -> list[str]:
+        """The other currencies whose overnight curves the discounting depends on."""
+        own = self.floors.keys() | self.fixed_rates.keys()
+        return [name for name in self.collateral if name in own and name != market.cash]
+
+    def cover(self, name: str) -> float:
+        """w: the cash that it takes to post a collateral against one unit owed."""
+        return (1 - self.repo_haircuts.get(name, 0.0)) / (1 - self.haircuts.get(name, 0.0))
+
+    def factors(self, market: Market, model: FactorModel, currency: str | None = None) -> list[str]:
+        """The factors that any candidate rate depends on."""
+        return factors_of(self.candidates(market, model, currency)[1])
+
+    def rates(
+        self, market: Market, model: FactorModel, currency: str | None = None
+    ) -> GaussianRates:
+        """The rates that discount flows in `currency`, which by default is the market's."""
+        names, rates = self.candidates(market, model, currency)
+        return gaussian_rates(names, without_bystanders(rates, model), model, self._pivot(market))
+
+    def rates_and_base(
+        self, market: Market, model: FactorModel, projection: str | None = None
+    ) -> GaussianRates:
+        """Every candidate, and last the rate that coupons float on, so low that it never leads.
+
+        Args:
+            projection: The curve of that rate, if it is not the base.
+        """
+        names, rates = self.candidates(market, model)
+        name = projection or market.base
+        floating = Rate.of(_NEVER, model.of_projection(market, name), model)
+        return gaussian_rates([*names, name], [*rates, floating], model, self._pivot(market))
+
+    def candidates(
+        self, market: Market, model: FactorModel, currency: str | None = None
+    ) -> tuple[list[str], list[Rate]]:
+        """The names and the rates to take the highest of: the collaterals, and then their floors.
 
         They are sorted by name, so that the order of `eligible` cannot move a sampled result.
         """
-        if not self.collateral:
-            return Csa(self.funding).rates(market, FactorModel())
-        names = sorted(self.eligible, key=str.casefold)
-        pivot = names.index(market.base if market.base in names else self.eligible[0])
-        curves = [market.curves[name].shifted(self.margins.get(name, 0.0)) for name in names]
-        factors = self._factors(model)
+        earned = self._earned(market, model)
+        names, rates = [name for name, _, _ in earned], [rate for _, _, rate in earned]
+        if self.is_funded:
+            name = self.funding_curve or market.base
+            funding = _curve_rate(market, model, name)
+            ratio = self.collateral_ratio
+            names = names or [name]
+            rates = [rate.blended(ratio * cover, funding) for _, cover, rate in earned] or [funding]
+        if currency is not None:
+            foreign = Rate.of(market.base_curve_in(currency), model.of_overnight(currency), model)
+            exchange = foreign - _curve_rate(market, model, market.base)
+            rates = [rate + exchange for rate in rates]
+        return names, rates
+
+    def _earned(self, market: Market, model: FactorModel) -> list[tuple[str, float, Rate]]:
+        """Each candidate's name, its w, and its rate before any funding."""
+        collaterals, floors, accrual = [], [], self.margin_accrual
+        for name in self._sorted:
+            rate, cover = _curve_rate(market, model, name), self.cover(name)
+            own = self.fixed_rates.get(name, self.floors.get(name))
+            if own is None or name not in self.fixed_rates:
+                collaterals.append((name, cover, rate.shifted(accrual * self.margins.get(name, 0))))
+            if own is not None:
+                paid = _over_overnight(market, model, name, rate).shifted(accrual * own)
+                if name in self.fixed_rates:
+                    collaterals.append((name, cover, paid))
+                else:
+                    floors.append((f"{name} {FLOOR}", cover, paid))
         if self.floor is not None:
-            names.append(FLOOR)
-            curves.append(Curve.flat(self.floor))
+            flat = Rate(Curve.flat(accrual * self.floor))
+            covers = sorted({cover for _, cover, _ in collaterals})
+            floors += [(FLOOR, cover, flat) for cover in covers]
+        return collaterals + floors
 
-        volatility, mean_reversion, correlation = model.parameters(factors)
-        weight = float(model.fit_curves or not any(factors))
-        for name in self.funding:
-            # Scaling x by p scales phi by p^2 where p is wanted, and the weight makes that good.
-            share = self.collateral_ratio
-            funded = market.curves[name].scaled(1 - share)
-            curves = [curve.scaled(share) + funded for curve in curves]
-            volatility, weight = share * volatility, weight / max(share, 1e-100)
-        return GaussianRates(
-            tuple(names), tuple(curves), volatility, mean_reversion, correlation, weight, pivot
+    @property
+    def _sorted(self) -> list[str]:
+        return sorted(self.collateral, key=str.casefold)
+
+    def _pivot(self, market: Market) -> int:
+        names = self._sorted
+        return (
+            names.index(market.base if market.base in names else self.eligible[0]) if names else 0
         )
 
-    def rates_and_base(self, market: Market, model: FactorModel) -> GaussianRates:
-        """`rates`, and last the base's own factor, on a curve so low that it never leads."""
-        rates = self.rates(market, model)
-        volatility, mean_reversion, correlation = model.parameters(
-            [*self._factors(model), market.base]
-        )
-        volatility[:-1] = rates.volatility
-        return replace(
-            rates,
-            names=(*rates.names, market.base),
-            curves=(*rates.curves, Curve.flat(_NEVER * max(rates.convexity_weight, 1))),
-            volatility=volatility,
-            mean_reversion=mean_reversion,
-            correlation=correlation,
-        )
 
-    def _factors(self, model: FactorModel) -> list[str | None]:
-        """For each of `rates`, the name of its factor; None if it is deterministic."""
-        names = sorted(self.collateral, key=str.casefold)
-        factors = [name if model.is_stochastic(name) else None for name in names]
-        return factors + [None] * (self.floor is not None or not names)
+def _curve_rate(market: Market, model: FactorModel, name: str) -> Rate:
+    return Rate.of(market.curves[name], model.of_curve(market, name), model)
+
+
+def _over_overnight(market: Market, model: FactorModel, name: str, cash: Rate) -> Rate:
+    """r - o: what swapping a currency's cash into the market's adds to the interest that it pays."""
+    if name == market.cash:
+        return Rate(Curve.flat(0.0))
+    return cash - Rate.of(market.overnight(name), model.of_overnight(name), model)

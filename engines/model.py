@@ -1,34 +1,64 @@
-"""The Gaussian collateral rates and their moments."""
+"""The candidate rates of a CSA, as means plus loadings on Gaussian factors."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from engines.market.curve import Curve
 from engines.market.envelope import CurveTable, Envelope
-from engines.numerics import Array, decay, decay_integral, kernel
+from engines.numerics import Array, decay, kernel
+from engines.process import Process, covariances, rate_moments
+
+_TODAY = np.zeros(1)
+_NO_DRIFTS = np.zeros((0, 0, 0))
+
+
+class Periods(NamedTuple):
+    """Volatility by period: from `starts[k]`, each factor has `shares[k]` of its highest."""
+
+    starts: Array
+    shares: Array
+
+
+class RateMoments(NamedTuple):
+    """Each of shape (times, rates).
+
+    Attributes:
+        deviation: The rate's standard deviation.
+        convexity: Half the variance of its integral: what it needs to reprice its curve.
+        drift: The integral of what it has instead, over its curve.
+    """
+
+    deviation: Array
+    convexity: Array
+    drift: Array
 
 
 @dataclass(frozen=True, eq=False)
 class GaussianRates:
-    """What each collateral earns, in the payment currency.
+    """The n rates that a CSA earns the highest of, on p factors.
 
-        r_i(t) = f_i(t) + w phi_i(t) + x_i(t)
-        dx_i = -kappa_i x_i dt + sigma_i dW_i,  x_i(0) = 0,  dW_i dW_j = rho_ij dt
-        phi_i = (sigma_i G(kappa_i, t))^2 / 2
+        r(t) = f(t) + drift(t) + B x(t)
+        dx_a = -kappa_a x_a dt + sigma_a(t) dW_a,  x_a(0) = 0,  dW_a dW_b = rho_ab dt
+        drift_i = sum over a and b of W_iab Cov(x_a(t), integral of x_b to t)
 
-    Every method estimates D(T) = E[exp(-integral over [0, T] of max_i r_i)].
+    With W_i = B_i' B_i the drift is phi, which makes rate i alone reprice f_i. Every method
+    estimates D(T) = E[exp(-integral over [0, T] of max_i r_i)].
 
     Attributes:
-        curves: f_i, today's forwards with the CSA's margins.
-        volatility: sigma, shape (n,); 0 for a deterministic collateral.
-        mean_reversion: kappa, shape (n,).
-        correlation: rho, shape (n, n); it may be singular.
-        convexity_weight: w. At 1 each collateral alone reprices its curve; at 0 the curve is
-            the expected path.
-        pivot: The collateral that spreads are measured from, and that wins a tie today.
+        curves: f, today's forwards under the CSA's terms.
+        volatility: sigma at its highest, shape (p,); 0 for a factor that does not move.
+        mean_reversion: kappa, shape (p,).
+        correlation: rho, shape (p, p); it may be singular.
+        convexity_weight: Unless `drifts` is given, W_i is this times B_i' B_i. At 0 each curve is
+            the expected path of its rate.
+        pivot: The rate that spreads are measured from, and that wins a tie today.
         template: If given, methods take their grids and sample points from it.
+        loadings: B, shape (n, p). None gives each rate a factor of its own.
+        drifts: W, shape (n, p, p).
+        periods: None if every volatility is constant.
     """
 
     names: tuple[str, ...]
@@ -39,6 +69,9 @@ class GaussianRates:
     convexity_weight: float = 1.0
     pivot: int = 0
     template: "Template | None" = None
+    loadings: Array | None = None
+    drifts: Array | None = None
+    periods: Periods | None = None
 
     def on(self, template: "Template | None") -> "GaussianRates":
         return replace(self, template=template)
@@ -58,28 +91,55 @@ class GaussianRates:
         return Envelope.of(self.table, self.pivot)
 
     @cached_property
+    def rows(self) -> Array:
+        """B, whether or not it was given."""
+        return np.eye(len(self.names)) if self.loadings is None else self.loadings
+
+    @cached_property
     def diffusion(self) -> Array:
-        """Q_ij = rho_ij sigma_i sigma_j."""
+        """Q_ab = rho_ab sigma_a sigma_b, with each volatility at its highest."""
         return self.correlation * self.volatility * self.volatility[:, None]
 
+    @cached_property
+    def process(self) -> Process:
+        if self.periods is None:
+            return Process(self.mean_reversion, _TODAY, self.diffusion[None])
+        starts, shares = self.periods
+        diffusions = self.diffusion * shares[:, None, :] * shares[:, :, None]
+        return Process(self.mean_reversion, starts, diffusions)
+
     @property
+    def fitted(self) -> bool:
+        """Whether each rate alone reprices its curve."""
+        return self.drifts is None and self.convexity_weight == 1
+
+    @cached_property
     def has_time_value(self) -> bool:
         """Whether volatility can move the curve off the intrinsic one."""
-        alone_and_fitted = len(self.names) == 1 and self.convexity_weight == 1
-        return bool(self.volatility.any()) and not alone_and_fitted
+        return bool(self.volatility.any()) and not (len(self.names) == 1 and self.fitted)
 
     def covariance(self, times: Array) -> Array:
-        """Cov(x_i(t), x_j(t)), shape (times, n, n)."""
-        speeds = self.mean_reversion + self.mean_reversion[:, None]
-        return self.diffusion * decay_integral(speeds, times[:, None, None])
+        """Cov(x_a(t), x_b(t)), shape (times, p, p)."""
+        return covariances(self.process, np.ascontiguousarray(times, dtype=float))
+
+    def moments(self, times: Array) -> RateMoments:
+        drifts = _NO_DRIFTS if self.drifts is None else self.drifts
+        found = rate_moments(self.process, self.rows, drifts, np.ascontiguousarray(times, float))
+        drift = self.convexity_weight * found[1] if self.drifts is None else found[2]
+        return RateMoments(found[0], found[1], drift)
 
     def deviation(self, times: Array) -> Array:
-        """The standard deviation of each x_i(t), shape (times, n)."""
-        return self.volatility * np.sqrt(decay_integral(2 * self.mean_reversion, times[:, None]))
+        """The standard deviation of each rate, shape (times, n)."""
+        return self.moments(times).deviation
 
     def convexity(self, times: Array) -> Array:
-        """The integral of phi_i from 0, which is Var(integral of x_i) / 2; shape (times, n)."""
-        return 0.5 * self.volatility**2 * _squared_decay_integrals(self.mean_reversion, times)
+        """The integral of each rate's phi from 0, which is half the variance of its integral."""
+        return self.moments(times).convexity
+
+    def drag(self, time: float, ahead: float) -> float:
+        """By how many of their deviations, at most, discounting at one of the rates for `ahead`
+        more years moves the factors at `time`."""
+        return _drag(self.rows, self.volatility, self.mean_reversion, float(time), float(ahead))
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,22 +151,13 @@ class Template:
 
 
 @kernel
-def _squared_decay_integrals(kappa: Array, times: Array) -> Array:
-    """The integral of G(kappa, s)^2 over [0, t].
-
-    With e = kappa G(kappa, t), it is (kappa t - e - e^2 / 2) / kappa^3. That cancels for small
-    e, where kappa t = -ln(1 - e) gives the series G^3 (1/3 + e/4 + e^2/5 + ...).
-    """
-    integrals = np.empty((len(times), len(kappa)))
-    for k in range(len(times)):
-        for i in range(len(kappa)):
-            g = decay(kappa[i], times[k])
-            e = kappa[i] * g
-            if e > 0.05:
-                integrals[k, i] = (kappa[i] * times[k] - e - 0.5 * e * e) / kappa[i] ** 3
-            else:
-                series = 0.0
-                for power in range(14, 2, -1):
-                    series = series * e + 1.0 / power
-                integrals[k, i] = g * g * g * series
-    return integrals
+def _drag(loadings: Array, sigma: Array, kappa: Array, time: float, ahead: float) -> float:
+    most = 0.0
+    for row in range(len(loadings)):
+        total = 0.0
+        for a in range(len(kappa)):
+            if loadings[row, a] != 0:
+                deviation = sigma[a] * decay(2 * kappa[a], time) ** 0.5
+                total += abs(loadings[row, a]) * deviation * decay(kappa[a], ahead)
+        most = max(most, total)
+    return most

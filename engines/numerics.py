@@ -61,6 +61,19 @@ def running_total(increments: Array) -> Array:
     return totals
 
 
+def interpolate_cubic(times: Array, knots: Array, values: Array) -> Array:
+    """The polynomial through the four knots nearest each time, or through all if they are fewer."""
+    count = min(4, len(knots))
+    first = np.clip(knots.searchsorted(times) - 2, 0, len(knots) - count)
+    result = np.zeros(len(times))
+    for i in range(count):
+        term = values[first + i]
+        for j in set(range(count)) - {i}:
+            term = term * (times - knots[first + j]) / (knots[first + i] - knots[first + j])
+        result += term
+    return result
+
+
 @kernel
 def decay(rate: float, time: float) -> float:
     """`decay_integral` of two numbers, for use inside kernels."""

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
+from app.checks.inputs import Use, input_notices
 from app.jobs.no_substitution import check_playable, play
 from app.jobs.pricer import Pricer, Solved, horizon_for
 from app.runtime.digest import curve_key, digest
@@ -75,8 +76,9 @@ class Amended:
 
     def notices(self) -> list[Notice]:
         book = self.portfolio.book
-        notices = self.scene.csa_notices(
-            self.csas, book.horizon, book.projections, self.moving_coupons
+        csas = dict(zip(("before", "after"), self.csas, strict=True))
+        notices = input_notices(
+            Use(self.scene, csas, book.horizon, tuple(book.projections), self.moving_coupons)
         )
         for curve in self.solved:
             notices += curve.estimate.notices(book.times)

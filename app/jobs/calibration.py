@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
+from app.checks.units import volatility_notices
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
 from app.problems import InputError, quote
@@ -22,7 +23,6 @@ from app.schemas.calibration import (
 from app.schemas.fields import MAX_MEAN_REVERSION, MAX_VOLATILITY
 from app.schemas.market import Names
 from app.schemas.model import CorrelationInput, FactorInput, ModelInput
-from app.schemas.units import volatility_notices
 from engines import calibration
 from engines.calibration import FactorFit, History
 from engines.notices import Notice

@@ -21,12 +21,15 @@ _REFERENCE = AutoEngine(tolerance_bp=0.01)
 def compare_methods(request: CompareRequest, pricer: Pricer) -> Outcome[CompareResponse]:
     """The methods share one work budget, and any that the rest of it cannot pay for is skipped."""
     scene = request.scene()
-    item = CurveItem.model_construct(csa=request.csa, tenors=request.tenors, engine=_REFERENCE)
+    item = CurveItem.model_construct(
+        csa=request.csa, tenors=request.tenors, currency=request.currency, engine=_REFERENCE
+    )
     reference = price_curve_in(scene, item, pricer).answer
     csa, times = scene.csa(request.csa, "csa"), np.array(reference.times)
     horizon, budget = horizon_for(float(times.max())), pricer.settings.work_budget_seconds
 
-    rates = scene.rates(csa)
+    currency = scene.flow_currency(request.currency, csa, "currency")
+    rates = scene.rates(csa, currency)
     results, skipped = [], []
     for engine in EVERY_VARIANT:
         options = engine.options()
@@ -39,7 +42,7 @@ def compare_methods(request: CompareRequest, pricer: Pricer) -> Outcome[CompareR
             skipped.append(Skipped(engine=engine, reason=str(error)))
             continue
         start = time.perf_counter()
-        curve = methods.solve(csa.rates(scene.market, scene.model), horizon, options)
+        curve = methods.solve(csa.rates(scene.market, scene.model, currency), horizon, options)
         zero_rates = curve.zero_rate(times)
         elapsed = time.perf_counter() - start
         comparison = Comparison(

@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from app.checks.units import volatility_notices
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
 from app.problems import InputError
 from app.schemas.answers import caveats
 from app.schemas.convexity import ConvexityRequest, ConvexityResponse
 from app.schemas.fields import MAX_RATE
-from app.schemas.model import FactorInput
+from app.schemas.model import ConstantFactor
 from app.schemas.times import Clock
-from app.schemas.units import volatility_notices
 from engines import convexity
 
 
@@ -30,7 +30,7 @@ def adjust_forward(request: ConvexityRequest, pricer: Pricer) -> Outcome[Convexi
     notices = [
         notice
         for field, given in {"underlying": request.underlying, **parts}.items()
-        if isinstance(given, FactorInput)
+        if isinstance(given, ConstantFactor)
         for notice in volatility_notices(field, given.volatility)
     ]
     response = ConvexityResponse(

@@ -1,5 +1,6 @@
 """The option-adjusted curve of one CSA."""
 
+from app.checks.inputs import Use, input_notices
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
 from app.problems import InputError
@@ -22,10 +23,11 @@ def price_curve_in(scene: Scene, item: CurveItem, pricer: Pricer) -> Outcome[Cur
     if not csa.substitution:
         message = "Without substitution the curve depends on the exposure."
         raise InputError("csa.substitution", f"{message} Post it to /v1/no-substitution.")
-    times = item.times(scene, csa)
-    rates, longest = scene.rates(csa), float(times.max())
+    times, currency = item.times(scene, csa), scene.flow_currency(item.currency, csa, "currency")
+    rates, longest = scene.rates(csa, currency), float(times.max())
     (solved,) = pricer.curves([rates], longest, item.engine.options())
-    curve, base = solved.estimate, scene.market.base_curve
+    curve, base = solved.estimate, scene.market.base_curve_in(currency)
+    notices = input_notices(Use(scene, {"csa": csa}, longest, currency=currency))
 
     intrinsic_rates, time_value = curve.intrinsic.zero_rate(times), curve.time_value_rate(times)
     intrinsic_bp = (intrinsic_rates - base.zero_rate(times)) / BASIS_POINT
@@ -45,7 +47,7 @@ def price_curve_in(scene: Scene, item: CurveItem, pricer: Pricer) -> Outcome[Cur
         time_value_bp=time_value_bp.tolist(),
         error_bp=error_bp(curve, times),
         cheapest=_cheapest(rates, longest),
-        warnings=caveats(scene.csa_notices([csa], longest) + curve.notices(times)),
+        warnings=caveats(notices + curve.notices(times)),
     )
     return Outcome(response, solved.cached)
 

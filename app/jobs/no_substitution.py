@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from app.checks.inputs import Use, input_notices
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
 from app.problems import InputError, quote
@@ -48,7 +49,9 @@ def plan_posting(request: NoSubstitutionRequest, pricer: Pricer) -> Outcome[NoSu
         allocations={name: balances[name].tolist() for name in csa.eligible},
         forward_rates=(-np.diff(curve.log_discount(times)) / np.diff(times)).tolist(),
         discount_factors=curve.discount(times).tolist(),
-        warnings=caveats(scene.csa_notices([csa], float(times[-1]), projections) + notices),
+        warnings=caveats(
+            input_notices(Use(scene, {"csa": csa}, float(times[-1]), tuple(projections))) + notices
+        ),
     )
     return Outcome(response)
 
@@ -71,14 +74,30 @@ def check_playable(scene: Scene, csa: Csa, field: str) -> None:
     if len(csa.eligible) > 2:
         message = f"{without} two collaterals can be valued, and this CSA has {len(csa.eligible)}."
         raise InputError(f"{field}.eligible", f"{message} Keep the two that are cheapest.")
-    if csa.floor is not None:
-        raise InputError(f"{field}.floor", f"{without} a floor cannot be valued. Remove it.")
+    terms = {
+        "floor": csa.floor is not None,
+        "floors": csa.floors,
+        "fixed_rates": csa.fixed_rates,
+        "haircuts": any(csa.haircuts.values()),
+        "repo_haircuts": any(csa.repo_haircuts.values()),
+    }
+    for term, given in terms.items():
+        if given:
+            message = f"{without} {term} cannot be valued. Remove the term, or allow substitution."
+            raise InputError(f"{field}.{term}", message)
     if csa.collateral_ratio < 1:
         message = f"{without} only a fully collateralised CSA can be valued. Set the ratio to 1."
         raise InputError(f"{field}.collateral_ratio", message)
     if model.is_stochastic(base):
         message = f"{without} the base {quote(base)} cannot be stochastic."
         raise InputError(f"model.factors.{base}", f"{message} Give factors to spreads over it.")
+    for name in model.of_overnight(scene.market.currency):
+        message = f"{without} the exposure is today's forward profile, so its rate cannot move."
+        raise InputError(f"model.{name}", f"{message} Remove this factor.")
+    for name in filter(model.is_stochastic, csa.eligible):
+        if model.factors[name].earlier and len(csa.eligible) > 1:
+            message = f"{without} a spread's volatility cannot change by period. Give one number."
+            raise InputError(f"model.factors.{name}.volatility", message)
     speeds = {
         model.factors[name].mean_reversion for name in csa.eligible if model.is_stochastic(name)
     }

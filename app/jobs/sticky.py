@@ -1,10 +1,10 @@
 """The value of sticky collateral."""
 
+from app.checks.units import spread_notices, volatility_notices
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
 from app.schemas.answers import caveats
 from app.schemas.sticky import Boundary, StickyRequest, StickyResponse
-from app.schemas.units import spread_notices, volatility_notices
 from engines.posting import sticky
 
 

@@ -28,7 +28,8 @@ def curve_key(rates: GaussianRates, horizon: float, options: Options) -> str:
     """Everything that a method's result depends on, and nothing else."""
     return digest(
         method_of(options).name, options, horizon, rates.convexity_weight, rates.pivot,
-        rates.volatility, rates.mean_reversion, rates.correlation, *rates.curves,
+        rates.volatility, rates.mean_reversion, rates.correlation, rates.loadings, rates.drifts,
+        *(rates.periods or (None, None)), *rates.curves,
     )  # fmt: skip
 
 

@@ -16,7 +16,7 @@ from app.schemas.fields import (
     Schema,
     Time,
 )
-from app.schemas.model import FactorInput
+from app.schemas.model import ConstantFactor
 from app.schemas.times import Clock, ValuationDate
 from app.schemas.variants import PickedBy
 from engines import convexity
@@ -39,7 +39,7 @@ class AssetInput(Schema):
         return convexity.Underlying("asset", self.forward, maturity, maturity, self.volatility)
 
 
-class _PeriodInput(FactorInput):
+class _PeriodInput(ConstantFactor):
     type: Literal["rate", "spread"]
     forward: Rate
     """Its forward, as a decimal."""
@@ -96,7 +96,7 @@ class FuturesInput(Schema):
         return convexity.Futures()
 
 
-class FundingInput(FactorInput):
+class FundingInput(ConstantFactor):
     """Another funding rate. The factor is the new rate less the old."""
 
     type: Literal["funding"]
@@ -110,7 +110,7 @@ class FundingInput(FactorInput):
         return convexity.Funding(self.volatility, self.mean_reversion, self.correlation)
 
 
-class TimingInput(FactorInput):
+class TimingInput(ConstantFactor):
     """Another payment date. The factor is the rate that the payment is discounted at."""
 
     type: Literal["timing"]

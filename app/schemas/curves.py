@@ -9,7 +9,7 @@ from pydantic import Field
 from app.schemas.answers import Answer, Caveat
 from app.schemas.csa import CsaInput
 from app.schemas.engine import AutoEngine, Engine
-from app.schemas.fields import Schema, Times
+from app.schemas.fields import Name, Schema, Times
 from app.schemas.scene import Scene, SceneInput
 from engines.csa import Csa
 from engines.numerics import Array
@@ -26,6 +26,9 @@ class CurveTerms(Schema):
     tenors: Times | None = None
     """Maturities, in any order: years (ACT/365F), ISO dates or tenors. Default: a standard grid
     out to where the first of the curves used ends, or to 30 years if all are flat."""
+    currency: Name | None = None
+    """The currency of the flows to discount. Default: the market's. Another needs its overnight
+    curve in `market.currencies`."""
 
     def times(self, scene: Scene, csa: Csa) -> Array:
         if self.tenors is not None:
@@ -56,7 +59,7 @@ class Cheapest(Answer):
     end: float
     """In years from today."""
     collateral: str
-    """The curve's name, or `floor`."""
+    """The curve's name; or `floor`; or such as `EUR floor`, for that currency at its own floor."""
 
 
 class CurveResponse(Answer):
@@ -77,7 +80,7 @@ class CurveResponse(Answer):
     forward_rates: list[float]
     """Instantaneous forward rates, as decimals. At a pillar, the rate that holds up to it."""
     base_discount_factors: list[float]
-    """The value today of 1 at each maturity, on the base curve."""
+    """The value today of 1 at each maturity, under the base collateral."""
     intrinsic_discount_factors: list[float]
     """The value today of 1 at each maturity, if today's forwards came true."""
     adjustment_bp: list[float]

@@ -63,6 +63,8 @@ Number = Annotated[float, Strict()]
 Whole = Annotated[int, Strict()]
 Flag = Annotated[bool, Strict()]
 Name = Annotated[str, Field(strict=True, min_length=1, max_length=100), AfterValidator(_named)]
+# Unlike a Name, a key keeps its spaces, so that two keys cannot merge and lose a value.
+Key = Annotated[str, Field(min_length=1, max_length=100)]
 TradeId = Annotated[str, Field(strict=True, min_length=1, max_length=200)]
 Time = Annotated[float | str, GetPydanticSchema(_time_schema)]
 Amount = Annotated[Number, Field(ge=-MAX_AMOUNT, le=MAX_AMOUNT)]

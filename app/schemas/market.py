@@ -5,21 +5,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Annotated, TypeVar
 
-import numpy as np
 from pydantic import Field
 
 from app.problems import InputError, listing, quote
-from app.schemas.fields import MAX_CURVES, Name, Schema
+from app.schemas.currencies import CurrencyInput
+from app.schemas.fields import MAX_CURVES, Key, Name, Schema
 from app.schemas.fx_adjusted import CurveForm
 from app.schemas.times import Clock, ValuationDate
-from app.schemas.units import spread_notices
-from engines.csa import Market
-from engines.notices import Notice
+from engines.market.currencies import Currency, Market
 
 _Value = TypeVar("_Value")
-
-# Unlike a Name, a key keeps its spaces, so that two keys cannot merge and lose a value.
-Key = Annotated[str, Field(min_length=1, max_length=100)]
 
 
 def fold(name: str) -> str:
@@ -36,6 +31,9 @@ class Names:
             if (other := self._spelled.setdefault(fold(name), name)) != name:
                 message = f"{quote(name)} and {quote(other)} are one name, since case is ignored."
                 raise InputError(f"{field}.{name}", f"{message} Keep one, or rename it.")
+
+    def __contains__(self, name: str) -> bool:
+        return fold(name) in self._spelled
 
     def find(self, name: str, field: str) -> str:
         if fold(name) not in self._spelled:
@@ -68,6 +66,10 @@ class MarketInput(Schema):
     """The name of the curve that spreads and adjustments are measured from. Default: `currency`."""
     curves: Annotated[dict[Key, CurveForm], Field(min_length=1, max_length=MAX_CURVES)]
     """One curve for each collateral. Names are free, and match whatever their case."""
+    currencies: Annotated[dict[Key, CurrencyInput], Field(max_length=MAX_CURVES)] = Field(
+        default_factory=dict
+    )
+    """The other currencies, each named as the curve of its cash is."""
 
     def resolve(self) -> "ResolvedMarket":
         clock, names = Clock(self.valuation_date), Names(self.curves, "market.curves")
@@ -82,7 +84,24 @@ class MarketInput(Schema):
         for name, form in self.curves.items():
             if name != base:
                 curves[name] = form.resolve(curves[base], clock, f"market.curves.{name}")
-        return ResolvedMarket(self, Market(curves, base), clock, names)
+        own = names.find(self.currency, "") if self.currency in names else self.currency
+        market = Market(curves, base, own, self._currencies(names, clock))
+        return ResolvedMarket(self, market, clock, names)
+
+    def _currencies(self, names: Names, clock: Clock) -> dict[str, Currency]:
+        fields = {name: f"market.currencies.{name}" for name in self.currencies}
+        for name, field in fields.items():
+            if fold(name) == fold(self.currency):
+                message = f"{quote(name)} is the market's own currency, whose curve is in `curves`."
+                raise InputError(field, f"{message} Remove it from here.")
+            if name not in names:
+                message = f"{quote(name)} has no curve in market.curves. Add that of"
+                raise InputError(field, f"{message} {quote(self.currency)} flows under its cash.")
+        spelled = names.find_all(fields, fields.values())
+        return {
+            name: self.currencies[given].resolve(clock, field)
+            for name, (given, field) in zip(spelled, fields.items(), strict=True)
+        }
 
 
 @dataclass(frozen=True)
@@ -95,29 +114,3 @@ class ResolvedMarket:
     def last_pillar(self, used: Iterable[str]) -> float:
         """The time up to which none of these curves is extrapolated."""
         return min(self.market.curves[name].last_pillar for name in used)
-
-    def notices(self, used: Iterable[str], horizon: float) -> list[Notice]:
-        """Caveats on the curves that a result out to `horizon` years rests on."""
-        notices, short = [], []
-        for name in used:
-            curve = self.market.curves[name]
-            if horizon > curve.last_pillar + 1e-9:
-                short.append(f"{quote(name)} ends at {curve.last_pillar:.6g} years")
-            notices += spread_notices(
-                f"The spread of {quote(name)} to the base", self._largest_spread(name)
-            )
-        if short:
-            message = f"{', '.join(short)}. The last forward is continued to {horizon:.6g} years."
-            notices.append(Notice("extrapolated", message))
-        return notices
-
-    def _largest_spread(self, name: str) -> float:
-        """As given, or else between the zero rates at the curve's knots and its end."""
-        if name == self.market.base:
-            return 0.0
-        if given := self.given.curves[name].largest_spread():
-            return given
-        curve = self.market.curves[name]
-        times = np.append(curve.knots[1:], min(curve.last_pillar, 30.0))
-        spreads = (curve.integral(times) - self.market.base_curve.integral(times)) / times
-        return float(spreads[np.abs(spreads).argmax()])

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from app.schemas.csa import CsaInput, csa_notices, flip_notices
+from app.problems import InputError, listing, quote
+from app.schemas.csa import CsaInput
 from app.schemas.fields import Schema
-from app.schemas.market import MarketInput, ResolvedMarket
-from app.schemas.model import ModelInput, model_notices
+from app.schemas.market import MarketInput, ResolvedMarket, fold
+from app.schemas.model import ModelInput
 from engines.csa import Csa, FactorModel
 from engines.model import GaussianRates
 from engines.notices import Notice
@@ -17,23 +18,54 @@ class Scene(ResolvedMarket):
     """A resolved market with its model, in which any number of CSAs can be valued."""
 
     model: FactorModel
-    _rates: dict[int, tuple[Csa, GaussianRates]] = field(default_factory=dict, init=False)
+    _rates: dict[tuple[int, str | None], tuple[Csa, GaussianRates]] = field(
+        default_factory=dict, init=False
+    )
 
     def afresh(self) -> "Scene":
         """The same, holding no CSA's rates."""
         return replace(self)
 
     def csa(self, given: CsaInput, path: str) -> Csa:
-        return given.resolve(self.names, path)
+        return given.resolve(self.names, self.market, path)
 
-    def rates(self, csa: Csa) -> GaussianRates:
+    def rates(self, csa: Csa, currency: str | None = None) -> GaussianRates:
         """Kept for the request, since they hold their envelope once it is traced."""
-        if id(csa) not in self._rates:
-            self._rates[id(csa)] = csa, csa.rates(self.market, self.model)
-        return self._rates[id(csa)][1]
+        key = id(csa), currency
+        if key not in self._rates:
+            self._rates[key] = csa, csa.rates(self.market, self.model, currency)
+        return self._rates[key][1]
 
     def curves_used(self, *csas: Csa) -> list[str]:
         return sorted({self.market.base}.union(*(csa.curves for csa in csas)))
+
+    def flow_currency(self, given: str | None, csa: Csa, path: str) -> str | None:
+        """The other currency that flows are in, or None if they are in the market's."""
+        market, model = self.market, self.model
+        if given is None or fold(given) == fold(market.currency):
+            return None
+        name = next((name for name in market.currencies if fold(name) == fold(given)), None)
+        if name is None or market.currencies[name].overnight is None:
+            raise InputError(
+                path,
+                f"Flows in {quote(given)} need its own overnight curve. Give it in "
+                f"market.currencies.{given}.overnight, or ask for {quote(market.currency)}.",
+            )
+        why = f"With flows in {quote(name)}, its own cash would no longer reprice its curve."
+        if model.is_outright(market):
+            message = f"The base has an outright factor. {why} Use model.rates, and spread factors."
+            raise InputError(f"model.factors.{market.base}", message)
+        rates = {
+            factor
+            for currency in (market.currency, name, *csa.overnights(market))
+            for factor in model.of_overnight(currency)
+        }
+        spreads = set(filter(model.is_stochastic, csa.curves))
+        for pair, value in model.correlations.items():
+            if value and pair & rates and pair & spreads:
+                message = f"{listing(sorted(pair))} are a rate and a spread, and are correlated."
+                raise InputError("model.correlations", f"{message} {why} Remove that correlation.")
+        return name
 
     def csa_notices(
         self,
@@ -42,15 +74,11 @@ class Scene(ResolvedMarket):
         projections: Sequence[str] = (),
         moving_coupons: bool = False,
     ) -> list[Notice]:
-        """Caveats on the inputs to a valuation out to `horizon` years."""
-        notices = self.notices(sorted({*self.curves_used(*csas), *projections}), horizon)
-        for csa in csas:
-            notices += model_notices(
-                self.model, {*csa.collateral, *[self.market.base] * moving_coupons}
-            )
-            notices += csa_notices(csa, self.market, self.model)
-            notices += flip_notices(self.rates(csa), horizon)
-        return notices
+        """`app.checks.inputs.input_notices`, under the name that release 0.1 gave it."""
+        from app.checks.inputs import Use, input_notices
+
+        named = {f"csa {place}": csa for place, csa in enumerate(csas)}
+        return input_notices(Use(self, named, horizon, tuple(projections), moving_coupons))
 
 
 class SceneInput(Schema):
@@ -61,5 +89,5 @@ class SceneInput(Schema):
 
     def scene(self) -> Scene:
         market = self.market.resolve()
-        model = self.model.resolve(market.names) if self.model else FactorModel()
+        model = self.model.resolve(market.names, market) if self.model else FactorModel()
         return Scene(market.given, market.market, market.clock, market.names, model)

@@ -6,11 +6,11 @@ from pydantic import Field
 
 from app.schemas.answers import Answer, Caveat
 from app.schemas.fields import Number, Rate, Schema
-from app.schemas.model import FactorInput
+from app.schemas.model import ConstantFactor
 from engines.posting.sticky import Action, Sticky
 
 
-class SpreadInput(FactorInput):
+class SpreadInput(ConstantFactor):
     """One collateral's rate over the other's: dq = mean_reversion (mean - q) dt + volatility dW."""
 
     initial: Rate

@@ -19,7 +19,8 @@ from scipy.special import ndtr
 from engines.ctd import pivot
 from engines.ctd.estimate import CurveEstimate
 from engines.model import GaussianRates
-from engines.numerics import Array, bachelier, kernel, lagged_integral, running_total
+from engines.numerics import Array, bachelier, kernel, running_total
+from engines.process import lagged_covariances
 
 Fit = Literal["optimal", "variance"]
 
@@ -57,12 +58,9 @@ def _forwards(spreads: pivot.Spreads, fit: Fit) -> Array:
 
 def _variance_fit(spreads: pivot.Spreads) -> Array:
     """g = d/dT sqrt(Var(integral of q to T))."""
-    rates, steps = spreads.rates, spreads.steps
-    kappa = rates.mean_reversion
-    with_integral = np.zeros(len(steps.times))
-    for i, j in zip(*np.nonzero(rates.diffusion), strict=True):
-        lagged = lagged_integral(kappa[i], kappa[j], steps.times)
-        with_integral += (1 if i == j else -1) * rates.diffusion[i, j] * lagged
+    steps = spreads.steps
+    lagged = lagged_covariances(spreads.rates.process, steps.times)
+    with_integral = lagged[:, 0, 0] + lagged[:, 1, 1] - lagged[:, 0, 1] - lagged[:, 1, 0]
     deviation = np.sqrt(running_total(2 * steps.widths * np.maximum(with_integral, 0.0)))
     return np.diff(deviation) / steps.widths
 

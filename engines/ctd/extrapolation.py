@@ -7,8 +7,8 @@ import numpy as np
 from engines.ctd.estimate import CurveEstimate, ErrorBound
 from engines.ctd.timeline import Timeline
 from engines.market.curve import Curve
-from engines.model import GaussianRates
-from engines.numerics import Array, decay, kernel, running_total
+from engines.model import GaussianRates, RateMoments
+from engines.numerics import Array, kernel, running_total
 
 # A second-order run is off by a third of its distance from the coarse one, and much less once
 # extrapolated. Half leaves room for grids on which the order is not yet 2.
@@ -40,17 +40,13 @@ def combine(
     """
     edges = timeline.edges
     alone = running_total(timeline.coarse.forwards * timeline.coarse.widths[:, None])
-    convexity = rates.convexity(edges)
     own_errors = np.fmin(np.broadcast_to(own_error, coarse.shape), _UNKNOWN)
     if not math.isfinite(fine.sum() + coarse.sum()):
         fine, coarse = np.zeros_like(fine), np.zeros_like(coarse)
         own_errors[:] = _UNKNOWN
     means, step_errors = _richardson(fine, coarse)
     own_errors += _STEP_SHARE * np.cumsum(step_errors * timeline.coarse.widths)
-    bounds = _confine(
-        edges, means, own_errors, timeline.blur, alone, convexity, rates.convexity_weight,
-        rates.volatility, rates.mean_reversion,
-    )  # fmt: skip
+    bounds = _confine(edges, means, own_errors, timeline.blur, alone, rates.moments(edges))
     curve = _curve(timeline, means, fine)
     return CurveEstimate(method, rates.envelope.curve, curve, ErrorBound(edges[1:], bounds))
 
@@ -74,11 +70,11 @@ def _curve(timeline: Timeline, means: Array, fine: Array) -> Curve:
 
 @kernel
 def _confine(
-    edges: Array, means: Array, errors: Array, blur: Array, alone: Array, convexity: Array,
-    weight: float, sigma: Array, kappa: Array,
-) -> Array:  # fmt: skip
+    edges: Array, means: Array, errors: Array, blur: Array, alone: Array, moments: RateMoments
+) -> Array:
     """Move `means` inside the limits, and return the bound on the zero rate in each panel."""
-    n = len(sigma)
+    deviations, convexity, drifts = moments
+    n = alone.shape[1]
     bounds = np.empty(len(means))
     value = kept_value = first_error = highest = last_bound = 0.0
     for p in range(len(means)):
@@ -89,9 +85,9 @@ def _confine(
         # it is worth at most E[max], and n centred normals have E[max] <= deviation sqrt(2 ln n).
         lowest, drift, deviation = -_UNKNOWN, 0.0, 0.0
         for i in range(n):
-            lowest = max(lowest, alone[p + 1, i] + (weight - 1) * convexity[p + 1, i])
-            drift = max(drift, weight * (convexity[p + 1, i] - convexity[p, i]))
-            deviation = max(deviation, sigma[i] * math.sqrt(decay(2 * kappa[i], end)))
+            lowest = max(lowest, alone[p + 1, i] + drifts[p + 1, i] - convexity[p + 1, i])
+            drift = max(drift, drifts[p + 1, i] - drifts[p, i])
+            deviation = max(deviation, deviations[p, i], deviations[p + 1, i])
         highest += drift + width * deviation * math.sqrt(2 * math.log(n))
         inside = max(min(value, highest), lowest)
         means[p], kept_value = (inside - kept_value) / width, inside

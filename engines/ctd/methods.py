@@ -61,8 +61,20 @@ METHODS = (
     Method("mc", mc.Options, mc.solve, mc.cost),
     Method("ci", ci.Options, ci.solve, ci.cost, pivot.only_two),
     Method("analytic", analytic.Options, analytic.solve, analytic.cost, pivot.only_two),
-    Method("common_factor", common_factor.Options, common_factor.solve, common_factor.cost),
-    Method("moment_matching", moment_matching.Options, moment_matching.solve, moment_matching.cost),
+    Method(
+        "common_factor",
+        common_factor.Options,
+        common_factor.solve,
+        common_factor.cost,
+        pivot.one_factor_each,
+    ),
+    Method(
+        "moment_matching",
+        moment_matching.Options,
+        moment_matching.solve,
+        moment_matching.cost,
+        pivot.one_factor_each,
+    ),
 )
 METHODS_BY_NAME = {method.name: method for method in METHODS}
 _BY_OPTIONS = {method.options: method for method in METHODS}

@@ -10,7 +10,10 @@ from scipy.special import ndtri
 
 from engines.numerics import Singles
 
-MAX_FACTORS = 13  # twelve collaterals, and a base that is not one of them
+# Twelve collaterals with a spread and a rate each, and the funding, base and flows' own factors.
+MAX_FACTORS = 28
+# Most CSAs need no more than these, whose points take half the memory.
+_USUAL_FACTORS = 13
 
 _TABLE_POINTS = 2**17
 _building = threading.Lock()
@@ -46,21 +49,21 @@ def _directions(dimensions: int, count: int) -> NDArray[np.uint32]:
     return directions
 
 
-def whitened_sets(size: int) -> Singles:
-    """Sets of `size` points, shape (sets, MAX_FACTORS, size), each with unit second moments.
+def whitened_sets(size: int, factors: int = _USUAL_FACTORS) -> Singles:
+    """Sets of `size` points, shape (sets, `factors` or more, size), with unit second moments.
 
     With their antithetic partners they integrate every cubic exactly, and so do their first
     coordinates alone. The sets are consecutive blocks of one scrambled Sobol sequence, so their
     errors cancel when they are used in turn.
     """
     with _building:
-        return _whitened_sets(size)
+        return _whitened_sets(size, _USUAL_FACTORS if factors <= _USUAL_FACTORS else MAX_FACTORS)
 
 
-@lru_cache(maxsize=4)
-def _whitened_sets(size: int) -> Singles:
-    sequence = sobol(MAX_FACTORS, _TABLE_POINTS, seed=size).reshape(-1, size, MAX_FACTORS)
-    sets = np.empty((_TABLE_POINTS // size, MAX_FACTORS, size), dtype=np.float32)
+@lru_cache(maxsize=8)
+def _whitened_sets(size: int, factors: int) -> Singles:
+    sequence = sobol(factors, _TABLE_POINTS, seed=size).reshape(-1, size, factors)
+    sets = np.empty((_TABLE_POINTS // size, factors, size), dtype=np.float32)
     for points, block in zip(sets, sequence, strict=True):
         normals = ndtri((block.T + 0.5) / 2**32)
         points[:] = np.linalg.inv(np.linalg.cholesky(normals @ normals.T / size)) @ normals

@@ -16,7 +16,8 @@ from engines.ctd import extrapolation
 from engines.ctd.timeline import Steps, Timeline, count_panels, default_steps_per_year
 from engines.market.curve import Curve
 from engines.model import GaussianRates
-from engines.numerics import Array, Indices, decay_integral, lagged_integral
+from engines.numerics import Array, Indices, decay_integral, interpolate_cubic
+from engines.process import lagged_covariances
 
 # With no bound to report, only the extrapolated value has to be close.
 _STEPS_A_YEAR = 3
@@ -51,19 +52,22 @@ class Spreads:
         rates, times, pivot = self.rates, self.steps.times[:, None], self.rates.pivot
         levels = self.levels
         if rates.volatility[pivot] > 0:
-            kappa = rates.mean_reversion
-            lagged = lagged_integral(kappa, kappa[pivot], times)
+            lagged = lagged_covariances(rates.process, self.steps.times)[:, :, pivot]
             if self.maturity is not None:
-                ahead = decay_integral(kappa[pivot], self.maturity - times)
-                lagged = lagged + ahead * decay_integral(kappa + kappa[pivot], times)
-            levels = levels - rates.diffusion[pivot] * lagged
+                ahead = decay_integral(rates.mean_reversion[pivot], self.maturity - times)
+                lagged = lagged + ahead * self.of_factors[:, :, pivot]
+            levels = levels - lagged
         return np.ascontiguousarray(levels[:, self.others] - levels[:, [pivot]])
+
+    @cached_property
+    def of_factors(self) -> Array:
+        """Cov(x_i, x_j), shape (steps, collaterals, collaterals)."""
+        return self.rates.covariance(self.steps.times)
 
     @cached_property
     def with_factors(self) -> Array:
         """Cov(q_i, x_j), shape (steps, spreads, collaterals)."""
-        covariance = self.rates.covariance(self.steps.times)
-        return covariance[:, self.others] - covariance[:, [self.rates.pivot]]
+        return self.of_factors[:, self.others] - self.of_factors[:, [self.rates.pivot]]
 
     @cached_property
     def covariance(self) -> Array:
@@ -91,20 +95,28 @@ def expected_rates(rates: GaussianRates, steps: Steps) -> Array:
     """E[r_i] on each step, over the intrinsic forward."""
     if rates.convexity_weight == 0:
         return steps.forwards
-    return steps.forwards + rates.convexity_weight * _mean_phi(rates, steps)
+    return steps.forwards + _mean_rate(rates.moments(steps.edges).drift, steps)
 
 
 def timeline_for(rates: GaussianRates, horizon: float) -> Timeline:
     return Timeline.build(rates, horizon, default_steps_per_year(rates, _STEPS_A_YEAR))
 
 
-def only_two(rates: GaussianRates) -> str | None:
-    count = len(rates.names)
+def one_factor_each(rates: GaussianRates) -> str | None:
+    """Why the published methods cannot value `rates`: their papers give each rate one factor."""
+    if rates.loadings is None or not rates.has_time_value:
+        return None
+    counts = np.count_nonzero(rates.loadings, axis=1)
     return (
-        f"handles two collaterals, and this CSA has {count}, counting any floor"
-        if count > 2
-        else None
+        f"gives each rate one factor, and in this CSA {rates.names[counts.argmax()]!r} moves with "
+        f"{counts.max()}, through its floor, fixed rate, haircut, funding or a correlated rate"
     )
+
+
+def only_two(rates: GaussianRates) -> str | None:
+    if (count := len(rates.names)) > 2:
+        return f"handles two collaterals, and this CSA has {count}, counting any floor"
+    return one_factor_each(rates)
 
 
 def cost(rates: GaussianRates, horizon: float, per_step: float, per_pair: float = 0.0) -> float:
@@ -127,7 +139,7 @@ def time_value(rates: GaussianRates, horizon: float, approximation: Approximatio
         # The change of measure adds about T^3 at first, so its ratio to that is smooth.
         ratios = (exact - local.integral(maturities)) / maturities**3
         for forwards, steps in zip(runs, (timeline.fine, timeline.coarse), strict=True):
-            change = _interpolate(steps.edges, maturities, ratios) * steps.edges**3
+            change = interpolate_cubic(steps.edges, maturities, ratios) * steps.edges**3
             forwards += np.diff(change) / steps.widths
     return extrapolation.time_value(timeline, *runs)
 
@@ -150,22 +162,10 @@ def _runs(
         spreads = Spreads(rates, steps, maturity)
         forwards = spreads.levels[:, rates.pivot].copy()
         if rates.volatility[rates.pivot] > 0:
-            forwards -= _mean_phi(rates, steps)[:, rates.pivot]
+            forwards -= _mean_rate(rates.convexity(steps.edges), steps)[:, rates.pivot]
         runs.append(forwards + approximation(spreads) if len(spreads.others) else forwards)
     return runs
 
 
-def _mean_phi(rates: GaussianRates, steps: Steps) -> Array:
-    return np.diff(rates.convexity(steps.edges), axis=0) / steps.widths[:, None]
-
-
-def _interpolate(times: Array, knots: Array, values: Array) -> Array:
-    """The cubic through the four knots nearest each time."""
-    first = np.clip(knots.searchsorted(times) - 2, 0, len(knots) - 4)
-    result = np.zeros(len(times))
-    for i in range(4):
-        term = values[first + i]
-        for j in set(range(4)) - {i}:
-            term = term * (times - knots[first + j]) / (knots[first + i] - knots[first + j])
-        result += term
-    return result
+def _mean_rate(integrals: Array, steps: Steps) -> Array:
+    return np.asarray((integrals[1:] - integrals[:-1]) / steps.widths[:, None])

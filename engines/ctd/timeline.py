@@ -12,7 +12,8 @@ from typing import Self
 import numpy as np
 
 from engines.model import GaussianRates
-from engines.numerics import Array, Indices, decay, kernel
+from engines.numerics import Array, Indices, kernel
+from engines.process import Process, advance
 
 # Panels are even in t + _ROOT_GRADING sqrt(t) + _LOG_GRADING ln(1 + t / _FIRST_TIME), because
 # an option near the money grows like sqrt(t), and its zero rate is wanted from one day on.
@@ -23,11 +24,13 @@ _FIRST_TIME = 2e-5
 _SHORTEST_PANEL = 1e-8
 # A knot need not be a panel's edge if no spread jumps there by this share of its deviation.
 _SMALL_JUMP = 0.002
+# A volatility that rises sharply starts a new sqrt(t), so panels after it end at these lags.
+_RESTART_LAGS = 0.5 ** np.arange(1.0, 16.0, 1.5)
 
 
 @dataclass(frozen=True, eq=False)
 class Steps:
-    """The discrete model: D = D_intrinsic E[exp(-sum_k widths[k] max_i(means[k, i] + x_i))].
+    """The discrete model: D = D_intrinsic E[exp(-sum_k widths[k] max_i(means[k] + B x)_i)].
 
     Each x is taken at `times[k]`, the middle of step k. The means hold the discrete model's own
     convexity in place of phi, so that a collateral that always leads is priced exactly.
@@ -49,13 +52,11 @@ class Steps:
     def between(cls, edges: Array, rates: GaussianRates) -> Self:
         forwards = rates.table.averages(edges)
         forwards -= rates.envelope.table.averages(edges)
-        widths, times, gaps, means = _discretise(
-            edges, forwards, rates.volatility, rates.mean_reversion
-        )
-        if rates.convexity_weight != 1:
-            convexity = rates.convexity(edges)
-            phi = (convexity[1:] - convexity[:-1]) / widths[:, None]
-            means += (rates.convexity_weight - 1) * phi
+        widths, times, gaps, means = _discretise(edges, forwards, rates.process, rates.rows)
+        if not rates.fitted:
+            moments = rates.moments(edges)
+            excess = moments.drift - moments.convexity
+            means += (excess[1:] - excess[:-1]) / widths[:, None]
         return cls(edges, widths, times, gaps, forwards, means)
 
     def first(self, count: int) -> "Steps":
@@ -120,26 +121,52 @@ def _cuts(rates: GaussianRates, horizon: float) -> tuple[Array, Array, Array]:
     """The knots that panels may straddle, their jumps, and the times that must be edges."""
     if rates.template is not None:
         knots, jumps, cuts = _cuts(rates.template.rates, horizon)
-        cuts = np.union1d(
-            cuts, rates.template.breaks[rates.template.breaks < horizon - _SHORTEST_PANEL]
-        )
-        return knots, jumps, cuts[np.diff(cuts, prepend=-1.0) > _SHORTEST_PANEL / 2]
+        return knots, jumps, _with_breaks(cuts, rates.template.breaks)
     table, envelope = rates.table, rates.envelope
-    return _sort_knots(
-        table.knots, table.forwards, table.slopes, envelope.curve.knots, envelope.leaders,
-        rates.diffusion, rates.mean_reversion, float(horizon),
-    )  # fmt: skip
+    knots, jumps, cuts = _sort_knots(
+        (table.knots, table.forwards, table.slopes),
+        envelope.curve.knots,
+        envelope.leaders,
+        rates.process,
+        rates.rows,
+        float(horizon),
+    )
+    if rates.periods is not None:
+        cuts = _with_breaks(cuts, _volatility_breaks(rates))
+    return knots, jumps, cuts
+
+
+def _with_breaks(cuts: Array, breaks: Array) -> Array:
+    cuts = np.union1d(cuts, breaks[breaks < cuts[-1] - _SHORTEST_PANEL])
+    return cuts[np.diff(cuts, prepend=-1.0) > _SHORTEST_PANEL / 2]
+
+
+def _volatility_breaks(rates: GaussianRates) -> Array:
+    """Each change of volatility, and the lags after it by which a rise has doubled a variance."""
+    starts = rates.process.starts[1:]
+    rises = np.diff(rates.process.diffusions.diagonal(axis1=1, axis2=2), axis=0)
+    variances = rates.covariance(starts).diagonal(axis1=1, axis2=2)
+    doubled = (rises[:, :, None] * _RESTART_LAGS > variances[:, :, None]).any(axis=1)
+    # What happens in a small share of the time so far cannot show in a zero rate.
+    doubled &= starts[:, None] < 200 * _RESTART_LAGS
+    return np.append(starts, (starts[:, None] + _RESTART_LAGS)[doubled])
 
 
 @kernel
 def _sort_knots(
-    knots: Array, forwards: Array, slopes: Array, starts: Array, leaders: Indices,
-    diffusion: Array, kappa: Array, horizon: float,
-) -> tuple[Array, Array, Array]:  # fmt: skip
+    table: tuple[Array, Array, Array],
+    starts: Array,
+    leaders: Indices,
+    process: Process,
+    loadings: Array,
+    horizon: float,
+) -> tuple[Array, Array, Array]:
     """Walk the envelope's knots, which hold the table's and every crossing."""
-    n = len(kappa)
+    knots, forwards, slopes = table
+    n, size = loadings.shape
     straddled, sizes, cuts = np.empty(len(starts)), np.empty(len(starts)), np.zeros(len(starts) + 1)
-    jump, bend, lost = np.empty(n), np.empty(n), np.empty(n)
+    jump, bend = np.empty(n), np.empty(n)
+    covariance, kept, now = np.zeros((size, size)), np.empty((2, size)), 0.0
     small_count, cut_count, k = 0, 1, 0
     for e in range(1, len(starts)):
         time = starts[e]
@@ -148,31 +175,42 @@ def _sort_knots(
         while k + 1 < len(knots) and knots[k + 1] <= time:
             k += 1
         is_cut = leaders[e] != leaders[e - 1] or knots[k] != time
-        size = 0.0
+        largest = 0.0
         if not is_cut:
+            advance(process, covariance, now, time - now, kept)
+            now = time
             for i in range(n):
                 before = forwards[k - 1, i] + slopes[k - 1, i] * (time - knots[k - 1])
                 jump[i], bend[i] = forwards[k, i] - before, slopes[k, i] - slopes[k - 1, i]
-                lost[i] = decay(2 * kappa[i], time)
             for i in range(n):
                 for j in range(i):
                     # A change of slope does the harm of the jump it adds up to in a quarter.
                     change = abs(jump[i] - jump[j]) + 0.25 * abs(bend[i] - bend[j])
-                    variance = diffusion[i, i] * lost[i] + diffusion[j, j] * lost[j]
-                    variance -= 2 * diffusion[i, j] * decay(kappa[i] + kappa[j], time)
-                    allowed = _SMALL_JUMP**2 * variance * (1 + time)
-                    is_cut |= change > 1e-10 and change * change > allowed
-                    size = max(size, change)
+                    if change > 1e-10 and not is_cut:
+                        variance = _spread_variance(loadings, i, j, covariance)
+                        is_cut = change * change > _SMALL_JUMP**2 * variance * (1 + time)
+                    largest = max(largest, change)
                 if is_cut:
                     break
         if not is_cut:
-            straddled[small_count], sizes[small_count] = time, size
+            straddled[small_count], sizes[small_count] = time, largest
             small_count += 1
         elif time > cuts[cut_count - 1] + _SHORTEST_PANEL:
             cuts[cut_count] = time
             cut_count += 1
     cuts[cut_count] = horizon
     return straddled[:small_count], sizes[:small_count], cuts[: cut_count + 1]
+
+
+@kernel
+def _spread_variance(loadings: Array, first: int, second: int, covariance: Array) -> float:
+    variance = 0.0
+    for a in range(len(covariance)):
+        apart = loadings[first, a] - loadings[second, a]
+        if apart != 0:
+            for b in range(len(covariance)):
+                variance += apart * covariance[a, b] * (loadings[first, b] - loadings[second, b])
+    return variance
 
 
 @kernel
@@ -192,25 +230,28 @@ def _subdivide(readings: Array) -> tuple[Array, Indices]:
 
 @kernel
 def _discretise(
-    edges: Array, forwards: Array, sigma: Array, kappa: Array
+    edges: Array, forwards: Array, process: Process, loadings: Array
 ) -> tuple[Array, Array, Array, Array]:
     """The widths, times, gaps and means of `Steps`."""
     steps, n = forwards.shape
+    size = loadings.shape[1]
     means = np.empty((steps, n))
     widths, times, gaps = np.empty(steps), np.empty(steps), np.empty(steps)
-    variance = np.zeros(n)
-    with_past = np.zeros(n)  # Cov(x now, the weighted sum of its earlier samples)
+    covariance, kept = np.zeros((size, size)), np.empty((2, size))
+    with_past = np.zeros((n, size))  # Cov(x now, the weighted sum of a rate's earlier samples)
     for k in range(steps):
         widths[k] = edges[k + 1] - edges[k]
         times[k] = edges[k] + 0.5 * widths[k]
         gaps[k] = 0.5 * (widths[k] + (widths[k - 1] if k else 0.0))
+        advance(process, covariance, times[k - 1] if k else 0.0, gaps[k], kept)
         for i in range(n):
-            means[k, i] = forwards[k, i]
-            if sigma[i] > 0:
-                g = decay(kappa[i], gaps[k])
-                kept = 1 - kappa[i] * g
-                variance[i] = kept * kept * variance[i] + sigma[i] ** 2 * 0.5 * g * (1 + kept)
-                with_past[i] *= kept
-                means[k, i] += with_past[i] + 0.5 * widths[k] * variance[i]
-                with_past[i] += widths[k] * variance[i]
+            mean = forwards[k, i]
+            for a in range(size):
+                if loadings[i, a] != 0:
+                    now = 0.0
+                    for b in range(size):
+                        now += widths[k] * covariance[a, b] * loadings[i, b]
+                    with_past[i, a] = kept[0, a] * with_past[i, a] + now
+                    mean += loadings[i, a] * (with_past[i, a] - 0.5 * now)
+            means[k, i] = mean
     return widths, times, gaps, means

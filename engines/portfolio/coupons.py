@@ -1,11 +1,11 @@
-"""Floating coupons that move with the discounting, which they do when the base is stochastic.
+"""Floating coupons that move with the discounting, which they do when their curve has a factor.
 
-A projection curve moves with the base's factor. With Y the integral of x_base + phi_base over a
-period, its growth is worth the forward growth times exp(C), where
+With Y the integral over a period of what the projection rate has over its forward, the period's
+growth is worth the forward growth times exp(C), where
 
     C = ln E[exp(-integral of M to the payment) exp(Y)] - ln D.
 
-C is 0 when the base is the only collateral. The projection method stands a Gaussian in for the
+C is 0 when that rate is the only collateral. The projection method stands a Gaussian in for the
 discounted density, so Y is normal under it, and one filter gives C for every period at once.
 """
 
@@ -23,7 +23,7 @@ from engines.numerics import Array, Indices, kernel, running_total
 
 _MOST_NODES = 300
 # The bound's shares; tests/engines/portfolio/test_coupons.py holds them to exact solutions.
-_TILT_SHARE = 4.0
+TILT_SHARE = 4.0
 _SKEW_SHARE = 0.3
 
 
@@ -43,14 +43,14 @@ class Coupons:
         """The tables up to `horizon`.
 
         Args:
-            rates: The CSA's, followed by the base as a collateral that never leads.
-            base: The base alone.
+            rates: The CSA's, followed by the projection rate as one that never leads.
+            base: That rate alone.
         """
         timeline = Timeline.build(rates, horizon + 1, default_steps_per_year(rates, least=4))
         panels = len(timeline.coarse.widths)
         places = np.unique(np.linspace(0, panels, _MOST_NODES).round().astype(np.intp))
-        points = 1024 if len(rates.names) <= 8 else 4096
-        sets = whitened_sets(points)
+        points = 1024 if len(rates.volatility) <= 8 else 4096
+        sets = whitened_sets(points, len(rates.volatility))
         fine_run = Run.along(rates, timeline.fine, sets, repeats=2, record=True)
         run = Run.along(rates, timeline.coarse, sets, repeats=1, record=True)
         fine = _tabulate(rates, base, timeline.fine, fine_run, 2 * places)
@@ -61,7 +61,7 @@ class Coupons:
         doubt += bounds.sampling_error(rates, timeline, run, points)
         rest = running_total(timeline.coarse.widths * run.rest)[places]
         deviation, step = np.sqrt(np.maximum(fine[2], 0.0)), fine[0] - coarse[0]
-        error = 0.5 * np.abs(step) + _TILT_SHARE * deviation * np.append(0.0, doubt)[places]
+        error = 0.5 * np.abs(step) + TILT_SHARE * deviation * np.append(0.0, doubt)[places]
         error += _SKEW_SHARE * rest * deviation**3
 
         nodes = timeline.edges[places]
@@ -91,20 +91,26 @@ def _tabulate(
     widths = steps.widths[:, None, None]
     curvatures = widths * run.norms[:, None, None] * run.curvatures
     sources = np.concatenate((curvatures, widths * run.odds[:, :, None]), axis=2)
-    solved = np.linalg.solve(np.eye(len(rates.names)) + curvatures @ run.covariances, sources)
-    drifts = run.centres[:, -1] + Steps.between(steps.edges, base).means[:, 0]
+    solved = np.linalg.solve(np.eye(len(rates.volatility)) + curvatures @ run.covariances, sources)
+    loadings = rates.rows[-1].copy()
+    drifts = run.centres @ loadings + Steps.between(steps.edges, base).means[:, 0]
     kept = np.exp(-rates.mean_reversion * steps.gaps[:, None])
-    return _filter(steps.widths, kept, drifts, run.covariances, solved, places)
+    return _filter((steps.widths, kept, drifts), loadings, run.covariances, solved, places)
 
 
 @kernel
 def _filter(
-    widths: Array, kept: Array, drifts: Array, covariances: Array, solved: Array, places: Indices
+    grid: tuple[Array, Array, Array],
+    loadings: Array,
+    covariances: Array,
+    solved: Array,
+    places: Indices,
 ) -> Array:
     """Carry the mean and variance of Y, and its covariance c with x, from every node at once.
 
     Returns C, its slope in the payment's delay, and Var Y, each with a row for the period's start.
     """
+    widths, kept, drifts = grid
     n, count = kept.shape[1], len(places)
     tables = np.zeros((3, count, count))
     mean, variance, pull = np.zeros(count), np.zeros(count), np.zeros(count)
@@ -114,13 +120,13 @@ def _filter(
             width = widths[k]
             for a in range(begun):
                 mean[a] += width * drifts[k]
-                variance[a] += width * (
-                    2 * kept[k, n - 1] * c[n - 1, a] + width * covariances[k, n - 1, n - 1]
-                )
                 pull[a] = 0.0
             for i in range(n):
-                share, fresh, u = kept[k, i], width * covariances[k, i, n - 1], solved[k, i, n]
+                share, fresh, u = kept[k, i], 0.0, solved[k, i, n]
+                for j in range(n):
+                    fresh += width * covariances[k, i, j] * loadings[j]
                 for a in range(begun):
+                    variance[a] += width * loadings[i] * (2 * share * c[i, a] + fresh)
                     c[i, a] = share * c[i, a] + fresh
                     pull[a] -= u * c[i, a]
                     bent[i, a] = 0.0

@@ -12,6 +12,7 @@ from engines.model import Template
 from engines.numerics import Array, Indices
 from engines.portfolio.book import Book, total
 from engines.portfolio.coupons import Coupons
+from engines.portfolio.floating_rate import FloatingRate
 
 # These methods ignore volatility, so their coupons are plain forwards too.
 WITHOUT_VOLATILITY = ("intrinsic", "spot")
@@ -19,15 +20,20 @@ WITHOUT_VOLATILITY = ("intrinsic", "spot")
 
 def coupons_move(book: Book, market: Market, model: FactorModel, method: str) -> bool:
     """Whether the book has coupons that move with the discounting; `method` is that asked for."""
-    stochastic = model.is_stochastic(market.base) and method not in WITHOUT_VOLATILITY
-    return stochastic and bool(book.floats.any())
+    moving = any(model.of_projection(market, name) for name in book.projections)
+    return moving and method not in WITHOUT_VOLATILITY
 
 
 def coupons_under(
-    csa: Csa, market: Market, model: FactorModel, horizon: float, template: Template | None = None
+    csa: Csa,
+    market: Market,
+    model: FactorModel,
+    horizon: float,
+    template: Template | None = None,
+    projection: str | None = None,
 ) -> Coupons:
-    base = Csa((market.base,)).rates(market, model)
-    return Coupons.of(csa.rates_and_base(market, model).on(template), base, horizon)
+    """The filter's tables for coupons on one curve, which by default is the base."""
+    return FloatingRate.under(csa, market, model, projection, template).filtered(horizon)
 
 
 def forward_growth(book: Book, market: Market) -> Array:

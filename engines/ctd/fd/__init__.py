@@ -8,16 +8,16 @@ Discounting multiplies h; between two steps of it, h diffuses.
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from engines.ctd import extrapolation
 from engines.ctd.estimate import CurveEstimate
-from engines.ctd.fd import line, plane
-from engines.ctd.fd.factors import Factors
+from engines.ctd.fd import line, maturities, plane, turning
+from engines.ctd.fd.factors import MOST_FACTORS, Factors
 from engines.ctd.timeline import Timeline, count_panels, default_steps_per_year
 from engines.model import GaussianRates
-from engines.numerics import decay
 
 _DEVIATIONS = 5.5
 # By factor count: how much further the grid can reach before its weights underflow.
@@ -37,8 +37,9 @@ class Options:
 
 def obstacle(rates: GaussianRates) -> str | None:
     """Why this method cannot value `rates`, if it cannot."""
-    count = Factors.count(rates)
-    return f"handles one or two factors, and this CSA has {count}" if count > 2 else None
+    if (count := Factors.count(rates)) <= MOST_FACTORS:
+        return None
+    return f"handles one or two factors between the rates, and this CSA has {count}"
 
 
 def solve(rates: GaussianRates, horizon: float, options: Options) -> CurveEstimate:
@@ -52,21 +53,28 @@ def solve(rates: GaussianRates, horizon: float, options: Options) -> CurveEstima
     reach = _DEVIATIONS + min(drag, _MOST_DRAG[count])
     nodes = (np.arange(cells + 1) - cells // 2) * (2 * reach / cells)
 
-    run = line.run if count == 1 else plane.run
-    fine = run(factors, timeline.fine, nodes)
-    coarse = run(factors, timeline.coarse, nodes[::2].copy())
+    run = partial((line if count == 1 else turning if factors.by_period else plane).run, factors)
+    grids = partial(run, nodes=nodes), partial(run, nodes=nodes[::2].copy())
+    if factors.relative:
+        fine, coarse, error = maturities.run(rates, timeline, grids, options.refinement)
+    else:
+        fine, coarse, error = grids[0](timeline.fine), grids[1](timeline.coarse), np.zeros(1)
     # Cells of over a deviation are too wide for the two runs to say anything of the error.
     trusted = drag <= _MOST_DRAG[count] and cells >= 4 * reach
-    return extrapolation.combine("fd", rates, timeline, fine, coarse, 0.0 if trusted else math.inf)
+    return extrapolation.combine(
+        "fd", rates, timeline, fine, coarse, error if trusted else math.inf
+    )
 
 
 def cost(rates: GaussianRates, horizon: float, options: Options) -> float:
     """Estimated core-seconds."""
-    count = max(1, Factors.count(rates))
+    factors = Factors.of(rates)
+    count = len(factors.mean_reversion)
+    passes = maturities.passes(options.refinement) if factors.relative else 1
     cells, steps_per_year, _ = _resolution(rates, count, horizon, options)
     nodes: float = 2 * (cells + 1) ** count + (cells / 2 + 1) ** count
     per_node = _SECONDS_A_NODE[count] + 2e-9 * len(rates.names)
-    return count_panels(rates, horizon, steps_per_year) * nodes * per_node
+    return passes * count_panels(rates, horizon, steps_per_year) * nodes * per_node
 
 
 def _resolution(
@@ -78,10 +86,7 @@ def _resolution(
     the horizon. It is largest near a third of the way there.
     """
     rates = rates.for_grid
-    drag = max(
-        sigma * math.sqrt(decay(2 * kappa, horizon / 3)) * decay(kappa, 2 * horizon / 3)
-        for sigma, kappa in zip(rates.volatility, rates.mean_reversion, strict=True)
-    )
+    drag = rates.drag(horizon / 3, 2 * horizon / 3)
     finer = 2.0**options.refinement
     span = 2 * (_DEVIATIONS + min(drag, _MOST_DRAG[count]))
     cells = options.space_steps or span * _CELLS_A_DEVIATION * finer

@@ -14,7 +14,8 @@ from engines.ctd.fd.stencils import (
     short_exp,
 )
 from engines.ctd.timeline import Steps
-from engines.numerics import Array, decay, kernel
+from engines.numerics import Array, kernel
+from engines.process import Process, covariances
 
 
 def run(factors: Factors, steps: Steps, nodes: Array) -> Array:
@@ -23,13 +24,15 @@ def run(factors: Factors, steps: Steps, nodes: Array) -> Array:
     Args:
         nodes: Even and symmetric, in deviations z from the density's mean.
     """
-    loadings, kappa = factors.loadings.ravel(), float(factors.mean_reversion[0])
-    return _march(steps.widths, steps.times, steps.gaps, steps.means, loadings, kappa, nodes)
+    kappa = factors.mean_reversion
+    process = factors.by_period or Process(kappa, np.zeros(1), np.ones((1, 1, 1)))
+    variances, loadings = covariances(process, steps.times).ravel(), factors.loadings.ravel()
+    return _march(steps.widths, variances, steps.gaps, steps.means, loadings, kappa[0], nodes)
 
 
 @kernel
 def _march(
-    widths: Array, times: Array, gaps: Array, means: Array, loadings: Array, kappa: float,
+    widths: Array, variances: Array, gaps: Array, means: Array, loadings: Array, kappa: float,
     nodes: Array,
 ) -> Array:  # fmt: skip
     steps, n = means.shape
@@ -41,7 +44,7 @@ def _march(
     levels, along, across = np.empty(n), np.empty(n), np.zeros(n)
     centre = shift = deviation = 0.0
     for k in range(steps):
-        earlier, deviation = deviation, math.sqrt(decay(2 * kappa, times[k]))
+        earlier, deviation = deviation, math.sqrt(variances[k])
         if k:
             centre = (centre + shift * earlier) * math.exp(-kappa * gaps[k])
             pull = kappa * gaps[k] + math.log(deviation / earlier)

@@ -98,14 +98,14 @@ def _march(
                 levels[i] = means[k, i] + across[i] * nodes[row]
                 levels[i] += loadings[i, 0] * centre_1 + loadings[i, 1] * centre_2
             average_maximum(levels, along, across, nodes, turned[row])
-        forwards[k], shift_1, shift_2 = _discount(
+        forwards[k], shift_1, shift_2 = discount(
             ratio, turned, nodes, shapes[now, 2], widths[k], work[0]
         )
     return forwards
 
 
 @kernel
-def _discount(
+def discount(
     ratio: Array, rate: Array, nodes: Array, rho: float, width: float, work: Array
 ) -> tuple[float, float, float]:
     """Discount for one step and centre the Gaussian again; return the forward and the shift."""
@@ -176,22 +176,22 @@ def _diffuse(
     drift_1 = shift_drift(shift_1, pull_1) + 0.5 * twist_1 * shift_2
     drift_2 = shift_drift(shift_2, pull_2) + 0.5 * twist_2 * shift_1
 
-    _sweep(ratio, nodes, noise_1 / 4, pull_1 / 2, twist_1 / 2, drift_1 / 2, work)
-    _transpose(ratio, turned)
-    _sweep(turned, nodes, noise_2 / 2, pull_2, twist_2, drift_2, work)
-    _transpose(turned, ratio)
-    _sweep(ratio, nodes, noise_1 / 4, pull_1 / 2, twist_1 / 2, drift_1 / 2, work)
+    sweep(ratio, nodes, noise_1 / 4, pull_1 / 2, twist_1 / 2, drift_1 / 2, work)
+    transpose(ratio, turned)
+    sweep(turned, nodes, noise_2 / 2, pull_2, twist_2, drift_2, work)
+    transpose(turned, ratio)
+    sweep(ratio, nodes, noise_1 / 4, pull_1 / 2, twist_1 / 2, drift_1 / 2, work)
 
 
 @kernel
-def _transpose(source: Array, target: Array) -> None:
+def transpose(source: Array, target: Array) -> None:
     for row in range(len(source)):
         for j in range(len(source)):
             target[row, j] = source[j, row]
 
 
 @kernel
-def _sweep(
+def sweep(
     h: Array, nodes: Array, spread: float, pull: float, twist: float, drift: float, work: Array
 ) -> None:
     """One unit of time of dh/dt = spread h'' + (drift - pull z - twist w) h' down each column.

@@ -23,7 +23,7 @@ from engines.ctd.mc.paths import SOBOL_DIMENSIONS, Simulator
 from engines.ctd.mc.tilt import Moments, Tilt
 from engines.ctd.timeline import Steps, Timeline, count_panels, default_steps_per_year
 from engines.model import GaussianRates
-from engines.numerics import Array, decay_integral, running_total
+from engines.numerics import Array, running_total
 
 _REPEATS = 16
 # Paths come in multiples of this: a block of antithetic pairs in every repeat.
@@ -123,11 +123,9 @@ def _estimate(
 def cost(rates: GaussianRates, horizon: float, options: Options) -> float:
     """Estimated core-seconds; without `paths`, those of the first run."""
     panels = count_panels(rates, horizon, _steps_per_year(rates, options))
-    n = len(rates.names)
-    mismatch = rates.deviation(np.array([horizon / 2])) * decay_integral(
-        rates.mean_reversion, horizon / 2
-    )
-    passes = min(max(1.0, 1.3 * float(mismatch.max()) / _MISMATCH), 0.5 * _MOST_TILTS)
+    n = max(rates.rows.shape)
+    mismatch = rates.drag(horizon / 2, horizon / 2)
+    passes = min(max(1.0, 1.3 * mismatch / _MISMATCH), 0.5 * _MOST_TILTS)
     per_path = (3 + 3 * n + 0.2 * n * n) * 1e-9
     return 0.01 + passes * panels * (2 * _REPEATS * _pairs(options) * per_path + 1e-6 * n * n)
 

@@ -6,7 +6,7 @@ the driving noise over a few stretches of time, and a Brownian bridge fills each
 
 import math
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -14,13 +14,27 @@ from engines.ctd.mc.draws import BATCH, LANES, Bits, fill_random, fill_sobol, mi
 from engines.ctd.mc.tilt import Moments, Tilt, roots_of
 from engines.model import GaussianRates
 from engines.numerics import Array, Indices, Singles, kernel
+from engines.process import innovations
 
 SOBOL_DIMENSIONS = 96
 _MOST_STRETCHES = 32
 
 # Rows of the lanes' state. J is the integral of N, less its rough mean, on a path and on its
 # mirror image; Z is the same with the sign of every other step turned.
-_J, _J_MIRROR, _Z, _Z_MIRROR, _HIGHEST, _HIGHEST_MIRROR, _LINEAR, _AHEAD = range(8)
+_J, _J_MIRROR, _Z, _Z_MIRROR, _HIGHEST, _HIGHEST_MIRROR, _LINEAR, _AHEAD, _RATE = range(9)
+
+
+class _Walk(NamedTuple):
+    """A row for each step, but for `loadings`; see `Moments` and `Tilt`."""
+
+    widths: Array
+    gaps: Array
+    kept: Array
+    noise: Singles
+    loadings: Array
+    slopes: Array
+    levels: Array
+    ahead: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +49,7 @@ class Simulator:
 
     @classmethod
     def of(cls, rates: GaussianRates, moments: Moments, tilt: Tilt) -> Self:
-        noise = roots_of(rates.covariance(moments.steps.gaps))
+        noise = roots_of(innovations(rates.process, moments.steps.times))
         clock = moments.steps.times + 2 * np.sqrt(moments.steps.times)
         wanted = min(_MOST_STRETCHES, SOBOL_DIMENSIONS // noise.shape[2])
         starts = np.unique(clock.searchsorted(np.arange(wanted) * clock[-1] / wanted))
@@ -55,11 +69,19 @@ class Simulator:
             centres: E[N] on each step, roughly. It cancels, and only keeps J small.
         """
         steps, tilt = self.moments.steps, self.tilt
+        walk = _Walk(
+            widths=steps.widths,
+            gaps=steps.gaps,
+            kept=self.moments.kept,
+            noise=self.noise,
+            loadings=self.moments.loadings,
+            slopes=tilt.slopes,
+            levels=tilt.levels - centres[:, None],
+            ahead=tilt.ahead,
+        )
         sums = _simulate(
-            steps.widths, steps.gaps, self.moments.kept, self.noise, tilt.odds,
-            tilt.levels - centres[:, None], tilt.ahead, self.stretches, self.components, first,
-            bits, pairs, key, quantiles(),
-        )  # fmt: skip
+            walk, self.stretches, self.components, first, bits, pairs, key, quantiles()
+        )
         weight, excess, square, j, z, z_square = sums[first:].T / (2 * pairs)
         convexity = np.log1p(np.maximum(excess / weight, 1e-7 - 1)) + j
         return np.array([convexity, 0.5 * (z_square - z * z), (weight + excess) ** 2 / square])
@@ -67,15 +89,14 @@ class Simulator:
 
 @kernel
 def _simulate(
-    widths: Array, gaps: Array, kept: Array, noise: Singles, odds: Array, levels: Array,
-    ahead: Array, stretches: Indices, components: Singles, first: int, bits: Bits, pairs: int,
+    walk: _Walk, stretches: Indices, components: Singles, first: int, bits: Bits, pairs: int,
     key: int, table: Singles,
 ) -> Array:  # fmt: skip
-    steps, n, rank = noise.shape
+    (steps, n, rank), gaps = walk.noise.shape, walk.gaps
     sums = np.zeros((steps, 6))
     leading = np.empty((len(components) * rank, LANES), np.float32)
     owed, shocks = np.empty((rank, LANES), np.float32), np.empty((rank, LANES), np.float32)
-    x, state = np.empty((n, LANES), np.float32), np.empty((8, LANES), np.float32)
+    x, state = np.empty((n, LANES), np.float32), np.empty((9, LANES), np.float32)
     for done in range(0, pairs, LANES):
         fill_sobol(leading, len(leading), bits, done % BATCH, mix(key, 2 * (done // BATCH)), table)
         detail = mix(key, done + 1)
@@ -94,7 +115,7 @@ def _simulate(
             for k in range(stretches[stretch], stretches[stretch + 1]):
                 _bridge(shocks, owed, gaps[k], max(remaining, gaps[k]), mix(detail, k), table)
                 remaining -= gaps[k]
-                _advance(x, state, shocks, k, widths[k], kept, noise, odds, levels, ahead)
+                _advance(walk, k, x, state, shocks)
                 if k >= first:
                     _tally(state, sums, k)
     return sums
@@ -115,29 +136,39 @@ def _bridge(
 
 
 @kernel
-def _advance(
-    x: Singles, state: Singles, shocks: Singles, k: int, width: float, kept: Array,
-    noise: Singles, odds: Array, levels: Array, ahead: Array,
-) -> None:  # fmt: skip
+def _advance(walk: _Walk, k: int, x: Singles, state: Singles, shocks: Singles) -> None:
+    width, noise, loadings = walk.widths[k], walk.noise, walk.loadings
     for lane in range(LANES):
         state[_HIGHEST, lane] = state[_HIGHEST_MIRROR, lane] = -1e30
-        state[_LINEAR, lane] = state[_AHEAD, lane] = 0.0
-    for i in range(len(x)):
-        lost, loading = np.float32(1 - kept[k, i]), noise[k, i, 0]
+        state[_LINEAR, lane] = state[_AHEAD, lane] = state[_RATE, lane] = 0.0
+    for a in range(len(x)):
+        lost, loading = np.float32(1 - walk.kept[k, a]), noise[k, a, 0]
         for lane in range(LANES):
-            x[i, lane] += loading * shocks[0, lane] - lost * x[i, lane]
-        for c in range(1, min(i + 1, len(shocks))):
-            loading = noise[k, i, c]
-            for lane in range(LANES):
-                x[i, lane] += loading * shocks[c, lane]
-        level, chance = np.float32(levels[k, i]), np.float32(odds[k, i])
-        future = np.float32(ahead[k, i])
+            x[a, lane] += loading * shocks[0, lane] - lost * x[a, lane]
+        for c in range(1, min(a + 1, len(shocks))):
+            loading = noise[k, a, c]
+            if loading != 0:
+                for lane in range(LANES):
+                    x[a, lane] += loading * shocks[c, lane]
+        slope, future = np.float32(walk.slopes[k, a]), np.float32(walk.ahead[k, a])
         for lane in range(LANES):
-            value = x[i, lane]
+            state[_LINEAR, lane] += slope * x[a, lane]
+            state[_AHEAD, lane] += future * x[a, lane]
+    for i in range(len(loadings)):
+        # A rate's last factor is added as the rate is compared, so most rates take one pass.
+        last, loading = 0, np.float32(0.0)
+        for a in range(len(x)):
+            if loadings[i, a] != 0:
+                if loading != 0:
+                    for lane in range(LANES):
+                        state[_RATE, lane] += loading * x[last, lane]
+                last, loading = a, np.float32(loadings[i, a])
+        level = np.float32(walk.levels[k, i])
+        for lane in range(LANES):
+            value = state[_RATE, lane] + loading * x[last, lane]
             state[_HIGHEST, lane] = max(state[_HIGHEST, lane], level + value)
             state[_HIGHEST_MIRROR, lane] = max(state[_HIGHEST_MIRROR, lane], level - value)
-            state[_LINEAR, lane] += chance * value
-            state[_AHEAD, lane] += future * value
+            state[_RATE, lane] = 0.0
     weight, turned = np.float32(width), np.float32(width if k % 2 else -width)
     for lane in range(LANES):
         option = state[_HIGHEST, lane] - state[_LINEAR, lane]

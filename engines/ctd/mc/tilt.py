@@ -13,7 +13,7 @@ import numpy as np
 from engines.ctd.normals import whitened_sets
 from engines.ctd.timeline import Steps
 from engines.model import GaussianRates
-from engines.numerics import Array, Indices, Singles, decay_integral, kernel, semidefinite_root
+from engines.numerics import Array, Indices, Singles, kernel, semidefinite_root
 
 _PILOT_POINTS = 256
 _MOST_ROUNDS = 60
@@ -21,23 +21,29 @@ _MOST_ROUNDS = 60
 
 @dataclass(frozen=True, eq=False)
 class Moments:
-    """The factors on each step: covariance, its root, and the share kept from the last step."""
+    """The factors on each step.
+
+    Attributes:
+        covariance: Theirs, shape (steps, factors, factors).
+        roots: A root of the rates' covariance, shape (steps, rates, rank).
+        kept: The share of each factor that is kept from the step before.
+    """
 
     steps: Steps
+    loadings: Array
     covariance: Array
     roots: Singles
     kept: Array
 
     @classmethod
     def of(cls, rates: GaussianRates, steps: Steps) -> Self:
-        covariance = rates.covariance(steps.times)
+        covariance, loadings = rates.covariance(steps.times), rates.rows
         kept = np.exp(-rates.mean_reversion * steps.gaps[:, None])
-        return cls(steps, covariance, roots_of(covariance), kept)
+        return cls(steps, loadings, covariance, roots_of(loadings @ covariance @ loadings.T), kept)
 
     def first(self, count: int) -> "Moments":
-        return Moments(
-            self.steps.first(count), self.covariance[:count], self.roots[:count], self.kept[:count]
-        )
+        rows = self.covariance[:count], self.roots[:count], self.kept[:count]
+        return Moments(self.steps.first(count), self.loadings, *rows)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,13 +51,15 @@ class Tilt:
     """The measure of the last step's maturity. Arrays have a row a step.
 
     Attributes:
-        levels: With centred factors x, N = max(levels + x) - odds . x.
+        slopes: odds B, the linear part's loadings.
+        levels: With centred factors x, N = max(levels + B x) - slopes . x.
         linear: The forward rate of discounting at odds . r alone.
         ahead: exp(ahead . x) weighs a path from this measure back to that of its own step.
         mismatch: The deviation of ahead . x.
     """
 
     odds: Array
+    slopes: Array
     levels: Array
     linear: Array
     ahead: Array
@@ -60,16 +68,16 @@ class Tilt:
     @classmethod
     def of(cls, moments: Moments, odds: Array) -> Self:
         steps = moments.steps
-        return cls(odds, *_tilt(steps.widths, steps.means, moments.covariance, moments.kept, odds))
+        grid = steps.widths, steps.means, moments.covariance, moments.kept
+        slopes = odds @ moments.loadings
+        return cls(odds, slopes, *_tilt(grid, moments.loadings, odds, slopes))
 
     @classmethod
     def fitted(cls, rates: GaussianRates, moments: Moments) -> Self:
         """Find odds that hold under their own tilt. Rough odds cost variance, never bias."""
-        horizon = moments.steps.times[-1:]
-        feedback = 0.8 * float(
-            (rates.deviation(horizon) * decay_integral(rates.mean_reversion, horizon)).max()
-        )
-        sets = whitened_sets(_PILOT_POINTS)
+        horizon = float(moments.steps.times[-1])
+        feedback = 0.8 * rates.drag(horizon, horizon)
+        sets = whitened_sets(_PILOT_POINTS, moments.roots.shape[2])
         tilt = cls.of(moments, _count_leads(moments.steps.means, moments.roots, sets))
         for _ in range(min(round(10 * feedback), _MOST_ROUNDS)):
             seen = _count_leads(tilt.levels, moments.roots, sets)
@@ -95,26 +103,33 @@ def _roots(covariances: Array) -> tuple[Array, Indices]:
 
 @kernel
 def _tilt(
-    widths: Array, means: Array, covariance: Array, kept: Array, odds: Array
+    grid: tuple[Array, Array, Array, Array], loadings: Array, odds: Array, slopes: Array
 ) -> tuple[Array, Array, Array, Array]:
-    steps, n = means.shape
+    widths, means, covariance, kept = grid
+    steps, (n, size) = len(widths), loadings.shape
     levels, linear = np.empty((steps, n)), np.zeros(steps)
-    ahead, mismatch = np.zeros((steps, n)), np.zeros(steps)
+    ahead, mismatch = np.zeros((steps, size)), np.zeros(steps)
     for k in range(steps - 1, 0, -1):
-        for i in range(n):
-            ahead[k - 1, i] = kept[k, i] * (ahead[k, i] + widths[k] * odds[k, i])
-    behind = np.zeros(n)  # Cov(x now, the linear part of the discounting so far)
+        for a in range(size):
+            ahead[k - 1, a] = kept[k, a] * (ahead[k, a] + widths[k] * slopes[k, a])
+    behind = np.zeros(size)  # Cov(x now, the linear part of the discounting so far)
+    shifts = np.empty(size)
     for k in range(steps):
+        for a in range(size):
+            now = later = 0.0
+            for b in range(size):
+                now += covariance[k, a, b] * slopes[k, b] * widths[k]
+                later += covariance[k, a, b] * ahead[k, b]
+            behind[a] = behind[a] * kept[k, a] + now
+            linear[k] -= slopes[k, a] * (behind[a] - 0.5 * now)
+            mismatch[k] += ahead[k, a] * later
+            shifts[a] = behind[a] + later
         level = 0.0
         for i in range(n):
-            now = later = 0.0
-            for j in range(n):
-                now += covariance[k, i, j] * odds[k, j] * widths[k]
-                later += covariance[k, i, j] * ahead[k, j]
-            behind[i] = behind[i] * kept[k, i] + now
-            linear[k] += odds[k, i] * (means[k, i] - behind[i] + 0.5 * now)
-            mismatch[k] += ahead[k, i] * later
-            levels[k, i] = means[k, i] - behind[i] - later
+            levels[k, i] = means[k, i]
+            for a in range(size):
+                levels[k, i] -= loadings[i, a] * shifts[a]
+            linear[k] += odds[k, i] * means[k, i]
             level += odds[k, i] * levels[k, i]
         for i in range(n):
             levels[k, i] -= level

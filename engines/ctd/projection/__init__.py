@@ -1,6 +1,6 @@
 """Gaussian projection: the discounted density of x is tracked by its mass and two moments.
 
-With x = m + L z, L L' = S and M the highest rate,
+With x = m + L z, L L' = S and M the highest of the rates, whose means are B m and whose roots B L,
 
     d ln D / dt = -E[M] + sqrt(R) u
     dm / dt = -K m - L g                    g = E[z (M - E M)]
@@ -45,7 +45,7 @@ def solve_with_floor(
         return CurveEstimate.without_time_value("projection", rates, horizon), 0.0
     points, steps_per_year = _resolution(rates, options)
     timeline = Timeline.build(rates, horizon, steps_per_year)
-    sets = whitened_sets(points)
+    sets = whitened_sets(points, len(rates.volatility))
     # Both runs take the same points in a panel, so that their difference is not sampling noise.
     fine = Run.along(rates, timeline.fine, sets, repeats=2, record=False)
     coarse = Run.along(rates, timeline.coarse, sets, repeats=1, record=True)
@@ -60,8 +60,9 @@ def solve_with_floor(
 def cost(rates: GaussianRates, horizon: float, options: Options) -> float:
     """Estimated core-seconds."""
     points, steps_per_year = _resolution(rates, options)
-    size = len(rates.names)
-    per_step = 1.5e-6 + 6e-9 * size**3 + 1.5e-10 * points * (size + 2) ** 2
+    size = len(rates.volatility)
+    sampling = 1.5e-10 * points * (size + 2) * (max(size, len(rates.names)) + 2)
+    per_step = 1.5e-6 + 6e-9 * size**3 + sampling
     return 3 * count_panels(rates, horizon, steps_per_year) * per_step
 
 

@@ -48,7 +48,8 @@ def sampling_error(rates: GaussianRates, timeline: Timeline, run: Run, points: i
     # The standard error of sets used in turn, over that of random points: measured on maxima.
     gain = (0.11 + 0.05 * np.count_nonzero(rates.volatility)) * (256 / points) ** 0.25
     # An option too far out of the money for any point to reach still has some value.
-    unseen = 0.004 * np.sqrt(np.minimum(timeline.coarse.times, 1)) * rates.volatility.max()
+    volatility = (np.abs(rates.rows) @ rates.volatility).max()
+    unseen = 0.004 * np.sqrt(np.minimum(timeline.coarse.times, 1)) * volatility
     noise = timeline.coarse.widths * np.maximum(run.even_rest, unseen)
     standard_error = gain * np.sqrt(np.cumsum(noise**2) / points)
     return np.asarray(3 * standard_error + 0.5 * np.cumsum(noise) / points)

@@ -10,7 +10,8 @@ from engines.ctd.fading import fade
 from engines.ctd.projection.sampling import project
 from engines.ctd.timeline import Steps
 from engines.model import GaussianRates
-from engines.numerics import Array, Indices, Singles, decay, kernel, semidefinite_root
+from engines.numerics import Array, Indices, Singles, kernel, semidefinite_root
+from engines.process import Process, advance, period_at
 
 # The mean Hermite order of what the projection drops, found by experiment.
 _HERMITE_ORDER = 5.0
@@ -27,10 +28,10 @@ class Run:
         even_rest: The part of `rest` that antithetic points do not cancel.
         speeds: lambda.
         norms: |H|.
-        centres: m before the step's discounting, shape (steps, n).
-        covariances: S likewise, shape (steps, n, n).
-        odds: M's mean slope in each x, shape (steps, n).
-        bends: L H L' / |H|, the directions in which M bends, shape (steps, n, n).
+        centres: m before the step's discounting, shape (steps, factors).
+        covariances: S likewise, shape (steps, factors, factors).
+        odds: M's mean slope in each x, shape (steps, factors).
+        bends: L H L' / |H|, the directions in which M bends, shape (steps, factors, factors).
         curvatures: L^-T H L^-1 / |H|, the same as M's second derivatives in x.
     """
 
@@ -51,46 +52,60 @@ class Run:
         cls, rates: GaussianRates, steps: Steps, sets: Singles, repeats: int, record: bool
     ) -> Self:
         """Each set of points serves `repeats` steps. What follows `speeds` needs `record`."""
-        rows, *shape = _march(
-            steps.widths, steps.gaps, steps.means, rates.mean_reversion, rates.diffusion, sets,
-            repeats, record,
-        )  # fmt: skip
+        grid = steps.widths, steps.times, steps.gaps, steps.means
+        rows, *shape = _march(grid, rates.process, rates.rows, sets, repeats, record)
         return cls(rows[0], rows[1], rows[2], rows[3], rows[4], *shape)
 
 
 @kernel
 def _march(
-    widths: Array, gaps: Array, means: Array, kappa: Array, diffusion: Array,
-    sets: Singles, repeats: int, record: bool,
-) -> tuple[Array, Array, Array, Array, Array, Array, Array]:  # fmt: skip
+    grid: tuple[Array, Array, Array, Array],
+    process: Process,
+    loadings: Array,
+    sets: Singles,
+    repeats: int,
+    record: bool,
+) -> tuple[Array, Array, Array, Array, Array, Array, Array]:
     """Alternate an exact move of the factors with a step of discounting; see `Run`."""
-    steps, n = means.shape
+    widths, times, gaps, means = grid
+    steps, (count, n) = len(widths), loadings.shape
     results = np.zeros((5, steps))
     recorded = steps if record else 0
     norms, covariances = np.zeros(recorded), np.zeros((recorded, n, n))
     centres, odds = np.zeros((recorded, n)), np.zeros((recorded, n))
     bends, curvatures = np.zeros((recorded, n, n)), np.zeros((recorded, n, n))
-    m, g, levels, spans = np.zeros(n), np.zeros(n), np.zeros(n), np.zeros(n)
+    m, g, kept = np.zeros(n), np.zeros(n), np.zeros((2, n))
+    levels, loaded = np.zeros(count), np.zeros((count, n))
     s, root, h = np.zeros((n, n)), np.zeros((n, n)), np.zeros((n, n))
     scratch, other = np.zeros((n, n)), np.zeros((n, n))
     leaders = np.zeros(n, dtype=np.intp)
     work = np.zeros((3, sets.shape[2]), dtype=np.float32)
     u = 0.0
     for k in range(steps):
-        _diffuse(m, s, kappa, diffusion, gaps[k], spans)
+        advance(process, s, times[k - 1] if k else 0.0, gaps[k], kept)
+        for a in range(n):
+            m[a] *= kept[0, a]
         rank = semidefinite_root(s, root, leaders)
         top = 0
-        for i in range(n):
-            levels[i] = means[k, i] + m[i]
+        for i in range(count):
+            levels[i] = means[k, i]
+            for c in range(rank):
+                loaded[i, c] = 0.0
+            for a in range(n):
+                if loadings[i, a] != 0:
+                    levels[i] += loadings[i, a] * m[a]
+                    for c in range(rank):
+                        loaded[i, c] += loadings[i, a] * root[a, c]
             if levels[i] > levels[top]:
                 top = i
         chosen = (k // repeats) % len(sets)
-        option, odd_rest, even_rest = project(levels, top, root, rank, sets, chosen, work, g, h)
+        option, odd_rest, even_rest = project(levels, top, loaded, rank, sets, chosen, work, g, h)
         for c in range(rank):
-            g[c] += root[top, c]
+            g[c] += loaded[top, c]
 
         width = widths[k]
         rest = math.sqrt(odd_rest + even_rest)
+        diffusion = process.diffusions[period_at(process, times[k])]
         speed = _HERMITE_ORDER * _forgetting(h, root, rank, leaders, diffusion, scratch)
         if record:
             for i in range(n):
@@ -110,21 +125,6 @@ def _march(
         results[3, k] = math.sqrt(even_rest)
         results[4, k] = speed / _HERMITE_ORDER
     return results, norms, centres, covariances, odds, bends, curvatures
-
-
-@kernel
-def _diffuse(m: Array, s: Array, kappa: Array, diffusion: Array, gap: float, spans: Array) -> None:
-    """Move the mean and covariance `gap` years on, exactly."""
-    n = len(m)
-    for i in range(n):
-        spans[i] = decay(kappa[i], gap)
-        m[i] *= 1 - kappa[i] * spans[i]
-        for j in range(i + 1):
-            lost_i, lost_j = kappa[i] * spans[i], kappa[j] * spans[j]
-            lost = lost_i + lost_j - lost_i * lost_j
-            speed = kappa[i] + kappa[j]
-            span = lost / speed if speed * gap > 1e-15 else gap
-            s[i, j] = s[j, i] = s[i, j] * (1 - lost) + diffusion[i, j] * span
 
 
 @kernel

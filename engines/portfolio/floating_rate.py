@@ -1,0 +1,126 @@
+"""A projection rate beside a CSA's rates, and the two ways to value its coupons.
+
+`coupons` defines C, and filters it for every period at once. For one period it can also be solved
+as exactly as a curve can. Weighing paths by exp(Y) moves each factor's mean by its covariance with
+Y (Girsanov), so with D' the discount factor of rates moved by that much,
+
+    C = E[Y] + Var(Y) / 2 + ln D' - ln D.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from engines.csa import Csa, FactorModel, Market
+from engines.ctd import methods
+from engines.loadings import Rate, gaussian_rates
+from engines.market.curve import Curve
+from engines.model import GaussianRates, Template
+from engines.numerics import Array, decay_integral
+from engines.portfolio.coupons import TILT_SHARE, Coupons
+from engines.process import lagged_covariances
+
+_KNOTS_BEFORE, _KNOTS_WITHIN = 128, 64
+
+
+class Period(NamedTuple):
+    """In years from today, which a running period starts from."""
+
+    start: float
+    end: float
+    payment: float
+
+
+@dataclass(frozen=True, eq=False)
+class FloatingRate:
+    """`rates` are the CSA's, followed by `alone` as one that never leads."""
+
+    rates: GaussianRates
+    alone: GaussianRates
+
+    @classmethod
+    def under(
+        cls,
+        csa: Csa,
+        market: Market,
+        model: FactorModel,
+        projection: str | None = None,
+        template: Template | None = None,
+    ) -> Self:
+        name = projection or market.base
+        rate = Rate.of(Curve.flat(0.0), model.of_projection(market, name), model)
+        rates = csa.rates_and_base(market, model, name).on(template)
+        return cls(rates, gaussian_rates([name], [rate], model))
+
+    def filtered(self, horizon: float) -> Coupons:
+        return Coupons.of(self.rates, self.alone, horizon)
+
+    @cached_property
+    def discounting(self) -> GaussianRates:
+        """The CSA's rates, on the factors of `rates`."""
+        rates = self.rates
+        return replace(
+            rates,
+            names=rates.names[:-1],
+            curves=rates.curves[:-1],
+            loadings=rates.rows[:-1],
+            drifts=None if rates.drifts is None else rates.drifts[:-1],
+            template=None,
+        )
+
+    def solved(
+        self, period: Period, options: methods.Options, grid: Template
+    ) -> tuple[float, float]:
+        """C for one period and a bound on its error, from two curves on one grid."""
+        shifts, variance = self._shifts(period)
+        plain = self.discounting.on(Template(grid.rates, np.append(grid.breaks, period[:2])))
+        moved = tuple(curve + shift for curve, shift in zip(plain.curves, shifts, strict=True))
+        logs, errors, at = [], [], np.array([period.payment])
+        for rates in (replace(plain, curves=moved), plain):
+            curve = methods.solve(rates, period.payment, options)
+            assert curve.error is not None
+            logs.append(float(curve.log_discount(at)[0]))
+            errors.append(float(curve.error.at(at)[0]) * period.payment)
+        mean = float(np.diff(self.alone.moments(np.array(period[:2])).drift[:, 0])[0])
+        error = min(sum(errors), max(errors) * _share_of_error(variance))
+        return mean + 0.5 * variance + logs[0] - logs[1], error
+
+    def share_of_error(self, period: Period) -> float:
+        """How much of an error in ln D is left in C, at most."""
+        return min(2.0, _share_of_error(self._shifts(period)[1]))
+
+    def _shifts(self, period: Period) -> tuple[list[Curve], float]:
+        """Each of the CSA's rates' covariance with Y up to the payment, and the variance of Y."""
+        start, end, payment = period
+        changes = self.rates.process.starts
+        parts = np.linspace(0, start, _KNOTS_BEFORE), np.linspace(start, end, _KNOTS_WITHIN)
+        knots = np.unique(np.concatenate((*parts, [payment], changes[changes < payment])))
+        knots = knots[np.diff(knots, prepend=-1.0) > 1e-9]
+        times = np.empty(2 * len(knots) - 1)
+        times[::2], times[1::2] = knots, 0.5 * (knots[1:] + knots[:-1])
+        with_y = self._with_integral(times, end) - self._with_integral(times, start)
+        values = with_y @ self.rates.rows.T
+
+        # Lines with the slope of the chord, and the mean of Simpson's rule.
+        rises, widths = values[2::2] - values[:-2:2], np.diff(knots)
+        means = (values[:-2:2] + 4 * values[1::2] + values[2::2]) / 6
+        levels, slopes = (means - 0.5 * rises).T, rises.T / widths
+        within = (times[1::2] > start) & (times[1::2] < end)
+        shifts = [Curve(knots[:-1], *line) for line in zip(levels[:-1], slopes[:-1], strict=True)]
+        return shifts, max(float(means[within, -1] @ widths[within]), 0.0)
+
+    def _with_integral(self, times: Array, end: float) -> Array:
+        """Cov(x(t), the integral of the projection rate to `end`), shape (times, factors)."""
+        rates, early = self.rates, np.minimum(times, end)
+        kappa, loadings = rates.mean_reversion, rates.rows[-1]
+        ahead = decay_integral(kappa, end - early[:, None]) * loadings
+        so_far = lagged_covariances(rates.process, early) @ loadings
+        later = np.einsum("kab,kb->ka", rates.covariance(early), ahead)
+        return np.asarray(np.exp(-kappa * (times - early)[:, None]) * (so_far + later))
+
+
+def _share_of_error(variance: float) -> float:
+    """The weight exp(Y) changes an error in ln D in proportion to the deviation of Y."""
+    return TILT_SHARE * float(np.sqrt(variance))

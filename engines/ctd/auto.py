@@ -10,21 +10,25 @@ from engines.ctd.fd.factors import Factors
 from engines.model import GaussianRates
 
 _MOST_PROJECTION_REFINEMENT = 3
+# The second pass costs less than a refinement, once this share of the tolerance is out of its reach.
+_WORTH_SHAPING = 0.4
 
 
 @dataclass(frozen=True)
 class Options:
-    """`tolerance` bounds every zero rate's error from one day to the horizon."""
+    """`tolerance` bounds every zero rate's error from one day to the horizon, and `seconds` is
+    the estimated work that the search for it may spend."""
 
     tolerance: float = DEFAULT_TOLERANCE
+    seconds: float = SEARCH_SECONDS
 
 
 def solve(rates: GaussianRates, horizon: float, options: Options) -> CurveEstimate:
-    """The first estimate to meet the tolerance, or the best found in SEARCH_SECONDS of work."""
+    """The first estimate to meet the tolerance, or the best found in the work allowed."""
     if not rates.has_time_value:
         return CurveEstimate.without_time_value("intrinsic", rates, horizon)
     estimates = []
-    for estimate in _Search(rates, horizon, options.tolerance).estimates():
+    for estimate in _Search(rates, horizon, options.tolerance, options.seconds).estimates():
         estimates.append(estimate)
         if estimate.worst_error <= options.tolerance:
             break
@@ -44,7 +48,7 @@ class _Search:
     rates: GaussianRates
     horizon: float
     tolerance: float
-    seconds_left: float = SEARCH_SECONDS
+    seconds_left: float
 
     def estimates(self) -> Iterator[CurveEstimate]:
         factors = Factors.count(self.rates)
@@ -66,8 +70,17 @@ class _Search:
         options = projection.Options()
         self.seconds_left -= projection.cost(self.rates, self.horizon, options)
         while True:
-            estimate, floor = projection.solve_with_floor(self.rates, self.horizon, options)
+            first = projection.FirstPass.of(self.rates, self.horizon, options.refinement)
+            estimate, floor = first.shaped() if options.shaped else first.plain()
             yield replace(estimate, recipe=options)
+            if (
+                not options.shaped
+                and floor > _WORTH_SHAPING * self.tolerance
+                and self._can_shape(options)
+            ):
+                options = replace(options, shaped=True)
+                estimate, floor = first.shaped()
+                yield replace(estimate, recipe=options)
             # A level takes three quarters off all but the floor. Past the tolerance, the floor
             # is still worth nearing while that is cheap: no other method may do better.
             goal = max(self.tolerance - floor, 0.25 * floor)
@@ -77,12 +90,22 @@ class _Search:
             if floor >= self.tolerance and math.isfinite(rival_cost):
                 return
             for refinement in range(level, options.refinement, -1):
-                options = projection.Options(refinement)
+                options = replace(options, refinement=refinement)
                 if (seconds := projection.cost(self.rates, self.horizon, options)) <= limit:
                     self.seconds_left -= seconds
                     break
             else:
                 return
+
+    def _can_shape(self, options: projection.Options) -> bool:
+        """Whether the second pass can be made; if so, it is paid for."""
+        if not projection.can_shape(self.rates):
+            return False
+        seconds = projection.cost(self.rates, self.horizon, replace(options, shaped=True))
+        if seconds > self.seconds_left:
+            return False
+        self.seconds_left -= seconds
+        return True
 
     def _grids(self) -> Iterator[CurveEstimate]:
         last, wanted, last_error = -0.5, 0.0, math.inf

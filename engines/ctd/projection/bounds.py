@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from engines.ctd.projection.march import Run
+from engines.ctd.projection.shape import Shape
 from engines.ctd.timeline import Timeline
 from engines.model import GaussianRates
 from engines.numerics import Array, kernel
@@ -15,6 +16,8 @@ from engines.numerics import Array, kernel
 _CORRECTION_SHARE = 0.2
 _MEMORY_SHARE = 0.8
 _DRAG_SHARE = 1.0
+_BEYOND_SHARE, _SHAPED_MEMORY_SHARE, _SHAPED_DRAG_SHARE = 0.4, 0.16, 0.03
+_SHAPE_NOISE = 0.25
 _MEMORY_CHECKS = 24
 # The drag is found at maturities this far apart. It is convex, so a line between them is above it.
 _CHECK_RATIO = 0.75
@@ -28,19 +31,34 @@ def model_error(rates: GaussianRates, timeline: Timeline, run: Run) -> Array:
     And the paths that matter to a later maturity are dragged some a deviations off the centre,
     where that part's mean is up to about sqrt(R / 6) a^3: see `_drags`.
     """
+    drag, memory = _drag_and_memory(rates, timeline, run)
+    correction = np.cumsum(timeline.coarse.widths * run.corrections)
+    return np.asarray(_CORRECTION_SHARE * correction + _MEMORY_SHARE * memory + _DRAG_SHARE * drag)
+
+
+def shaped_model_error(rates: GaussianRates, timeline: Timeline, run: Run, shape: Shape) -> Array:
+    """The same after the second pass, which leaves those faults only beyond its polynomials."""
+    drag, memory = _drag_and_memory(rates, timeline, run)
+    beyond = np.cumsum(timeline.coarse.widths * shape.beyond)
+    error = _BEYOND_SHARE * beyond + _SHAPED_MEMORY_SHARE * memory + _SHAPED_DRAG_SHARE * drag
+    return np.where(shape.sound, error, np.inf)
+
+
+def shape_sampling_error(timeline: Timeline, shape: Shape, points: int) -> Array:
+    """What the second pass's own points add to `sampling_error`."""
+    within = np.cumsum(timeline.coarse.widths * np.abs(shape.within))
+    return np.asarray(_SHAPE_NOISE * within / math.sqrt(points))
+
+
+def _drag_and_memory(rates: GaussianRates, timeline: Timeline, run: Run) -> tuple[Array, Array]:
     steps = timeline.coarse
     kept = np.exp(-rates.mean_reversion * steps.gaps[:, None])
-    drag = np.interp(
-        timeline.edges[1:], *_drags(timeline.edges, kept, run.rest, run.odds, run.bends)
+    drags = _drags(timeline.edges, kept, run.rest, run.odds, run.bends)
+    memories = _memories(
+        steps.times, steps.widths, kept, run.rest, run.speeds, run.bends, run.curvatures
     )
-    memory = np.interp(
-        steps.times,
-        *_memories(
-            steps.times, steps.widths, kept, run.rest, run.speeds, run.bends, run.curvatures
-        ),
-    )
-    rate = _CORRECTION_SHARE * run.corrections + _MEMORY_SHARE * run.rest * memory
-    return np.asarray(np.cumsum(steps.widths * rate) + _DRAG_SHARE * drag)
+    memory = np.cumsum(steps.widths * run.rest * np.interp(steps.times, *memories))
+    return np.interp(timeline.edges[1:], *drags), memory
 
 
 def sampling_error(rates: GaussianRates, timeline: Timeline, run: Run, points: int) -> Array:

@@ -9,11 +9,11 @@ from engines.market.currencies import Market
 from engines.market.curve import Curve
 from engines.model import GaussianRates
 
-__all__ = ["FLOOR", "Csa", "Factor", "FactorModel", "Market"]
+__all__ = ["FLOOR", "NEVER", "Csa", "Factor", "FactorModel", "Market"]
 
 FLOOR = "floor"
 # Further below every rate than any convexity or deviation in the contract could make up.
-_NEVER = Curve.flat(-1e4)
+NEVER = Curve.flat(-1e4)
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,7 @@ class Csa:
         """
         names, rates = self.candidates(market, model)
         name = projection or market.base
-        floating = Rate.of(_NEVER, model.of_projection(market, name), model)
+        floating = Rate.of(NEVER, model.of_projection(market, name), model)
         return gaussian_rates([*names, name], [*rates, floating], model, self._pivot(market))
 
     def candidates(
@@ -164,7 +164,7 @@ def _curve_rate(market: Market, model: FactorModel, name: str) -> Rate:
 
 
 def _over_overnight(market: Market, model: FactorModel, name: str, cash: Rate) -> Rate:
-    """r - o: what swapping a currency's cash into the market's adds to the interest that it pays."""
+    """r - o: what swapping cash into the market's currency adds to the interest that it pays."""
     if name == market.cash:
         return Rate(Curve.flat(0.0))
     return cash - Rate.of(market.overnight(name), model.of_overnight(name), model)

@@ -83,7 +83,7 @@ class FactorModel:
 
     def of_projection(self, market: Market, name: str) -> tuple[str, ...]:
         """The same for floating coupons, which follow an outright base unless they have one."""
-        return self.of_curve(market, name) or self.of_curve(market, market.base)
+        return self.of_curve(market, name if name in self.factors else market.base)
 
     def correlation(self, first: str, second: str) -> float:
         return self.correlations.get(frozenset((first, second)), float(first == second))

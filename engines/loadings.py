@@ -52,6 +52,10 @@ class Rate:
             _weighted(mine, self.drifts, theirs, other.drifts),
         )
 
+    def apart_from(self, other: "Rate") -> list[str]:
+        """The factors that move the difference between the two."""
+        return list(_weighted(1.0, self.loadings, -1.0, other.loadings))
+
     def without(self, factors: set[str]) -> "Rate":
         return Rate(
             self.curve,

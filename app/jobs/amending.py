@@ -7,27 +7,33 @@ from app.checks.inputs import Use, input_notices
 from app.jobs.no_substitution import check_playable, play
 from app.jobs.pricer import Pricer, Solved, horizon_for
 from app.runtime.digest import curve_key, digest
-from app.schemas.amendments import AmendmentTerms, Compensation
+from app.schemas.amendments import AmendmentTerms, Compensation, CouponMethod
 from app.schemas.scene import Scene
 from app.schemas.trades import SECONDS_A_TRADE, Portfolio
 from engines.csa import Csa, FactorModel
-from engines.ctd import intrinsic
+from engines.ctd import auto, intrinsic
+from engines.ctd.estimate import DEFAULT_TOLERANCE, CurveEstimate
 from engines.notices import Notice
 from engines.numerics import Array
+from engines.portfolio.adjustments import Adjustments, FloatingCoupons
 from engines.portfolio.amendment import Amendment, Side
 from engines.portfolio.book import Book
 from engines.portfolio.valuation import (
     WITHOUT_VOLATILITY,
     coupons_move,
-    coupons_under,
     forward_growth,
+    growth_weights,
 )
 from engines.posting.no_substitution import forward_exposure
 
 
 @dataclass(frozen=True)
 class Amended:
-    """Pairs are in the order before, after."""
+    """A book under two CSAs. Pairs are in the order before, after.
+
+    Attributes:
+        adjustments: If coupons move, theirs under each distinct CSA.
+    """
 
     scene: Scene
     csas: list[Csa]
@@ -36,6 +42,7 @@ class Amended:
     solved: list[Solved]
     moving_coupons: bool
     amendment: Amendment
+    adjustments: tuple[Adjustments, ...] = ()
 
     @classmethod
     def of(
@@ -51,15 +58,29 @@ class Amended:
         moving = coupons_move(book, market, model, terms.engine.method)
         growth = forward_growth(book, market)
 
-        def side(csa: Csa, curve: Solved) -> Side:
-            coupons = (
-                coupons_under(csa, market, model, horizon_for(book.horizon)) if moving else None
-            )
-            return Side.of(book, growth, curve.estimate, coupons)
+        options = terms.engine.options()
+        tolerance = options.tolerance if isinstance(options, auto.Options) else DEFAULT_TOLERANCE
+        adjustments = []
 
-        before = side(csas[0], solved[0])
-        after = before if _same(scene, csas, solved) else side(csas[1], solved[1])
-        return cls(scene, csas, portfolio, ends, solved, moving, Amendment(before, after))
+        def side(csa: Csa, curve: CurveEstimate) -> Side:
+            if not moving:
+                return Side.of(book, growth, curve, None)
+            coupons = FloatingCoupons(book, csa, market, model, horizon_for(book.horizon))
+            adjustments.append(coupons.within(tolerance, growth_weights(book, curve, growth)))
+            return Side.of(book, growth, curve, adjustments[-1])
+
+        before = side(csas[0], solved[0].estimate)
+        after = before if _same(scene, csas, solved) else side(csas[1], solved[1].estimate)
+        amendment = Amendment(before, after)
+        return cls(scene, csas, portfolio, ends, solved, moving, amendment, tuple(adjustments))
+
+    @property
+    def coupon_method(self) -> CouponMethod:
+        """The dearest that any period needed."""
+        used = {name for found in self.adjustments for name in found.methods}
+        if not self.moving_coupons:
+            return "forward"
+        return "mc" if "mc" in used else "fd" if "fd" in used else "projection"
 
     @property
     def cached(self) -> bool:
@@ -82,7 +103,8 @@ class Amended:
         )
         for curve in self.solved:
             notices += curve.estimate.notices(book.times)
-        return [*notices, *book.notices]
+        coupons = [notice for found in self.adjustments for notice in found.notices()]
+        return [*notices, *coupons, *book.notices]
 
 
 def _curves(
@@ -109,7 +131,11 @@ def _curves(
 
 
 def _same(scene: Scene, csas: list[Csa], solved: list[Solved]) -> bool:
-    """Equal curves are not enough: two factors alike may differ in how they move with the base."""
-    return (
-        solved[0].key == solved[1].key and scene.rates(csas[0]).names == scene.rates(csas[1]).names
-    )
+    """Whether the book is worth the same under both CSAs, exactly.
+
+    Equal curves are not enough: two factors alike may differ in how they move with the coupons.
+    """
+    if solved[0].key != solved[1].key:
+        return False
+    first, second = (csa.candidates(scene.market, scene.model)[1] for csa in csas)
+    return [rate.loadings for rate in first] == [rate.loadings for rate in second]

@@ -48,7 +48,7 @@ def answer(amended: Amended, include_flows: bool) -> AmendmentResponse:
         pv_after=amendment.after.value,
         method_before=amended.solved[0].estimate.method,
         method_after=amended.solved[1].estimate.method,
-        coupon_method="projection" if amended.moving_coupons else "forward",
+        coupon_method=amended.coupon_method,
         by_maturity=list(_buckets(amended)),
         trades=list(_trades(amended, _flows(amended) if include_flows else None)),
         warnings=caveats(amended.notices()),

@@ -2,6 +2,7 @@
 
 from itertools import combinations
 
+from app.checks.codes import Code
 from app.jobs.amending import Amended
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer, horizon_for
@@ -9,11 +10,11 @@ from app.problems import InputError
 from app.schemas.answers import caveats
 from app.schemas.risk import CorrelationRisk, RiskRequest, RiskResponse
 from engines.ctd import methods
-from engines.notices import Notice, TooMuchWorkError, UnsupportedError
+from engines.notices import TooMuchWorkError, UnsupportedError
 from engines.portfolio.risk import Exposure, awakened, pinned
+from engines.portfolio.valuation import coupons_move
 
-_NOT_AVAILABLE = Notice(
-    "sensitivity_not_available",
+_NOT_AVAILABLE = Code.SENSITIVITY_NOT_AVAILABLE.notice(
     "A null sensitivity could not be found: the bump would make the correlations impossible, or "
     "give the method more factors than it handles.",
 )
@@ -46,6 +47,10 @@ def measure_risk(request: RiskRequest, pricer: Pricer) -> Outcome[RiskResponse]:
             name: (before.delta(name) - after.delta(name)).tolist()
             for name in amended.scene.given.curves
         },
+        overnight_delta={
+            name: (before.overnight_delta(name) - after.overnight_delta(name)).tolist()
+            for name in amended.scene.market.currencies
+        },
         vega={name: before.vega(name) - after.vega(name) for name in factors},
         mean_reversion=speeds,
         correlation=[CorrelationRisk(between=list(pair), value=v) for pair, v in pairs.items()],
@@ -64,7 +69,8 @@ def _exposures(amended: Amended, options: methods.Options, pricer: Pricer) -> li
     book, market = amended.portfolio.book, amended.scene.market
     model, horizon = awakened(amended.scene.model), horizon_for(book.horizon)
     budget = pricer.settings.work_budget_seconds
-    exposures = []
+    moving = coupons_move(book, market, model, methods.method_of(options).name)
+    exposures, ends = [], amended.bucket_ends
     for csa in amended.csas:
         rates = csa.rates(market, model)
         try:
@@ -72,18 +78,7 @@ def _exposures(amended: Amended, options: methods.Options, pricer: Pricer) -> li
         except (UnsupportedError, TooMuchWorkError) as error:
             raise InputError("engine.method", f"With every factor moving: {error}") from None
         fixed = pinned(rates, horizon, options)
-        exposures.append(
-            Exposure(
-                book,
-                market,
-                model,
-                csa,
-                fixed,
-                horizon,
-                amended.bucket_ends,
-                amended.moving_coupons,
-            )
-        )
+        exposures.append(Exposure(book, market, model, csa, fixed, horizon, ends, moving))
     remedy = "Use fewer buckets, or method projection, or fewer paths or steps."
     pricer.afford(sum(exposure.cost() for exposure in exposures), "engine", remedy)
     return exposures

@@ -117,9 +117,11 @@ def _posting(a: NoSubstitutionResponse) -> Table:
 
 @tabulate.register
 def _risk(a: RiskResponse) -> Table:
+    by_bucket = {"delta": a.delta, "overnight_delta": a.overnight_delta}
     rows: list[Sequence[object]] = [
-        ("delta", name, end, delta)
-        for name, deltas in a.delta.items()
+        (measure, name, end, delta)
+        for measure, curves in by_bucket.items()
+        for name, deltas in curves.items()
         for end, delta in zip(a.buckets, deltas, strict=True)
     ]
     rows += [("vega", name, None, value) for name, value in a.vega.items()]

@@ -24,6 +24,8 @@ _STANDARD_BUCKETS: list[float | str] = [
     f"{years}Y" for years in (1, 2, 5, 10, 15, 20, 30, 40, 50, 70, 100)
 ]
 
+CouponMethod = Literal["forward", "projection", "fd", "mc"]
+
 
 class AmendmentTerms(Schema):
     before: CsaInput
@@ -70,7 +72,7 @@ class AmendmentRequest(AmendmentItem, SceneInput):
 
 
 class FlowValue(Answer):
-    """One payment. A floating amount depends on the CSA when the base is stochastic."""
+    """One payment. A floating amount depends on the CSA when its curve has a factor."""
 
     leg: Literal["cashflow", "fixed", "floating"]
     """What it is a payment of."""
@@ -159,9 +161,9 @@ class AmendmentResponse(Compensation):
     """The method that produced the curve of the CSA in force."""
     method_after: str
     """The method that produced the curve of the CSA proposed."""
-    coupon_method: Literal["forward", "projection"]
-    """How floating coupons were valued: at their forwards, or with a stochastic base by the
-    projection method, as moving with the discounting."""
+    coupon_method: CouponMethod
+    """How floating coupons were valued: at their forwards; or, if their curve has a factor, as
+    moving with the discounting, by the dearest method that any period needed."""
     by_maturity: list[Bucket]
     """The compensation by when the flows are paid."""
     trades: list[TradeValue]

@@ -37,7 +37,8 @@ class AutoEngine(_Engine):
     method: Literal["auto"] = "auto"
     """The default."""
     tolerance_bp: Annotated[Number, Field(gt=0, le=1e4)] = 0.1
-    """The largest error allowed in any zero rate, in basis points."""
+    """The largest error allowed in any zero rate, and in any swap's floating rate, in basis
+    points."""
 
     def options(self) -> auto.Options:
         return auto.Options(max(self.tolerance_bp, 1e-9) * BASIS_POINT)
@@ -77,7 +78,7 @@ class FdEngine(_Engine):
     """Finite differences on the forward Kolmogorov equation."""
 
     method: Literal["fd"]
-    """One or two factors, with an error bound."""
+    """One or two factors between the rates, with an error bound."""
     space_steps: Annotated[Whole, Field(ge=8, le=20_000)] | None = None
     """Grid cells along each factor, rounded to a multiple of 4. Default: 64, or more at high
     volatility."""
@@ -111,7 +112,7 @@ class CiEngine(_Engine):
     """Piterbarg's conditional independence."""
 
     method: Literal["ci"]
-    """Two collaterals, counting any floor; no error bound."""
+    """Two collaterals, counting any floor, with one factor each; no error bound."""
     fit: ci.Fit = "optimal"
     """`variance` matches the variance of the spread's integral; `optimal` weighs that by the
     chance of exercise."""
@@ -124,7 +125,7 @@ class AnalyticEngine(_Engine):
     """Papa's expansion of the discount factor in the integral of the option."""
 
     method: Literal["analytic"]
-    """Two collaterals, counting any floor; no error bound."""
+    """Two collaterals, counting any floor, with one factor each; no error bound."""
     order: Annotated[Whole, Field(ge=1, le=2)] = 2
     """1 uses the integral's mean, and 2 its variance too."""
 
@@ -136,7 +137,7 @@ class CommonFactorEngine(_Engine):
     """Wolf, Deelstra and Grzelak's common factor approximation."""
 
     method: Literal["common_factor"]
-    """Any CSA; no error bound."""
+    """One factor for each collateral; no error bound."""
     variance: common_factor.Variance = "mean_reverting"
     """How the variance of the option's integral is estimated."""
 
@@ -148,7 +149,7 @@ class MomentMatchingEngine(_Engine):
     """Sankovich and Zhu's fit to three moments."""
 
     method: Literal["moment_matching"]
-    """Any CSA; no error bound."""
+    """One factor for each collateral; no error bound."""
 
     def options(self) -> moment_matching.Options:
         return moment_matching.Options()

@@ -1,5 +1,7 @@
 """The request for the sensitivities of an amendment's compensation, and its answer."""
 
+from pydantic import Field
+
 from app.schemas.amendments import AmendmentTerms, Compensation
 from app.schemas.answers import Answer, Caveat
 from app.schemas.scene import SceneInput
@@ -11,7 +13,7 @@ class RiskRequest(AmendmentTerms, SceneInput):
 
 class CorrelationRisk(Answer):
     between: list[str]
-    """The names of the two curves."""
+    """The names of the two factors."""
     value: float | None
     """The change for +0.01, in `currency`; null if the correlation cannot move."""
 
@@ -23,8 +25,11 @@ class RiskResponse(Compensation):
     """Where each bucket ends, in years from today. The first starts today."""
     delta: dict[str, list[float]]
     """By curve and bucket: for +1 bp on that curve's forwards alone, in `currency`."""
+    overnight_delta: dict[str, list[float]] = Field(default_factory=dict)
+    """By other currency and bucket: for +1 bp on its own overnight curve, with the market's curves
+    held, in `currency`. Floors and fixed rates depend on it."""
     vega: dict[str, float]
-    """By factor: for +1 bp of volatility, in `currency`."""
+    """By factor: for +1 bp of volatility in every period, in `currency`."""
     mean_reversion: dict[str, float | None]
     """By factor: for +0.01, in `currency`; null if the method cannot take the bumped model."""
     correlation: list[CorrelationRisk]

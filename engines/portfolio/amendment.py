@@ -8,6 +8,7 @@ import numpy as np
 
 from engines.ctd.estimate import CurveEstimate
 from engines.numerics import Array
+from engines.portfolio.adjustments import Adjustments
 from engines.portfolio.book import Book, total
 from engines.portfolio.coupons import Coupons
 from engines.portfolio.valuation import Valuation
@@ -26,7 +27,9 @@ class Side:
     errors: Array | None
 
     @classmethod
-    def of(cls, book: Book, growth: Array, curve: CurveEstimate, coupons: Coupons | None) -> Self:
+    def of(
+        cls, book: Book, growth: Array, curve: CurveEstimate, coupons: Coupons | Adjustments | None
+    ) -> Self:
         """`growth` is from `valuation.forward_growth`, and is the same under every CSA."""
         full = Valuation.of(book, curve.discount(book.times), growth, coupons)
         intrinsic = Valuation.of(book, curve.intrinsic.discount(book.times), growth)

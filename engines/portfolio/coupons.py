@@ -20,6 +20,7 @@ from engines.ctd.projection.march import Run
 from engines.ctd.timeline import Steps, Timeline, default_steps_per_year
 from engines.model import GaussianRates
 from engines.numerics import Array, Indices, kernel, running_total
+from engines.portfolio.book import Book
 
 _MOST_NODES = 300
 # The bound's shares; tests/engines/portfolio/test_coupons.py holds them to exact solutions.
@@ -32,7 +33,8 @@ class Coupons:
     """Tables over periods from `nodes[i]` to `nodes[j]`, each divided by the period's length.
 
     Attributes:
-        tables: C for a payment at the period's end; its slope in the payment's delay; its bound.
+        tables: C for a payment at the period's end; its slope in the payment's delay; its bound;
+            and the part of that which is due to reading between the nodes.
     """
 
     nodes: Array
@@ -66,14 +68,27 @@ class Coupons:
 
         nodes = timeline.edges[places]
         lengths = np.maximum(nodes - nodes[:, None], 1e-12)
-        tables = np.array([fine[0] + step / 3, fine[1], error]) / lengths
-        tables[2] += _interpolation_error(nodes, tables[0])
+        tables = np.array([fine[0] + step / 3, fine[1], error, 0 * error]) / lengths
+        tables[2:] += _interpolation_error(nodes, tables[0])
         return cls(nodes, tables)
 
     def adjustments(self, starts: Array, ends: Array, payments: Array) -> tuple[Array, Array]:
         """C for each period, which may not start before today, and a bound on its error."""
-        value, slope, error = _look_up(self.nodes, self.tables, starts, ends - starts)
-        return value + slope * (payments - ends), np.abs(error)
+        return self.look_up(starts, ends, payments)[:2]
+
+    def look_up(self, starts: Array, ends: Array, payments: Array) -> tuple[Array, Array, Array]:
+        """`adjustments`, and the part of the bound that changes from one period to the next."""
+        value, slope, error, roughness = _look_up(self.nodes, self.tables, starts, ends - starts)
+        return value + slope * (payments - ends), np.abs(error), np.abs(roughness)
+
+    def on(self, book: Book) -> tuple[Array, Array]:
+        """`adjustments` for all of a book's periods; 0 where one does not float."""
+        periods, chosen = book.periods, book.floats
+        values, errors = np.zeros((2, len(chosen)))
+        values[chosen], errors[chosen] = self.adjustments(
+            np.maximum(periods.starts[chosen], 0), periods.ends[chosen], periods.payments[chosen]
+        )
+        return values, errors
 
 
 def _interpolation_error(nodes: Array, table: Array) -> Array:
@@ -155,7 +170,7 @@ def _filter(
 @kernel
 def _look_up(nodes: Array, tables: Array, starts: Array, lengths: Array) -> Array:
     """Linear in the start at a fixed length, and in the length."""
-    found = np.zeros((3, len(starts)))
+    found = np.zeros((len(tables), len(starts)))
     last = len(nodes) - 1
     for p in range(len(starts)):
         below = min(np.searchsorted(nodes, starts[p], side="right") - 1, last - 3)
@@ -164,7 +179,7 @@ def _look_up(nodes: Array, tables: Array, starts: Array, lengths: Array) -> Arra
             end = nodes[row] + lengths[p]
             j = min(max(np.searchsorted(nodes, end), row + 2), last)
             share = (end - nodes[j - 1]) / (nodes[j] - nodes[j - 1])
-            for t in range(3):
+            for t in range(len(tables)):
                 value = tables[t, row, j - 1] + share * (tables[t, row, j] - tables[t, row, j - 1])
                 found[t, p] += weight * lengths[p] * value
     return found

@@ -13,7 +13,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from engines.csa import Csa, FactorModel, Market
+from engines.csa import NEVER, Csa, FactorModel, Market
 from engines.ctd import methods
 from engines.loadings import Rate, gaussian_rates
 from engines.market.curve import Curve
@@ -51,8 +51,13 @@ class FloatingRate:
     ) -> Self:
         name = projection or market.base
         rate = Rate.of(Curve.flat(0.0), model.of_projection(market, name), model)
-        rates = csa.rates_and_base(market, model, name).on(template)
-        return cls(rates, gaussian_rates([name], [rate], model))
+        first, *others = csa.candidates(market, model)[1]
+        apart = {a for other in others for a in first.apart_from(other)}
+        if any(model.correlation(a, b) for a in apart for b in rate.loadings):
+            rates = csa.rates_and_base(market, model, name)
+        else:  # Y has no bearing on which rate leads, so under any of them it has the same C
+            rates = gaussian_rates(["", name], [first, replace(rate, curve=NEVER)], model)
+        return cls(rates.on(template), gaussian_rates([name], [rate], model))
 
     def filtered(self, horizon: float) -> Coupons:
         return Coupons.of(self.rates, self.alone, horizon)
@@ -80,9 +85,8 @@ class FloatingRate:
         logs, errors, at = [], [], np.array([period.payment])
         for rates in (replace(plain, curves=moved), plain):
             curve = methods.solve(rates, period.payment, options)
-            assert curve.error is not None
             logs.append(float(curve.log_discount(at)[0]))
-            errors.append(float(curve.error.at(at)[0]) * period.payment)
+            errors.append(float(curve.error.at(at)[0]) * period.payment if curve.error else 0.0)
         mean = float(np.diff(self.alone.moments(np.array(period[:2])).drift[:, 0])[0])
         error = min(sum(errors), max(errors) * _share_of_error(variance))
         return mean + 0.5 * variance + logs[0] - logs[1], error

@@ -10,6 +10,7 @@ from engines.csa import Csa, FactorModel, Market
 from engines.ctd.estimate import CurveEstimate, bounded_exp
 from engines.model import Template
 from engines.numerics import Array, Indices
+from engines.portfolio.adjustments import Adjustments
 from engines.portfolio.book import Book, total
 from engines.portfolio.coupons import Coupons
 from engines.portfolio.floating_rate import FloatingRate
@@ -48,6 +49,12 @@ def forward_growth(book: Book, market: Market) -> Array:
     return logs
 
 
+def growth_weights(book: Book, curve: CurveEstimate, growth: Array) -> Array:
+    """The value today of each period's growth at its forward, over that of the largest."""
+    logs = curve.log_discount(book.times)[book.calendar[1]] + growth
+    return np.exp(logs - logs.max())
+
+
 @dataclass(frozen=True, eq=False)
 class Valuation:
     """For each period: its discount factor, its growth less 1, and a bound on that."""
@@ -59,17 +66,17 @@ class Valuation:
 
     @classmethod
     def of(
-        cls, book: Book, discounts: Array, growth: Array, coupons: Coupons | None = None
+        cls,
+        book: Book,
+        discounts: Array,
+        growth: Array,
+        coupons: Coupons | Adjustments | None = None,
     ) -> Self:
         """From the discount factors at `book.times` and from `forward_growth`."""
         periods, doubt = book.periods, np.zeros(len(growth))
         if coupons is not None:
-            growth, chosen = growth.copy(), book.floats
-            starts = np.maximum(periods.starts[chosen], 0)
-            extra, doubt[chosen] = coupons.adjustments(
-                starts, periods.ends[chosen], periods.payments[chosen]
-            )
-            growth[chosen] += extra
+            extra, doubt = coupons.on(book)
+            growth = growth + extra
             with_discount = growth + doubt + np.log(np.maximum(discounts[book.calendar[1]], 1))
             bounded_exp(with_discount, periods.payments, "A floating coupon")
         errors = -np.expm1(-doubt) * np.exp(growth + doubt) if coupons else doubt

@@ -13,10 +13,9 @@ install: .venv/installed .venv/kernels
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[dev]"
 	touch $@
 
-# numba notices a change to a kernel's own file, but not to a kernel that it calls.
-.venv/kernels: $(shell grep -rl --include='*.py' '^@kernel' engines) | .venv/installed
-	find engines -name '*.nb[ic]' -delete
-	@echo "Compiling the kernels, which takes a minute or two."
+# Kernels are keyed on their source, so this compiles only those that a change can reach.
+.venv/kernels: $(shell find engines -name '*.py') | .venv/installed
+	@echo "Compiling the kernels, which takes up to a minute or two."
 	$(BIN)/python -m app.jobs.warmup
 	touch $@
 

@@ -59,7 +59,9 @@ def main(arguments: list[str] | None = None) -> int:
         return 0
 
     from app.commands import run
+    from app.runtime import kernels
 
+    kernels.settle()
     given = {name: value for name in _IMPORT_OPTIONS if (value := getattr(options, name, None))}
     return run(options, given, settings)
 

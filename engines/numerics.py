@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import exprel
 
+from engines import kernel_cache
+
 Array = NDArray[np.floating[Any]]  # double precision
 Singles = NDArray[np.float32]
 Indices = NDArray[np.intp]
@@ -32,8 +34,9 @@ def kernel(function: _Function) -> _Function:
 
     Kernels assume finite numbers, so none may be given or test for NaN or infinity.
     """
-    options = {"cache": True, "nogil": True, "fastmath": True, "error_model": "numpy"}
+    options = {"nogil": True, "fastmath": True, "error_model": "numpy"}
     KERNELS.append(_compile(**options)(function))
+    kernel_cache.attach(KERNELS[-1])
     return cast(_Function, KERNELS[-1])
 
 

@@ -11,6 +11,7 @@ from app.jobs.amendments import price_amendment
 from app.jobs.no_substitution import plan_posting
 from app.jobs.pricer import Pricer
 from app.problems import InputError
+from app.runtime import kernels
 from app.runtime.logs import LOG
 from app.runtime.settings import Settings
 from app.schemas.amendments import AmendmentRequest
@@ -18,13 +19,15 @@ from app.schemas.engine import EVERY_VARIANT
 from app.schemas.examples import AMENDMENTS, NO_SUBSTITUTION
 from app.schemas.no_substitution import NoSubstitutionRequest
 from app.schemas.reading import validate
+from engines import kernel_cache
 from engines.numerics import KERNELS
 
 
 async def get_ready(workers: Executor) -> None:
     """A compiler never gives its memory back, so a child process fills the cache on disk first."""
     try:
-        if not _on_disk():
+        kernels.settle()
+        if kernels.have_folders() and not _on_disk():
             LOG.info("Compiling the kernels. This takes a minute or two, on the first start only.")
             child = await asyncio.create_subprocess_exec(sys.executable, "-P", "-m", __name__)
             try:
@@ -41,15 +44,7 @@ async def get_ready(workers: Executor) -> None:
 
 
 def _on_disk() -> bool:
-    """Whether numba has an index for every kernel that is newer than the kernel's source."""
-    for dispatcher in KERNELS:
-        code = dispatcher.py_func.__code__
-        source = Path(code.co_filename)
-        pattern = f"{source.stem}.{code.co_name}-{code.co_firstlineno}.*.nbi"
-        indices = Path(dispatcher.stats.cache_path).glob(pattern)
-        if not any(index.stat().st_mtime >= source.stat().st_mtime for index in indices):
-            return False
-    return True
+    return all(map(kernel_cache.is_saved, KERNELS))
 
 
 def warm_up() -> None:
@@ -77,4 +72,5 @@ if __name__ == "__main__":
             import fcntl
 
             fcntl.flock(lock, fcntl.LOCK_EX)  # workers that start together compile only once
+        kernels.settle()
         warm_up()

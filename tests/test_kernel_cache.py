@@ -1,0 +1,105 @@
+"""Kernels on disk, in a copy of the package whose source a test can change."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from benchmarks.cases import ROOT
+
+MODULES = {
+    "rate.py": "RATE = 2\n",
+    "callee.py": "from engines.numerics import kernel\nfrom .rate import RATE\n@kernel\ndef inner(x): return RATE * x\n",
+    "caller.py": "from engines import callee\nfrom engines.numerics import kernel\n@kernel\ndef outer(x): return callee.inner(x) + 1\n",
+}
+IMPORT = "from engines.caller import outer\n"
+SETTLE = "from app.runtime import kernels; kernels.settle()\n"
+CALL = "print(outer(10), 'loaded' if outer.stats.cache_hits else 'compiled')\n"
+
+
+@pytest.fixture
+def site(tmp_path):
+    for package in ("app", "engines"):
+        shutil.copytree(
+            ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__")
+        )
+    for name, text in MODULES.items():
+        (tmp_path / "engines" / name).write_text(text)
+    (tmp_path / "temporary").mkdir()
+    return tmp_path
+
+
+@pytest.fixture
+def locked(site):
+    """Files stand where numba would make its folders, which stops root too."""
+    for package in site.glob("engines/**/__init__.py"):
+        package.with_name("__pycache__").touch()
+    (site / "home").touch()
+    return site
+
+
+def run(site, script):
+    places = {"HOME": "home", "XDG_CACHE_HOME": "home", "TMPDIR": "temporary"}
+    environment = os.environ | {name: str(site / place) for name, place in places.items()}
+    environment.pop("NUMBA_CACHE_DIR", None)
+    command = [sys.executable, "-B", "-c", script]
+    result = subprocess.run(command, cwd=site, env=environment, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    return result.stdout.strip()
+
+
+def edit(site, name, old, new):
+    path = site / "engines" / name
+    path.write_text(path.read_text().replace(old, new))
+
+
+def test_a_kernel_is_compiled_again_when_and_only_when_source_that_it_imports_changes(site):
+    assert run(site, IMPORT + CALL) == "21 compiled"
+    edit(site, "callee.py", "RATE * x", "RATE + x")
+    assert run(site, IMPORT + CALL) == "13 compiled"
+    edit(site, "rate.py", "2", "5")
+    assert run(site, IMPORT + CALL) == "16 compiled"
+    edit(site, "convexity.py", "import", "import ")
+    assert run(site, IMPORT + CALL) == "16 loaded"
+
+
+def test_a_start_deletes_the_kernels_of_earlier_source(site):
+    run(site, IMPORT + CALL)
+    (site / "engines/__pycache__/caller.outer-9.py311.nbi").touch()
+    edit(site, "rate.py", "2", "5")
+    assert run(site, IMPORT + CALL + SETTLE) == "51 compiled"
+    kept = sorted(path.name.split("-")[0] for path in site.glob("engines/**/*.nbi"))
+    assert kept == ["callee.inner", "caller.outer"]
+
+
+def test_a_kernel_is_on_disk_only_for_the_processor_that_it_was_compiled_for(site):
+    check = "from engines.kernel_cache import is_saved; print(is_saved(outer))\n"
+    assert run(site, IMPORT + check + CALL + check).split() == ["False", "21", "compiled", "True"]
+    assert (
+        run(site, "import os; os.environ['NUMBA_CPU_NAME'] = 'generic'\n" + IMPORT + check)
+        == "False"
+    )
+
+
+def test_with_no_writable_folder_the_engines_still_run(locked):
+    assert run(locked, IMPORT + CALL) == "21 compiled"
+
+
+def test_with_no_writable_folder_the_command_keeps_kernels_in_a_private_temporary_one(locked):
+    example = next(ROOT.glob("examples/convexity/*.json"))
+    command = f"from app import cli; assert not cli.main(['convexity', '{example}', '-o', 'out'])\n"
+    assert run(locked, IMPORT + command + CALL) == "21 compiled"
+    (folder,) = (locked / "temporary").iterdir()
+    assert folder.stat().st_mode & 0o777 == 0o700
+    assert run(locked, SETTLE + IMPORT + CALL) == "21 loaded"
+
+    folder.chmod(0o777)  # numba unpickles what it finds, so now the folder cannot be trusted
+    assert run(locked, SETTLE + IMPORT + CALL) == "21 compiled"
+    assert list((locked / "temporary").iterdir()) == [folder]
+
+
+def test_a_kernel_runs_though_its_folder_is_lost_after_the_start(site):
+    lose = "import shutil; shutil.rmtree('engines/__pycache__'); open('engines/__pycache__', 'w')\n"
+    assert run(site, IMPORT + lose + CALL) == "21 compiled"

@@ -1,9 +1,31 @@
 """Prometheus metrics. With several workers, `app.serve` gives them a folder to add up in."""
 
 import os
+from contextlib import suppress
 
-from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest, multiprocess
+from prometheus_client import (
+    CollectorRegistry,
+    Counter,
+    Histogram,
+    generate_latest,
+    multiprocess,
+    values,
+)
 
+from app.runtime.metrics_folder import MetricsFolder
+
+
+def _choose_folder() -> MetricsFolder | None:
+    """Tell prometheus_client where to keep its values: in memory, if there can be no folder."""
+    path = os.environ.get("PROMETHEUS_MULTIPROC_DIR")
+    if path and (folder := MetricsFolder(path)).mend():
+        values.ValueClass = values.MultiProcessValue(folder.identity)  # type: ignore[no-untyped-call]
+        return folder
+    values.ValueClass = values.MutexValue
+    return None
+
+
+_FOLDER = _choose_folder()
 _REGISTRY = CollectorRegistry()
 
 REQUESTS = Counter("ctd_requests", "Requests answered.", ["route", "status"], registry=_REGISTRY)
@@ -20,11 +42,15 @@ LOOKUPS = Counter(
 REDIS_FAULTS = Counter(
     "ctd_redis_faults", "Redis calls that failed, or gave bad data.", registry=_REGISTRY
 )
+# The first histogram opens a file, which must not wait for a time when the folder may be gone.
+SECONDS.labels("other")
 
 
 def exposition() -> bytes:
-    if "PROMETHEUS_MULTIPROC_DIR" not in os.environ:
-        return generate_latest(_REGISTRY)
-    combined = CollectorRegistry()
-    multiprocess.MultiProcessCollector(combined)  # type: ignore[no-untyped-call]
-    return generate_latest(combined)
+    """The workers' totals, or this worker's own while their folder cannot be read."""
+    if _FOLDER:
+        with suppress(OSError, ValueError):
+            combined = CollectorRegistry()
+            multiprocess.MultiProcessCollector(combined, _FOLDER.path)  # type: ignore[no-untyped-call]
+            return generate_latest(combined)
+    return generate_latest(_REGISTRY)

@@ -1,12 +1,14 @@
 """What an operator can set. Each field is the variable CTD_<FIELD>; docs/deployment.md lists
 them."""
 
+import math
 import os
 from collections.abc import Mapping
 from typing import Annotated, Literal, Self
-from urllib.parse import urlsplit
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, field_validator
+
+from app.runtime import cgroups, redis_url
 
 PREFIX = "CTD_"
 
@@ -16,8 +18,9 @@ class SettingsError(ValueError):
 
 
 def count_cores() -> int:
-    """Those that this process may run on."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Those that this process may run on, or its container's quota, rounded up, if that is less."""
+    visible = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return math.ceil(min(visible or 1, cgroups.cpu_quota() or math.inf))
 
 
 class Settings(BaseModel):
@@ -39,6 +42,7 @@ class Settings(BaseModel):
     log_level: Annotated[
         Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)
     ] = "info"
+    cores: int | None = Field(None, ge=1, le=1024)
 
     @classmethod
     def from_environment(cls, environment: Mapping[str, str] = os.environ) -> Self:
@@ -58,9 +62,13 @@ class Settings(BaseModel):
         return sorted(name for name in environment if name.startswith(PREFIX) and name not in known)
 
     @property
+    def usable_cores(self) -> int:
+        return self.cores or count_cores()
+
+    @property
     def pricing_threads(self) -> int:
         """At least two, so that a quick request need not wait behind one slow one."""
-        return self.threads or max(2, count_cores() // self.workers)
+        return self.threads or max(2, self.usable_cores // self.workers)
 
     @field_validator("api_keys", mode="before")
     @classmethod
@@ -79,11 +87,6 @@ class Settings(BaseModel):
     @field_validator("redis_url")
     @classmethod
     def _check_url(cls, url: str | None) -> str | None:
-        try:
-            parts = urlsplit(url or "redis://")
-            valid = parts.scheme in ("redis", "rediss", "unix") and parts.port != 0
-        except ValueError:
-            valid = False
-        if not valid:
-            raise ValueError("Write a URL such as redis://cache:6379/0")
+        if url:
+            redis_url.check(url)
         return url

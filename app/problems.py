@@ -7,6 +7,10 @@ from typing import Self
 _LONGEST_QUOTE = 60
 
 
+class ClientGoneError(Exception):
+    """Nobody waits for the answer. This is no refusal, so a batch does not go on after it."""
+
+
 class RefusalError(Exception):
     """A request that gets a message in place of an answer."""
 
@@ -29,7 +33,11 @@ class InputError(RefusalError):
 
 
 class MalformedBodyError(RefusalError):
-    """A body that is not JSON."""
+    """A body that is not JSON, or not the gzip that it claims to be."""
+
+
+class UnsupportedEncodingError(RefusalError):
+    """A body that is compressed in a way that the service does not read."""
 
 
 class BodyTimeoutError(RefusalError):

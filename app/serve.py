@@ -29,11 +29,12 @@ def serve(host: str, port: int, settings: Settings) -> None:
     # uvicorn drains on SIGTERM and then raises it again. A drained stop is a clean one.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(0))
     with ExitStack() as stack:
-        if settings.workers > 1 and "PROMETHEUS_MULTIPROC_DIR" not in os.environ:
-            folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="ctd-metrics-"))
-            os.environ["PROMETHEUS_MULTIPROC_DIR"] = folder
+        if settings.workers > 1 and not os.environ.get("PROMETHEUS_MULTIPROC_DIR"):
+            folder = tempfile.TemporaryDirectory(prefix="ctd-metrics-", ignore_cleanup_errors=True)
+            os.environ["PROMETHEUS_MULTIPROC_DIR"] = stack.enter_context(folder)
         uvicorn.run(
             f"{__name__}:worker", factory=True, host=host, port=port, workers=settings.workers,
+            http="app.routes.protocol:Protocol", ws="none",
             log_config=configuration, access_log=False, timeout_keep_alive=75,
             timeout_graceful_shutdown=settings.drain_seconds, timeout_worker_healthcheck=60,
         )  # fmt: skip

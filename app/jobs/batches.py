@@ -4,16 +4,17 @@ import math
 import pickle
 import time
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from app.jobs.amendments import price_amendment_in
 from app.jobs.curves import price_curve_in
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer, horizon_for
 from app.problems import InputError
+from app.runtime import cancellation
 from app.runtime.errors import REFUSALS, problem_of
 from app.runtime.settings import Settings
 from app.schemas.amendments import AmendmentItem
@@ -30,20 +31,30 @@ _CHUNK = 20
 _SECONDS_AN_ITEM, _SECONDS_A_TENOR = 1e-3, 3e-6
 # Below this much work, a helper would not have started before the batch ends.
 _WORTH_SHARING = 2.0
-# What `auto` will need is not known beforehand, so a batch is also stopped by the clock.
+# What `auto` will need is not known beforehand, so a batch is also stopped by its CPU time.
 _OVERRUN = 2.0
 _OUT_OF_TIME = "The batch passed its budget of {:g} core-seconds. Send this item in another batch."
 
 
 @dataclass(frozen=True)
 class _Chunk:
-    """`scene` is pickled by this process for its own helpers, and never comes from outside."""
+    """Items, and the CPU seconds after which no more of them are started.
+
+    `scene` is pickled by this process for its own helpers, and never comes from outside.
+    """
 
     schema: type[CurveItem | AmendmentItem]
     scene: bytes
     start: int
     items: list[Any]
-    deadline: float
+    allowance: float = 0.0
+
+
+class _Priced(NamedTuple):
+    """The JSON of a chunk's first items, each with whether it is an answer, and their CPU time."""
+
+    answers: list[tuple[bytes, bool]]
+    seconds: float
 
 
 def price_batch(
@@ -55,29 +66,16 @@ def price_batch(
     seconds = _estimate(scene, schema, items, pricer)
     pricer.afford(seconds, "items", "Send fewer items, or cheaper ones, at a time.")
 
-    helpers = pricer.helpers
-    shared = helpers.count > 0 and seconds > _WORTH_SHARING
-    deadline = time.time() + _OVERRUN * pricer.settings.work_budget_seconds / (
-        1 + shared * helpers.count
-    )
     packed = pickle.dumps(
         (SceneInput.model_construct(market=request.market, model=request.model), pricer.settings)
     )
     size = max(1, min(_CHUNK, int(0.1 * len(items) / max(seconds, 1e-9))))
-    chunks = [
-        _Chunk(schema, packed, k, items[k : k + size], deadline) for k in range(0, len(items), size)
-    ]
-    here = partial(_price_chunk, scene, pricer)
-    finished = (
-        helpers.share(chunks, here, _price_in_helper, replace(chunks[0], items=items[:1]))
-        if shared
-        else enumerate(map(here, chunks))
-    )
+    chunks = [_Chunk(schema, packed, k, items[k : k + size]) for k in range(0, len(items), size)]
 
     results: list[bytes] = [b""] * len(items)
     done = refused = 0
-    for place, answers in finished:
-        results[chunks[place].start : chunks[place].start + len(answers)] = [a for a, _ in answers]
+    for start, answers in _within_budget(chunks, scene, pricer, seconds > _WORTH_SHARING):
+        results[start : start + len(answers)] = [answer for answer, _ in answers]
         done, refused = done + len(answers), refused + sum(not priced for _, priced in answers)
         progress(done, len(items))
     notice = Notice("items_refused", f"{refused:,} of {len(items):,} results are problems.")
@@ -86,23 +84,61 @@ def price_batch(
     return Outcome(Written(b'{"warnings":[%b],"results":[%b]}' % parts, warnings))
 
 
-def _price_chunk(scene: Scene, pricer: Pricer, chunk: _Chunk) -> list[tuple[bytes, bool]]:
-    """Each item's JSON, and whether it is an answer."""
-    answers = []
+def _within_budget(
+    chunks: list[_Chunk], scene: Scene, pricer: Pricer, worth_sharing: bool
+) -> Iterator[tuple[int, list[tuple[bytes, bool]]]]:
+    """Runs of results by their first index: priced while CPU time is left, and then refused.
+
+    Processes cannot see what the others spend. So each chunk that may be under way gets an equal
+    part of what is left, and the items that it does not reach wait for the next round.
+    """
+    helpers, budget = pricer.helpers, pricer.settings.work_budget_seconds
+    helpers.count = pricer.settings.usable_cores - 1
+    here, left = partial(_price_chunk, scene, pricer), _OVERRUN * budget
+    shared = worth_sharing and helpers.count > 0
+    while chunks and left > 0:
+        at_once = min(len(chunks), 1 + 2 * helpers.count) if shared else 1
+        tasks = [replace(chunk, allowance=left / at_once) for chunk in chunks]
+        if shared:
+            rehearsal = replace(tasks[0], items=tasks[0].items[:1])
+            finished = helpers.share(tasks, here, _price_in_helper, rehearsal)
+        else:  # lazily, so each chunk is allowed what those before it have left
+            finished = ((k, here(replace(task, allowance=left))) for k, task in enumerate(tasks))
+        waiting = dict(enumerate(tasks))
+        with closing(finished):
+            for place, (answers, seconds) in finished:
+                cancellation.checkpoint()
+                task, left = waiting.pop(place), left - seconds
+                if rest := task.items[len(answers) :]:
+                    waiting[place] = replace(task, start=task.start + len(answers), items=rest)
+                yield task.start, answers
+                if left <= 0:
+                    break
+        chunks = [waiting[place] for place in sorted(waiting)]
+    late = InputError("", _OUT_OF_TIME.format(budget))
+    for chunk in chunks:
+        yield chunk.start, [_refusal(k, late) for k, _ in enumerate(chunk.items, chunk.start)]
+
+
+def _price_chunk(scene: Scene, pricer: Pricer, chunk: _Chunk) -> _Priced:
+    answers, began, spent = [], time.thread_time(), 0.0
     for index, given in enumerate(chunk.items, chunk.start):
+        cancellation.checkpoint()
         try:
-            if time.time() > chunk.deadline:
-                raise InputError("", _OUT_OF_TIME.format(pricer.settings.work_budget_seconds))
             item = validate(given, chunk.schema)
             price: Any = price_curve_in if isinstance(item, CurveItem) else price_amendment_in
             answers.append((price(scene.afresh(), item, pricer).answer.as_json(), True))
         except REFUSALS as error:
-            if isinstance(error, InputError):
-                error = InputError.of(
-                    [(_within(index, field), text) for field, text in error.errors]
-                )
-            answers.append((problem_of(error).as_json(), False))
-    return answers
+            answers.append(_refusal(index, error))
+        if (spent := time.thread_time() - began) >= chunk.allowance:
+            break
+    return _Priced(answers, spent)
+
+
+def _refusal(index: int, error: Exception) -> tuple[bytes, bool]:
+    if isinstance(error, InputError):
+        error = InputError.of([(_within(index, field), text) for field, text in error.errors])
+    return problem_of(error).as_json(), False
 
 
 def _within(index: int, field: str) -> str:
@@ -111,7 +147,7 @@ def _within(index: int, field: str) -> str:
     )
 
 
-def _price_in_helper(chunk: _Chunk) -> list[tuple[bytes, bool]]:
+def _price_in_helper(chunk: _Chunk) -> _Priced:
     scene, settings = _unpacked(chunk.scene)
     return _price_chunk(scene, _helpers_pricer(settings), chunk)
 

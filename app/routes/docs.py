@@ -6,10 +6,10 @@ from typing import Any
 from fastapi import FastAPI
 from fastapi.openapi.docs import get_swagger_ui_html
 from fastapi.responses import HTMLResponse
-from fastapi.staticfiles import StaticFiles
 
 from app.routes.operations import SCHEME
 from app.routes.problems import REFERENCE
+from app.routes.static import PageFiles
 from app.runtime import keys
 from app.schemas.answers import Problem
 
@@ -33,7 +33,7 @@ def install(app: FastAPI) -> None:
 
     app.openapi = openapi  # type: ignore[method-assign]
     app.add_api_route("/docs", swagger_ui, include_in_schema=False)
-    app.mount("/swagger", StaticFiles(directory=str(files("fastapi_swagger") / "resources")))
+    app.mount("/swagger", PageFiles(directory=str(files("fastapi_swagger") / "resources")))
 
 
 def _share_schemas(document: dict[str, Any]) -> dict[str, Any]:

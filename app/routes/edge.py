@@ -1,5 +1,9 @@
-"""What happens to every request: its id, path prefix, log line and metrics."""
+"""What happens to every request: its id, path prefix, log line and metrics.
 
+HEAD is answered as GET, and a redirect names only a path.
+"""
+
+import asyncio
 import os
 import re
 import time
@@ -18,6 +22,7 @@ from app.runtime.logs import LOG
 
 _USABLE_ID = re.compile(rb"[\w.:-]{1,64}")
 _ID_HEADER = b"x-request-id"
+_ORIGIN = re.compile(rb"^https?://[^/]*(?=/(?![/\\]))")
 _POLLED = ("/healthz", "/readyz", "/metrics")
 
 
@@ -45,12 +50,16 @@ class Edge:
         request_id = offered if _USABLE_ID.fullmatch(offered) else next(self._ids)
         fields: dict[str, Any] = {"request_id": request_id.decode(), "method": scope["method"]}
         start = time.perf_counter()
+        if scope["method"] == "HEAD":
+            scope = {**scope, "method": "GET"}  # the server's own copy tells it to drop the body
 
         async def stamped(message: Message) -> None:
             if message["type"] == "http.response.start":
                 fields["status"] = message["status"]
                 added = [(_ID_HEADER, request_id), (b"x-content-type-options", b"nosniff")]
                 message["headers"] = [*message["headers"], *added]
+                if message["status"] == 307:
+                    message["headers"] = list(map(_without_origin, message["headers"]))
             await send(message)
 
         if scope["method"] == "POST" and self.admission.is_full:
@@ -58,6 +67,10 @@ class Edge:
             return await self._busy(scope, receive, stamped)
         try:
             await self.app(scope, receive, stamped)
+        except asyncio.CancelledError:  # uvicorn's word that the drain has run out
+            if "status" in fields:
+                raise
+            await problems.stopping()(scope, receive, stamped)
         except Exception:
             LOG.exception("The request failed.", extra={"fields": fields})
             if "status" not in fields:
@@ -65,6 +78,14 @@ class Edge:
                 await problems.respond(problem)(scope, receive, stamped)
         _record(scope, fields, time.perf_counter() - start)
         return None
+
+
+def _without_origin(header: tuple[bytes, bytes]) -> tuple[bytes, bytes]:
+    """The router redirects to the scheme and host that it saw, which behind a proxy are not the
+    client's. Given only a path, the client keeps its own, and no forwarded header need be trusted.
+    """
+    name, value = header
+    return (name, _ORIGIN.sub(b"", value)) if name == b"location" else header
 
 
 def _record(scope: Scope, fields: dict[str, Any], seconds: float) -> None:

@@ -21,12 +21,13 @@ _WARNINGS_HEADER = {
     "schema": {"type": "string"},
 }
 _PROBLEMS = {
-    400: "The body is not JSON, or ended early.",
+    400: "The body is not JSON, is damaged gzip, or ended early.",
     401: "The service has keys, and none of them was sent.",
     408: "The body took too long to arrive.",
-    413: "The body is too large.",
+    413: "The body is too large, as sent or once unzipped.",
+    415: "The body has a `Content-Encoding` other than gzip.",
     422: "The input is not valid, or needs more work than is allowed. `errors` names each field.",
-    503: "The queue is full. Try again after `Retry-After` seconds.",
+    503: "The queue is full, or the service is stopping. Try again after `Retry-After` seconds.",
 }
 
 

@@ -5,8 +5,11 @@ request. So a route takes the bytes, and a worker thread does the rest.
 """
 
 import asyncio
-from collections.abc import Callable
+import threading
+from collections.abc import AsyncIterator, Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import asynccontextmanager
+from functools import partial
 from typing import TypeVar
 
 from cachetools import LRUCache
@@ -15,9 +18,9 @@ from pydantic import BaseModel
 from starlette.requests import ClientDisconnect
 
 from app.jobs.pricer import Pricer
-from app.problems import BodyTimeoutError, BodyTooLargeError, MalformedBodyError
+from app.problems import BodyTimeoutError, BodyTooLargeError, ClientGoneError, MalformedBodyError
 from app.render.formats import Rendered, render
-from app.runtime import keys
+from app.runtime import cancellation, compression, keys
 from app.runtime.admission import Admission
 from app.runtime.settings import Settings
 from app.schemas.answers import Answer
@@ -35,6 +38,13 @@ def _response(reply: Rendered) -> Response:
     if reply.warnings:
         headers["X-Warnings"] = ", ".join(reply.warnings)
     return Response(reply.content, 200, headers, reply.media_type)
+
+
+async def _await_departure(http: Request, abandoned: threading.Event) -> None:
+    """Set `abandoned` when the client goes. The body must have been read."""
+    while (await http.receive())["type"] != "http.disconnect":
+        pass
+    abandoned.set()
 
 
 class Desk:
@@ -57,6 +67,8 @@ class Desk:
     async def answer(self, http: Request, task: str, work: Callable[[bytes], Rendered]) -> Response:
         """`task` names the work, so that equal bodies for equal tasks can share a reply."""
         self.keys.check(http.headers.get(keys.HEADER, ""))
+        zipped = compression.is_gzip(http.headers.getlist("content-encoding"))
+        task += " gzip" * zipped
         declared = http.headers.get("content-length", "")
         size = int(declared) if declared.isdecimal() else None
         if size is not None and size > self.settings.max_body_bytes:
@@ -69,8 +81,11 @@ class Desk:
 
         with self.admission.place() as place:
             body = await self._receive(http, place.hold) if body is None else body
-            async with self._turns:
-                reply = await asyncio.get_running_loop().run_in_executor(self.threads, work, body)
+            async with self._turn(http) as abandoned:
+                content = await self._unzip(body, place.hold) if zipped else body
+                reply = await asyncio.get_running_loop().run_in_executor(
+                    self.threads, cancellation.run, abandoned, partial(work, content)
+                )
         weight = len(task) + len(body) + len(reply.content) + 500
         if (
             reply.cached is not None
@@ -79,6 +94,32 @@ class Desk:
         ):
             self.replies[task, body] = reply._replace(cached=True), weight
         return _response(reply)
+
+    @asynccontextmanager
+    async def _turn(self, http: Request) -> AsyncIterator[threading.Event]:
+        """Wait for a thread, unless the client goes first. The event is set if it goes later."""
+        abandoned = threading.Event()
+        departure = asyncio.create_task(_await_departure(http, abandoned))
+        turn = asyncio.create_task(self._turns.acquire())
+        try:
+            await asyncio.wait([departure, turn], return_when=asyncio.FIRST_COMPLETED)
+            if departure.done():
+                raise ClientGoneError
+            yield abandoned
+        finally:
+            abandoned.set()  # a drain that runs out cancels this task, but not its thread
+            departure.cancel()
+            if not turn.cancel() and not turn.cancelled():
+                self._turns.release()
+
+    async def _unzip(self, body: bytes, hold: Callable[[int], None]) -> bytes:
+        """On a thread, but a piece at a time, since only the event loop may hold bytes."""
+        loop, pieces = asyncio.get_running_loop(), []
+        source = compression.unzip(body, self.settings.max_body_bytes)
+        while piece := await loop.run_in_executor(self.threads, next, source, b""):
+            hold(len(piece))
+            pieces.append(piece)
+        return await loop.run_in_executor(self.threads, b"".join, pieces)
 
     async def _receive(self, http: Request, hold: Callable[[int], None]) -> bytes:
         chunks, size = [], 0

@@ -4,7 +4,8 @@ from importlib.resources import files
 
 from fastapi import FastAPI
 from fastapi.responses import HTMLResponse
-from fastapi.staticfiles import StaticFiles
+
+from app.routes.static import PageFiles
 
 _FOLDER = files("app") / "workbench"
 _POLICY = {"Content-Security-Policy": "default-src 'self'; img-src 'self' blob: data:"}
@@ -15,4 +16,4 @@ def install(app: FastAPI) -> None:
         return HTMLResponse((_FOLDER / "index.html").read_bytes(), headers=_POLICY)
 
     app.add_api_route("/", page, include_in_schema=False)
-    app.mount("/workbench", StaticFiles(directory=str(_FOLDER)))
+    app.mount("/workbench", PageFiles(directory=str(_FOLDER)))

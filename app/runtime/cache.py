@@ -6,7 +6,7 @@ from concurrent.futures import Future
 
 from cachetools import LRUCache
 
-from app.runtime import metrics
+from app.runtime import cancellation, metrics
 from app.runtime.shared_cache import SharedCache
 from engines.ctd.estimate import CurveEstimate
 
@@ -27,6 +27,7 @@ class CurveCache:
 
     def get(self, key: str, solve: Callable[[], CurveEstimate]) -> tuple[CurveEstimate, bool]:
         """The curve, and whether it was had without solving it."""
+        cancellation.checkpoint()  # before this thread takes on a curve that others may wait for
         mine: Future[CurveEstimate] = Future()
         with self._lock:
             estimate = self._curves.get(key)

@@ -10,6 +10,7 @@ from app.problems import (
     MalformedBodyError,
     RefusalError,
     UnauthorizedError,
+    UnsupportedEncodingError,
 )
 from app.schemas.answers import FieldError, Problem
 from engines.notices import OutOfRangeError
@@ -21,6 +22,7 @@ _KINDS: dict[type[Exception], tuple[int, str]] = {
     InputError: (422, "Invalid input"),
     MalformedBodyError: (400, "Malformed body"),
     BodyTooLargeError: (413, "Body too large"),
+    UnsupportedEncodingError: (415, "Unsupported encoding"),
     BodyTimeoutError: (408, "Body too slow"),
     UnauthorizedError: (401, "Key needed"),
     BusyError: (503, "Busy"),

@@ -4,9 +4,9 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Future, ProcessPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import TypeVar
 
 _Task = TypeVar("_Task")
@@ -28,15 +28,17 @@ class Helpers:
     def share(
         self, tasks: Sequence[_Task], here: Callable[[_Task], _Result],
         there: Callable[[_Task], _Result], rehearsal: _Task,
-    ) -> Iterator[tuple[int, _Result]]:  # fmt: skip
+    ) -> Generator[tuple[int, _Result], None, None]:  # fmt: skip
         """Each task's place and result, as they finish.
 
         This thread works from the front. A helper takes from the back, and only once it has done
         the `rehearsal`, so no task waits for one to start. A task whose helper dies is done here.
+        Closing the generator withdraws the tasks that no helper has taken.
         """
         first, last = 0, len(tasks)
         sent: dict[int, Future[_Result]] = {}
-        with self._borrowed() as pool:
+        with self._borrowed() as pool, ExitStack() as leaving:
+            leaving.callback(lambda: [future.cancel() for future in sent.values()])
             greetings = []
             with suppress(BrokenExecutor):
                 greetings = [pool.submit(there, rehearsal) for _ in range(self.count)]

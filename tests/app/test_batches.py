@@ -1,12 +1,16 @@
 import json
 import os
 import time
+from types import SimpleNamespace
 
 import pytest
+from fastapi.testclient import TestClient
 
 from app import cli
 from app.jobs import batches
+from app.main import create_app
 from app.runtime.helpers import Helpers
+from app.runtime.settings import Settings
 from app.schemas.examples import AMENDMENT_BATCHES, CURVE_BATCHES
 from benchmarks.cases import ROOT
 from tests.helpers import changed
@@ -43,6 +47,49 @@ def test_items_left_when_the_time_is_up_say_so(post, monkeypatch):
     assert all(
         "another batch" in result["detail"] for result in post("curves/batch", CURVES)["results"]
     )
+
+
+def priced_under(monkeypatch, cores, wall_seconds, cpu_seconds, dear=200):
+    """Which of 200 items are priced, in 120 seconds, if each of the first `dear` takes so long."""
+    clock, price = SimpleNamespace(wall=0.0, cpu=0.0), batches.price_curve_in
+
+    def slow(scene, item, pricer):
+        if item.tenors == [5]:
+            clock.wall, clock.cpu = clock.wall + wall_seconds, clock.cpu + cpu_seconds
+        return price(scene, item, pricer)
+
+    def share(self, tasks, here, there, rehearsal):
+        """As when every task is taken before any is finished."""
+        yield from list(enumerate(map(here, tasks)))
+
+    clocks = SimpleNamespace(time=lambda: clock.wall, thread_time=lambda: clock.cpu)
+    monkeypatch.setattr(batches, "time", clocks)
+    monkeypatch.setattr(batches, "price_curve_in", slow)
+    monkeypatch.setattr(batches, "_WORTH_SHARING", 0)
+    monkeypatch.setattr(Helpers, "share", share)
+    client = TestClient(create_app(Settings(cores=cores)))
+    items = [{"csa": {"eligible": ["GBP"]}, "tenors": [5 if k < dear else 1]} for k in range(200)]
+    results = client.post("/v1/curves/batch", json=CURVES | {"items": items}).json()["results"]
+    assert all("another batch" in result["detail"] for result in results if "status" in result)
+    return ["status" not in result for result in results]
+
+
+@pytest.mark.parametrize("cores", [1, 64])
+def test_a_batch_is_not_charged_for_waiting_on_a_core(monkeypatch, cores):
+    assert all(priced_under(monkeypatch, cores, wall_seconds=10, cpu_seconds=0.5))
+
+
+def test_a_batch_on_one_core_stops_at_the_item_that_spends_its_cpu_time(monkeypatch):
+    assert priced_under(monkeypatch, 1, 0, cpu_seconds=7) == [True] * 18 + [False] * 182
+
+
+def test_chunks_under_way_together_share_the_cpu_time_that_is_left(monkeypatch):
+    priced = priced_under(monkeypatch, 64, 0, cpu_seconds=7)
+    assert [sum(priced[k : k + 20]) for k in range(0, 200, 20)] == [2] * 9 + [0]
+
+
+def test_a_dear_chunk_gets_the_cpu_time_that_the_others_leave(monkeypatch):
+    assert all(priced_under(monkeypatch, 64, 0, cpu_seconds=5, dear=20))
 
 
 def test_a_batch_shared_with_helpers_keeps_its_order(post):

@@ -1,13 +1,21 @@
-"""Debian's Redis and nginx, started on loopback for one test module."""
+"""The service, and Debian's Redis and nginx, started on loopback for one test module."""
 
+import http.client
+import re
 import shutil
 import socket
 import subprocess
+import threading
 import time
 from contextlib import contextmanager
+from types import SimpleNamespace
 
 import pytest
+import uvicorn
 
+from app import serve
+from app.jobs import warmup
+from app.main import create_app
 from benchmarks.cases import ROOT
 from benchmarks.server import free_port
 
@@ -17,6 +25,47 @@ def program(name):
     if path is None:
         pytest.skip(f"{name} is not installed; .ci/run installs it")
     return path
+
+
+def eventually(condition):
+    """The limit only keeps a failure from hanging."""
+    for _ in range(2000):
+        if condition():
+            return
+        time.sleep(0.01)
+    pytest.fail("the condition never held")
+
+
+def reply_on(connection):
+    """The status, headers and body of the next response on a socket."""
+    response = http.client.HTTPResponse(connection)
+    response.begin()
+    return response.status, response.headers, response.read()
+
+
+@contextmanager
+def in_process(settings):
+    """uvicorn as `ctd serve` sets it up, but on a thread, where a test can hold its work."""
+    options, port = {}, free_port()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(serve.uvicorn, "run", lambda app, **given: options.update(given))
+        patch.setattr(serve.signal, "signal", lambda *arguments: None)
+        patch.setattr(serve.logging.config, "dictConfig", lambda configuration: None)
+        patch.setattr(warmup, "_on_disk", lambda: True)
+        patch.setattr(warmup, "warm_up", lambda: None)
+        serve.serve("127.0.0.1", port, settings)
+        app = create_app(settings)
+        server = uvicorn.Server(
+            uvicorn.Config(app, **options | {"factory": False, "log_config": None})
+        )
+        thread = threading.Thread(target=server.run)
+        thread.start()
+        try:
+            eventually(lambda: server.started)
+            yield SimpleNamespace(port=port, desk=app.state.desk, uvicorn=server)
+        finally:
+            server.should_exit = True
+            thread.join()
 
 
 @contextmanager
@@ -43,9 +92,12 @@ def redis_server(port):
 
 
 @contextmanager
-def nginx(folder, replicas):
-    """The compose file's configuration, with only its addresses and folder changed."""
+def nginx(folder, replicas, changes=None):
+    """The compose file's configuration, with its folder changed and addresses in place of names."""
     port, text = free_port(), (ROOT / "deploy/nginx.conf").read_text()
+    text = re.sub(r"^ *resolver .*;$| resolve(?=;)", "", text, flags=re.MULTILINE)
+    for old, new in (changes or {}).items():
+        text = text.replace(old, new)
     text = text.replace("listen 8080", f"listen 127.0.0.1:{port}").replace("/tmp/", f"{folder}/")
     for number, replica in enumerate(replicas, start=1):
         text = text.replace(f"replica-{number}:8000", f"127.0.0.1:{replica.port}")

@@ -18,7 +18,8 @@ COPY --from=build /opt/ctd /opt/ctd
 ENV PATH=/opt/ctd/bin:/usr/local/bin:/usr/bin:/bin
 USER 10001:10001
 EXPOSE 8000
-HEALTHCHECK --interval=10s --timeout=3s --start-period=30s \
+# A host that the built kernels do not fit compiles its own. The first success ends the start period.
+HEALTHCHECK --interval=10s --timeout=3s --start-period=600s \
     CMD ["python", "-c", "import urllib.request as r; r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:8000/readyz')"]
 ENTRYPOINT ["sh", "/opt/ctd/bin/entrypoint"]
 CMD ["serve", "--host", "0.0.0.0"]

@@ -3,7 +3,6 @@
 
 x-replica: &replica
   build: .
-  image: collateral-choice
   environment:
     CTD_REDIS_URL: redis://redis:6379/0
     CTD_API_KEYS: ${CTD_API_KEYS:-}
@@ -15,7 +14,11 @@ x-replica: &replica
   depends_on: [redis]
 
 services:
-  replica-1: *replica
+  # Builds that write one tag at the same time can fail, so replica-2 keeps the tag that compose
+  # gives it. The two images share their layers.
+  replica-1:
+    <<: *replica
+    image: collateral-choice
   replica-2: *replica
 
   redis:
@@ -24,9 +27,12 @@ services:
     restart: unless-stopped
 
   nginx:
-    image: nginx:stable-alpine
+    image: nginx:stable-alpine  # 1.27.3 or later, for `resolve`
     ports: ["${PUBLISH:-127.0.0.1:8080}:8080"]
     volumes: ["./deploy/nginx.conf:/etc/nginx/nginx.conf:ro"]
+    # nginx is stopped first, and on SIGQUIT it waits for the requests under way.
+    stop_signal: SIGQUIT
+    stop_grace_period: 100s
     restart: unless-stopped
     depends_on:
       replica-1: {condition: service_healthy}

@@ -32,6 +32,10 @@ CALENDARS: dict[str, Any] = {
     "HONG_KONG": ql.HongKong(),
 }
 
+# Holidays that follow the moon are listed year by year, and QuantLib's lists end with these years.
+# Every other calendar is made of rules alone.
+HOLIDAYS_LISTED_TO = {"HONG_KONG": 2026, "SINGAPORE": 2027, "NEW_ZEALAND": 2052}
+
 DAY_COUNTS: dict[str, Any] = {
     "ACT/360": ql.Actual360(),
     "ACT/365F": ql.Actual365Fixed(),
@@ -51,6 +55,7 @@ ADJUSTMENTS: dict[str, int] = {
 GENERATIONS: dict[str, int] = {
     "BACKWARD": ql.DateGeneration.Backward,
     "FORWARD": ql.DateGeneration.Forward,
+    "THIRD_WEDNESDAY": ql.DateGeneration.ThirdWednesday,
 }
 
 _DAY_ZERO = date(1899, 12, 30).toordinal()
@@ -72,6 +77,23 @@ def serial(day: date) -> int:
 
 def from_serial(number: int) -> date:
     return date.fromordinal(number + _DAY_ZERO)
+
+
+@lru_cache(maxsize=2**16)
+def ends_month(name: str, day: int) -> bool:
+    """Whether no business day of a calendar follows `day` in its month."""
+    return bool(calendar(name).isEndOfMonth(quantlib_date(day)))
+
+
+@lru_cache(maxsize=2**16)
+def adjusted(name: str, convention: str, day: int) -> int:
+    """`day`, moved off a holiday of a calendar."""
+    return int(calendar(name).adjust(quantlib_date(day), ADJUSTMENTS[convention]).serialNumber())
+
+
+@lru_cache(maxsize=1024)
+def business_days_after(name: str, day: int, count: int) -> int:
+    return int(calendar(name).advance(quantlib_date(day), count, ql.Days).serialNumber())
 
 
 @lru_cache(maxsize=2**16)

@@ -6,6 +6,8 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 DAYS_A_YEAR = 365
+# The roll day that is every month's last.
+MONTH_END = 31
 
 _TENOR = re.compile(
     r"(?:(\d{1,6})Y)?(?:(\d{1,6})M)?(?:(\d{1,6})W)?(?:(\d{1,6})D)?", re.IGNORECASE | re.ASCII
@@ -37,15 +39,23 @@ class Tenor(NamedTuple):
         """The length when there is no date to count from."""
         return self.months / 12 + self.days / DAYS_A_YEAR
 
-    def after(self, start: date) -> date:
-        """The unadjusted date; a day that the month lacks becomes its last."""
+    def after(self, start: date, roll_day: int | None = None) -> date:
+        """The unadjusted date; a day that the month lacks becomes its last.
+
+        Months lead to `roll_day`, which is the start's own day unless given.
+        """
         year, month = divmod(12 * start.year + start.month - 1 + self.months, 12)
-        day = min(start.day, calendar.monthrange(year, month + 1)[1])
+        day = min(roll_day or start.day, calendar.monthrange(year, month + 1)[1])
         return date(year, month + 1, day) + timedelta(self.days)
 
 
 def month_end(day: date) -> date:
     return day.replace(day=calendar.monthrange(day.year, day.month)[1])
+
+
+def third_wednesday(day: date) -> date:
+    """The IMM date of the month that `day` is in."""
+    return day.replace(day=15 + (calendar.WEDNESDAY - day.replace(day=15).weekday()) % 7)
 
 
 def years_between(start: date, end: date) -> float:

@@ -5,24 +5,30 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from engines.market.calendars import from_serial
+from engines.market.calendars import adjusted, business_days_after, from_serial
 from engines.market.dates import DAYS_A_YEAR
 from engines.notices import Notice
 from engines.numerics import Indices
 from engines.portfolio.book import Book, LegKind, Legs, Periods
 from engines.portfolio.schedules import Accruals, Roll, Style, accrual
-from engines.portfolio.trades import Cashflows, Swap, Trade, TradeError
+from engines.portfolio.trades import BookingError, Cashflows, Swap, Trade, TradeError
 
 # Counted over distinct schedules. It holds the time to build them to about half a minute.
 MAX_PERIODS = 10_000_000
+# Term rates fix up to three business days before their period. The rest allows for other holidays.
+FIXING_DAYS_AHEAD = 5
 
 _Leg = tuple[int, int, int, float, float, float, float]  # the fields of `Legs`
 
 
-def book_of(trades: Sequence[Trade], today: int) -> Book:
-    """`today` is the valuation date's serial number, which only swaps need."""
+def book_of(trades: Sequence[Trade], today: int, most_errors: int = 1) -> Book:
+    """`today` is the valuation date's serial number, which only swaps need.
+
+    Raises:
+        BookingError: With the first `most_errors` trades that cannot be booked.
+    """
     swaps = [(index, trade) for index, trade in enumerate(trades) if isinstance(trade, Swap)]
-    catalogue = _Catalogue()
+    catalogue = _Catalogue(today)
     schedules = [catalogue.add(index, swap) for index, swap in swaps]
     styles = list(catalogue.styles)
     accruals = Accruals.of(catalogue.generate(), styles, today)
@@ -45,9 +51,10 @@ def book_of(trades: Sequence[Trade], today: int) -> Book:
     fractions = np.append(accruals.fractions, np.zeros(len(blank)))
     periods = Periods(starts, ends, payments, fractions, np.append(curves[accruals.styles], blank))
 
-    # The strips: each schedule's periods that have not begun, and then every period alone.
+    # The strips: each schedule's periods that are neither begun nor fixed, then every period alone.
     first_single = len(catalogue.schedules)
     ahead = accruals.starts[accruals.members] > today
+    ahead[accruals.schedules.searchsorted(catalogue.fixed_ahead())] = False
     counts = np.bincount(accruals.schedules[ahead], minlength=first_single)
     singles = np.arange(len(periods.payments))
     members = np.append(accruals.members[ahead], singles)
@@ -58,8 +65,19 @@ def book_of(trades: Sequence[Trade], today: int) -> Book:
         *(part[~ahead].tolist() for part in (accruals.schedules, accruals.members)), strict=True
     ):
         writer.begun.setdefault(schedule, []).append(period)
+    errors: list[TradeError] = []
     for (index, swap), (fixed, floating) in zip(swaps, schedules, strict=True):
-        writer.add(index, swap, fixed, floating)
+        try:
+            if reason := catalogue.failures.get(fixed) or catalogue.failures.get(floating):
+                message = f"Its dates give no schedule ({reason}). Check them against the calendar."
+                raise TradeError(index, "end", message)
+            writer.add(index, swap, fixed, floating)
+        except TradeError as error:
+            errors.append(error)
+            if len(errors) == most_errors:
+                break
+    if errors:
+        raise BookingError(errors)
     flow_strips = first_single + len(accruals.starts) + flow_periods
     for (index, _, amount), strip in zip(flows, flow_strips.tolist(), strict=True):
         writer.legs.append((index, strip, LegKind.CASHFLOW, amount, 0.0, 0.0, 0.0))
@@ -71,16 +89,23 @@ def book_of(trades: Sequence[Trade], today: int) -> Book:
 
 @dataclass
 class _Catalogue:
-    """Numbers the distinct schedules of a book, before any is generated."""
+    """Numbers the distinct schedules of a book, before any is generated.
 
-    rolls: dict[Roll, int] = field(default_factory=dict)  # the first trade to use each
+    Attributes:
+        schedules: By roll, style, and whether the first period is fixed though it has not begun.
+        failures: For each schedule that could not be generated, the reason.
+    """
+
+    today: int
     styles: dict[Style, int] = field(default_factory=dict)
-    schedules: dict[tuple[Roll, int], int] = field(default_factory=dict)
+    schedules: dict[tuple[Roll, int, bool], int] = field(default_factory=dict)
+    failures: dict[int, str] = field(default_factory=dict)
     periods: int = 0
 
     def add(self, index: int, swap: Swap) -> tuple[int, int]:
         """The numbers of a swap's fixed and floating schedules."""
         c = swap.conventions
+        fixed_ahead = swap.current_fixing is not None and _starts_soon(swap, self.today)
         numbers = []
         for frequency, day_count in dict.fromkeys(
             ((c.fixed_frequency, c.fixed_day_count), (c.float_frequency, c.float_day_count))
@@ -88,6 +113,7 @@ class _Catalogue:
             roll = Roll(
                 swap.start, swap.end, frequency, c.calendar, c.business_day_convention,
                 c.date_generation, c.end_of_month, swap.first_regular_date,
+                swap.last_regular_date, swap.roll_day,
             )  # fmt: skip
             style = Style(
                 day_count,
@@ -96,31 +122,45 @@ class _Catalogue:
                 c.business_day_convention,
                 swap.projection,
             )
-            key = roll, self.styles.setdefault(style, len(self.styles))
+            key = roll, self.styles.setdefault(style, len(self.styles)), fixed_ahead
             if key not in self.schedules:
                 self.schedules[key] = len(self.schedules)
-                self.rolls.setdefault(roll, index)
                 self.periods += roll.most_periods()
             numbers.append(self.schedules[key])
         if self.periods > MAX_PERIODS:
             message = f"With it the book has over {MAX_PERIODS:,} periods. Split the book."
-            raise TradeError(index, "end", message)
+            raise BookingError([TradeError(index, "end", message)])
         return numbers[0], numbers[-1]
 
     def generate(self) -> list[tuple[Indices, int]]:
-        dates = {}
-        for roll, index in self.rolls.items():
+        """Each schedule's dates and style. One that fails has no dates."""
+        dates: dict[Roll, Indices] = {}
+        for (roll, _, _), number in self.schedules.items():
             try:
-                dates[roll] = np.array(roll.dates(), np.intp)
+                if roll not in dates:
+                    dates[roll] = np.array(roll.dates(), np.intp)
             except ValueError as error:
-                message = f"Its dates give no schedule ({error}). Check them against the calendar."
-                raise TradeError(index, "end", message) from None
-        return [(dates[roll], style) for roll, style in self.schedules]
+                self.failures[number] = str(error)
+        none = np.zeros(0, np.intp)
+        return [(dates.get(roll, none), style) for roll, style, _ in self.schedules]
+
+    def fixed_ahead(self) -> list[int]:
+        """The schedules whose first period has a known rate, though it has not begun."""
+        return [
+            n for (_, _, fixed), n in self.schedules.items() if fixed and n not in self.failures
+        ]
+
+
+def _starts_soon(swap: Swap, today: int) -> bool:
+    """Whether it starts after today, and so soon that its first rate can have been fixed."""
+    calendar = swap.conventions.calendar
+    start = adjusted(calendar, swap.conventions.business_day_convention, swap.start)
+    return today < start <= business_days_after(calendar, today, FIXING_DAYS_AHEAD)
 
 
 @dataclass
 class _LegWriter:
-    """Writes swaps' legs. A period that has begun is a leg alone, since its rate is the trade's."""
+    """Writes swaps' legs. A period that has begun or is fixed is a leg alone, at the trade's rate."""
 
     accruals: Accruals
     today: int

@@ -1,14 +1,26 @@
 """The accrual periods of many swap legs, from QuantLib, with nothing worked out twice."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import count
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 import QuantLib as ql
 
-from engines.market.calendars import ADJUSTMENTS, DAY_COUNTS, GENERATIONS, calendar, quantlib_date
-from engines.market.dates import Tenor
+from engines.market.calendars import (
+    ADJUSTMENTS,
+    DAY_COUNTS,
+    GENERATIONS,
+    adjusted,
+    calendar,
+    ends_month,
+    from_serial,
+    quantlib_date,
+    serial,
+)
+from engines.market.dates import Tenor, month_end
 from engines.numerics import Array, Indices
 
 # Serial numbers end at 109,574, so two of them and a style fit in one integer.
@@ -26,6 +38,8 @@ class Roll(NamedTuple):
     date_generation: str
     end_of_month: bool
     first_regular_date: int | None
+    last_regular_date: int | None = None
+    roll_day: int | None = None
 
     def most_periods(self) -> int:
         if self.frequency is None:
@@ -36,26 +50,58 @@ class Roll(NamedTuple):
         """Adjusted dates. A stub that adjusts to no days is left out.
 
         Raises:
-            ValueError: With QuantLib's reason, if there is no such schedule.
+            ValueError: With the reason, if there is no such schedule.
         """
-        rule = GENERATIONS[self.date_generation] if self.frequency else ql.DateGeneration.Zero
+        dates = {self._adjusted(self.start), self._adjusted(self.end)}
+        if len(dates) == 1:
+            raise ValueError(f"both ends move to {from_serial(dates.pop())}")
+        if self.frequency is None:
+            return sorted(dates)
+        # Only the regular part is generated. Told of a stub, QuantLib would move the date that was
+        # agreed for it to a month's end.
+        first, last = self.first_regular_date or self.start, self.last_regular_date or self.end
+        dates |= {self._adjusted(first), self._adjusted(last)}
+        if self._adjusted(first) < self._adjusted(last):
+            if self.roll_day and self.frequency.months:
+                dates.update(self._on_roll_day(first, last, self.frequency.months))
+            else:
+                dates.update(self._from_quantlib(first, last, self.frequency))
+        return sorted(dates)
+
+    def _adjusted(self, day: int) -> int:
+        return adjusted(self.calendar, self.business_day_convention, day)
+
+    def _from_quantlib(self, first: int, last: int, frequency: Tenor) -> list[int]:
+        """The adjusted rolls between two dates."""
         adjustment = ADJUSTMENTS[self.business_day_convention]
-        stub = [quantlib_date(self.first_regular_date)] if self.first_regular_date else []
         try:
             schedule = ql.Schedule(
-                quantlib_date(self.start), quantlib_date(self.end), _period(self.frequency),
-                calendar(self.calendar), adjustment, adjustment, rule, self.end_of_month,
-                *(stub if self.frequency else []),
+                quantlib_date(first), quantlib_date(last), _period(frequency),
+                calendar(self.calendar), adjustment, adjustment,
+                GENERATIONS[self.date_generation], self.end_of_month,
             )  # fmt: skip
         except RuntimeError as error:
             raise ValueError(str(error).splitlines()[0]) from None
-        return sorted(set(map(ql.Date.serialNumber, schedule.dates())))
+        rolls = list(map(ql.Date.serialNumber, schedule.dates()))[1:-1]
+        if self.end_of_month and frequency.months and ends_month(self.calendar, first):
+            # A month's last business day stands for its end: the days between are no period.
+            same_roll = self._adjusted(serial(month_end(from_serial(first))))
+            return [day for day in rolls if day != same_roll]
+        return rolls
+
+    def _on_roll_day(self, first: int, last: int, months: int) -> Iterator[int]:
+        """The same on `roll_day`, which QuantLib has no way to be told."""
+        seed, step = (last, -months) if self.date_generation == "BACKWARD" else (first, months)
+        origin = from_serial(seed)
+        for distance in count(step, step):
+            day = serial(Tenor(distance, 0).after(origin, self.roll_day))
+            if not first < day < last:
+                return
+            yield self._adjusted(day)
 
 
 @lru_cache(maxsize=256)
-def _period(frequency: Tenor | None) -> Any:
-    if frequency is None:
-        return ql.Period(ql.Once)
+def _period(frequency: Tenor) -> Any:
     if frequency.months:
         return ql.Period(frequency.months, ql.Months)
     return ql.Period(frequency.days // 7, ql.Weeks)

@@ -14,6 +14,14 @@ class TradeError(ValueError):
         self.index, self.field = index, field
 
 
+class BookingError(TradeError):
+    """The faults of one or more trades, in their order. It reads as the first."""
+
+    def __init__(self, errors: list[TradeError]) -> None:
+        super().__init__(errors[0].index, errors[0].field, str(errors[0]))
+        self.errors = errors
+
+
 @dataclass(frozen=True, slots=True)
 class Cashflows:
     """Known amounts, at times in years."""
@@ -58,11 +66,14 @@ class Swap(NamedTuple):
 
     Attributes:
         notional: Positive if we receive the floating leg.
-        start: Unadjusted, as are `end` and `first_regular_date`.
+        start: Unadjusted, as are `end`, `first_regular_date` and `last_regular_date`.
         projection: The name of the curve that the floating rate is read from.
         accrued_rate: The running period's compounded rate up to today.
-        current_fixing: Or its rate for the whole period, if that was fixed in advance.
+        current_fixing: Or its rate for the whole period, if that was fixed in advance. It may be
+            the first period's, in the days before that starts.
         unpaid_rate: The rate of a period that has ended, and is not yet paid.
+        roll_day: The day of the month that periods end on, where the date that they are counted
+            from does not show it: the 30th, say, when that date is 28 February.
     """
 
     notional: float
@@ -76,6 +87,8 @@ class Swap(NamedTuple):
     accrued_rate: float | None = None
     current_fixing: float | None = None
     unpaid_rate: float | None = None
+    last_regular_date: int | None = None
+    roll_day: int | None = None
 
 
 Trade = Cashflows | Swap

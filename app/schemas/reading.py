@@ -11,9 +11,10 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from app.problems import InputError, MalformedBodyError, listing, quote
+from app.schemas.bad_trades import errors_on_market, schema_errors
+from app.schemas.trades import MOST_ERRORS
 
 _Request = TypeVar("_Request", bound=BaseModel)
-_MOST_ERRORS = 20
 # Each takes some 60 bytes of memory for its 3 bytes of JSON.
 _MOST_CONTAINERS = 3_000_000
 
@@ -69,9 +70,11 @@ def validate(data: object, schema: type[_Request], prefix: str = "") -> _Request
     try:
         return schema.model_validate(data)
     except ValidationError as error:
-        details = error.errors(include_url=False)[:_MOST_ERRORS]
-        described = [_describe(detail, schema, data, prefix) for detail in details]
-        raise InputError.of(described) from None
+        details = schema_errors(error, data)
+    described = [_describe(detail, schema, data, prefix) for detail in details]
+    if len(described) < MOST_ERRORS and "market" in schema.model_fields and not prefix:
+        described = errors_on_market(data, details, described)
+    raise InputError.of(described)
 
 
 def explain(detail: ErrorDetails) -> str:

@@ -1,7 +1,8 @@
 """Trades, and the book that they come to."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
 
@@ -16,6 +17,11 @@ from engines.portfolio.book import Book
 from engines.portfolio.booking import book_of
 
 SECONDS_A_TRADE = 1e-4
+MOST_ERRORS = 20
+# A large book's first trades are booked on their own first. A fault that runs through the book then
+# fills the refusal before the rest cost anything.
+_SAMPLE, _LARGE_BOOK = 200, 20_000
+_NO_FLOWS = terms.Cashflows([], [])
 
 
 class Flow(Schema):
@@ -47,38 +53,74 @@ class CashflowsTrade(Schema):
 
 
 Trade = Annotated[CashflowsTrade | SwapTrade, PickedBy("type")]
+# It stops at its first bad trade, so that refusing it is quick. `reading` finds the next ones.
 Trades = Annotated[list[Trade], Field(min_length=1, max_length=MAX_TRADES, fail_fast=True)]
 
 
 @dataclass(frozen=True)
 class Portfolio:
-    """A request's trades, in its order."""
+    """A request's trades, in its order: `given` as they were written, and `terms` resolved."""
 
     ids: list[str]
     terms: list[terms.Trade]
     book: Book
+    given: Sequence[Trade] = ()
 
     @classmethod
     def of(cls, trades: list[Trade], market: ResolvedMarket) -> "Portfolio":
-        def blame(index: int, field: str, message: str) -> InputError:
-            return InputError(field, f"In trade {quote(trades[index].id)}: {message}")
-
-        today = market.clock.today
-        places: dict[str, int] = {}
-        resolved: list[terms.Trade] = []
-        for index, trade in enumerate(trades):
-            if (first := places.setdefault(trade.id, index)) != index:
-                message = f"{quote(trade.id)} is also the id of trade {first}. Give each its own."
-                raise InputError(f"trades.{index}.id", message)
-            if today is None and trade.type == "swap":
-                raise blame(index, "market.valuation_date", "A swap needs today's date.")
+        """Raises InputError, with the first `MOST_ERRORS` faults in the order of the trades."""
+        if len(trades) > _LARGE_BOOK:
             try:
-                resolved.append(trade.resolve(market))
+                cls.of(trades[:_SAMPLE], market)
             except InputError as error:
-                field, message = error.errors[0]
-                raise blame(index, f"trades.{index}.{field}", message) from None
+                if len(error.errors) == MOST_ERRORS:
+                    raise
+        today = market.clock.today
+        resolved, faults = _resolve(trades, market)
         try:
-            book = book_of(resolved, serial(today) if today else 0)
-        except terms.TradeError as error:
-            raise blame(error.index, f"trades.{error.index}.{error.field}", str(error)) from None
-        return cls(list(places), resolved, book)
+            book = book_of(resolved, serial(today) if today else 0, MOST_ERRORS)
+        except terms.BookingError as error:
+            faults += [
+                _Fault.within(trades, each.index, each.field, str(each)) for each in error.errors
+            ]
+        if faults:
+            faults.sort(key=lambda fault: fault.place)
+            raise InputError.of([(fault.field, fault.message) for fault in faults[:MOST_ERRORS]])
+        return cls([trade.id for trade in trades], resolved, book, trades)
+
+
+class _Fault(NamedTuple):
+    place: int
+    field: str
+    message: str
+
+    @classmethod
+    def within(cls, trades: list[Trade], place: int, field: str, message: str) -> "_Fault":
+        named = f"In trade {quote(trades[place].id)}: {message}"
+        return cls(place, f"trades.{place}.{field}", named)
+
+
+def _resolve(trades: list[Trade], market: ResolvedMarket) -> tuple[list[terms.Trade], list[_Fault]]:
+    """Up to the last fault that can be listed. A bad trade keeps its place, with no flows."""
+    places: dict[str, int] = {}
+    resolved: list[terms.Trade] = []
+    faults: list[_Fault] = []
+    undated = False
+    for place, trade in enumerate(trades):
+        if len(faults) >= MOST_ERRORS:
+            break
+        if (first := places.setdefault(trade.id, place)) != place:
+            message = f"{quote(trade.id)} is also the id of trade {first}. Give each its own."
+            faults.append(_Fault(place, f"trades.{place}.id", message))
+        resolved.append(_NO_FLOWS)
+        if market.clock.today is None and trade.type == "swap":
+            if not undated:
+                message = f"In trade {quote(trade.id)}: A swap needs today's date."
+                faults.append(_Fault(place, "market.valuation_date", message))
+            undated = True
+            continue
+        try:
+            resolved[place] = trade.resolve(market)
+        except InputError as error:
+            faults.append(_Fault.within(trades, place, *error.errors[0]))
+    return resolved, faults

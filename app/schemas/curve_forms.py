@@ -32,8 +32,15 @@ class Pillars:
     places: Indices
 
     @classmethod
-    def of(cls, given: list[float | str], clock: Clock, field: str) -> "Pillars":
-        times = clock.future(given, field)
+    def of(
+        cls,
+        given: list[float | str],
+        clock: Clock,
+        field: str,
+        written: list[float | str] | None = None,
+    ) -> "Pillars":
+        """`written` is what the request had, if `given` was worked out from that."""
+        times, given = clock.future(given, field), written or given
         places = times.argsort(kind="stable")
         times = times[places]
         repeated = times[1:] - times[:-1] < _SAME_TIME
@@ -157,7 +164,12 @@ class PlainCurve(Schema):
 
 
 def check_forwards(
-    times: Array, integrals: Array, values: Array, places: Indices, field: str
+    times: Array,
+    integrals: Array,
+    values: Array,
+    places: Indices,
+    field: str,
+    advice: str = "Values are decimals, not percent.",
 ) -> None:
     """Refuse a value that implies a forward past the limit on rates: a slip, or wrong units."""
     forwards = np.fmax(integrals, -1e6)  # a rate that loses everything has no logarithm
@@ -170,5 +182,5 @@ def check_forwards(
             f"{field}.{places[first]}",
             f"{values[first]:.12g} implies a forward rate of {100 * forwards[first]:.4g}% up to "
             "its pillar, and the limit is 100% either way. Check it and the value before it. "
-            "Values are decimals, not percent.",
+            f"{advice}",
         )

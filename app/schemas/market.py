@@ -81,7 +81,8 @@ class MarketInput(Schema):
         curves = {base: self.curves[base].resolve(None, clock, f"market.curves.{base}")}
         for name, form in self.curves.items():
             if name != base:
-                curves[name] = form.resolve(curves[base], clock, f"market.curves.{name}")
+                field = f"market.curves.{name}"
+                curves[name] = form.resolve(curves[base], clock, field, self.currency, name)
         return ResolvedMarket(self, Market(curves, base), clock, names)
 
 

@@ -1,4 +1,4 @@
-"""QuantLib's calendars, day counts and date rules, by the names that the contract uses.
+"""QuantLib's calendars, day counts, date rules and currencies, by the names that the contract uses.
 
 Nothing here reads or sets QuantLib's evaluation date or fixings, or changes a calendar.
 """
@@ -57,6 +57,10 @@ GENERATIONS: dict[str, int] = {
     "FORWARD": ql.DateGeneration.Forward,
     "THIRD_WEDNESDAY": ql.DateGeneration.ThirdWednesday,
 }
+
+CURRENCY_CODES = frozenset(
+    name[:3] for name in dir(ql) if name[3:] == "Currency" and name[:3].isupper()
+)
 
 _DAY_ZERO = date(1899, 12, 30).toordinal()
 

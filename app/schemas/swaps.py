@@ -208,7 +208,7 @@ def _day(time: float | str, origin: _Day, today: date, field: str) -> _Day:
     except ValueError as error:
         raise InputError(field, str(error)) from None
     tenor = Tenor.parse(time.strip()) if isinstance(time, str) else None
-    in_months = bool(tenor and tenor.months and not tenor.days)
+    in_months = bool(tenor and tenor.in_months)
     if tenor and tenor.years < 2 * HORIZON:
         day = tenor.after(origin.date, origin.roll_day if in_months else None)
     elif not isinstance(time, str) and abs(time) < 2 * HORIZON:

@@ -35,6 +35,11 @@ class Tenor(NamedTuple):
         return "".join(f"{count}{unit}" for count, unit in (months, days) if count) or "0D"
 
     @property
+    def in_months(self) -> bool:
+        """Whether it is a whole number of months, which keeps to a day of the month."""
+        return bool(self.months) and not self.days
+
+    @property
     def years(self) -> float:
         """The length when there is no date to count from."""
         return self.months / 12 + self.days / DAYS_A_YEAR

@@ -160,7 +160,7 @@ def _starts_soon(swap: Swap, today: int) -> bool:
 
 @dataclass
 class _LegWriter:
-    """Writes swaps' legs. A period that has begun or is fixed is a leg alone, at the trade's rate."""
+    """Writes swaps' legs. A period that has begun or is fixed is a leg alone, at its own rate."""
 
     accruals: Accruals
     today: int

@@ -8,11 +8,12 @@ import numpy as np
 
 from app.imports import meaning
 from app.imports.importing import Cell, Import
+from app.imports.options import ignored
 from app.imports.readings import Pillar, Readings
 from app.problems import InputError, listing, quote
 from app.runtime.settings import Settings
 from app.schemas.answers import caveats
-from app.schemas.imports import ColumnRead, CurvesImported, CurvesOptions, Kind, Unit
+from app.schemas.imports import ColumnRead, CurvesImported, CurvesOptions, Kind
 from app.schemas.market import MarketInput, fold
 from app.schemas.reading import validate
 from app.schemas.times import Clock
@@ -36,11 +37,13 @@ def import_curves(body: bytes, options: CurvesOptions, settings: Settings) -> Cu
 
     rates = [r for r, kind in zip(file.readings, kinds, strict=True) if kind != "discount_factors"]
     converted = iter(meaning.to_decimals(rates, options.unit, file.table.title, file.notices))
+    discounts = [r for r, k in zip(file.readings, kinds, strict=True) if k == "discount_factors"]
+    factors = iter(meaning.to_factors(discounts, options.unit, None if rates else file.notices))
     found: dict[str, tuple[Kind, _Cells]] = {}
     pillars: dict[tuple[str, float], Pillar] = {}
     columns = []
     for readings, years, kind in zip(file.readings, times, kinds, strict=True):
-        values, unit = _factors(readings) if kind == "discount_factors" else next(converted)
+        values, unit = next(factors if kind == "discount_factors" else converted)
         name = readings.name or ""
         first_kind, seen = found.setdefault(name, (kind, {}))
         if first_kind != kind:
@@ -64,6 +67,9 @@ def import_curves(body: bytes, options: CurvesOptions, settings: Settings) -> Cu
     market: dict[str, Any] = {"valuation_date": today} if today else {}
     market |= {"currency": currency} | ({"base": base} if fold(base) != fold(currency) else {})
     checked = _check(market | {"curves": curves}, base, found, file.notices)
+    if options.base and len(found) == 1 and fold(checked.base or currency) != fold(base):
+        reason = f"the file's only curve is {quote(names[0])}, which is therefore the base"
+        file.notices.append(ignored("base", reason, "Leave it out, or rename the curve with name."))
     return CurvesImported(
         market=checked, read_as=file.read_as(columns), warnings=caveats(file.notices)
     )
@@ -189,11 +195,6 @@ def _kinds(file: Import, times: list[Array], given: Kind | None, base: str) -> l
             "zero_rates, zero_spreads, forward_rates or forward_spreads.",
         )
     return [kind for kind in kinds if kind]
-
-
-def _factors(readings: Readings) -> tuple[Array, Unit]:
-    scales = [100.0 if unit == "percent" else 1.0 for unit in readings.units]
-    return np.array(readings.values) / scales, "decimal"
 
 
 def _check(

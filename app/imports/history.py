@@ -36,8 +36,10 @@ def import_history(body: bytes, options: HistoryOptions, settings: Settings) -> 
 
     converted: list[tuple[Array, Unit]]
     if kind == "discount_factors":
+        factors = meaning.to_factors(file.readings, options.unit, file.notices)
         converted = [
-            (_zero_rates(r, t), "decimal") for r, t in zip(file.readings, times, strict=True)
+            (_zero_rates(readings, values, years), unit)
+            for readings, (values, unit), years in zip(file.readings, factors, times, strict=True)
         ]
     else:
         converted = meaning.to_decimals(file.readings, options.unit, file.table.title, file.notices)
@@ -90,9 +92,9 @@ def _kind(file: Import, times: list[Array]) -> Kind:
     raise InputError("values", f"{message} Set values to discount_factors or zero_rates.")
 
 
-def _zero_rates(readings: Readings, times: Array) -> Array:
+def _zero_rates(readings: Readings, factors: Array, times: Array) -> Array:
     with np.errstate(all="ignore"):
-        rates = -np.log(readings.values) / times
+        rates = -np.log(factors) / times
     if (wild := ~(np.abs(rates) <= 1)).any():
         first = int(wild.argmax())
         message = f"{readings.values[first]:g} is not a discount factor for a time after today."

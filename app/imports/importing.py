@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Self, TypeVar
 
 from app.imports.layout import find_layout
+from app.imports.options import ignored_options
 from app.imports.readings import Reader, Readings
 from app.imports.sheets import Sheet, read_sheet
 from app.imports.table import Column, Table, find_table
@@ -42,7 +43,7 @@ class Import:
         layout = find_layout(table, history, options.chosen_columns())
         mark = {"point": ".", "comma": ",", None: None}[options.decimal]
         reader = Reader(table, layout, first_year, mark, options.date_order)
-        readings, notices = reader.read(), []
+        readings, notices = reader.read(), [*ignored_options(options, sheet, layout)]
         if (
             sheet.encoding == "cp1252"
             and not options.encoding

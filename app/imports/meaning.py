@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from app.imports.options import ignored
 from app.imports.readings import Readings
 from app.imports.table import words
 from app.problems import InputError
@@ -19,6 +20,7 @@ _UNIT_WORDS: dict[Unit, set[str]] = {
 _PLAINLY_DECIMAL = 0.15
 # The forwards that numbers must imply to pass for discount factors.
 _LIKELY_FORWARDS = (-0.03, 0.25)
+_LARGEST_FACTOR = 2.0
 
 
 def stated_kind(text: str) -> Kind | None:
@@ -56,6 +58,26 @@ def _stated_unit(text: str) -> Unit | None:
     return units[0] if len(units) == 1 else None
 
 
+def to_factors(
+    group: list[Readings], given: Unit | None, notices: list[Notice] | None
+) -> list[tuple[Array, Unit]]:
+    """Discount factors as decimals, and their unit in the file.
+
+    The option holds only for numbers too large to be decimals, since it may be meant for rates
+    beside them. `notices` is None if there are such rates.
+    """
+    converted: list[tuple[Array, Unit]] = []
+    for readings in group:
+        unit = given if given and np.median(readings.values) > _LARGEST_FACTOR else "decimal"
+        scales = [_SCALES[own or unit] for own in readings.units]
+        converted.append((np.array(readings.values) / scales, unit))
+    marked = any(given in readings.units for readings in group)
+    if notices is not None and given and not marked and all(u != given for _, u in converted):
+        reason = "the values are discount factors, and have the size of decimals"
+        notices.append(ignored("unit", reason, "Leave it out, or set values if they are rates."))
+    return converted
+
+
 def to_decimals(
     group: list[Readings], given: Unit | None, title: str, notices: list[Notice]
 ) -> list[tuple[Array, Unit]]:
@@ -66,6 +88,8 @@ def to_decimals(
     stated = [given or _stated_unit(r.column.notes) or _stated_unit(title) for r in group]
     open_ = [readings for readings, unit in zip(group, stated, strict=True) if unit is None]
     by_size = _unit_by_size(open_, notices)
+    if given == "bp" and group and all(own == "decimal" for r in group for own in r.units):
+        notices.append(ignored("unit", "the workbook shows every value in percent"))
     converted = []
     for readings, unit in zip(group, stated, strict=True):
         said = {*readings.units, _stated_unit(readings.column.notes)} - {None, "decimal"}

@@ -6,9 +6,10 @@ from itertools import combinations
 
 import numpy as np
 
+from app.checks.codes import Code
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
-from app.problems import InputError, quote
+from app.problems import InputError, listing, quote
 from app.schemas.answers import caveats
 from app.schemas.calibration import (
     CalibrationRequest,
@@ -16,12 +17,14 @@ from app.schemas.calibration import (
     CorrelationDiagnostics,
     Diagnostics,
     FactorDiagnostics,
+    HistoryInput,
     Interval,
     TenorFit,
 )
 from app.schemas.fields import MAX_MEAN_REVERSION, MAX_VOLATILITY
 from app.schemas.market import Names
 from app.schemas.model import CorrelationInput, FactorInput, ModelInput
+from app.schemas.times import Clock
 from app.schemas.units import volatility_notices
 from engines import calibration
 from engines.calibration import FactorFit, History
@@ -43,6 +46,8 @@ def calibrate(request: CalibrationRequest, pricer: Pricer) -> Outcome[Calibratio
     notices = [
         n for name in names for n in _notices(quote(name), histories[name], fits[name], step)
     ]
+    for name, given in request.histories.items():
+        notices += _ignored_tenors(name, given, fits[name])
 
     measured, matrix = [], np.eye(len(names))
     pairs = list(combinations(range(len(names)), 2))
@@ -116,6 +121,19 @@ def _diagnostics(history: History, fit: FactorFit) -> FactorDiagnostics:
         observations=len(history.days),
         by_tenor=[TenorFit(**dict(zip(TenorFit.model_fields, row, strict=True))) for row in rows],
     )
+
+
+def _ignored_tenors(name: str, given: HistoryInput, fit: FactorFit) -> Iterator[Notice]:
+    """Those from one year out that no fitted forward starts or ends at."""
+    field = f"histories.{name}.tenors"
+    times = Clock(None).future(given.tenors, field)
+    unused = (times >= calibration.FIRST_TENOR) & ~np.isin(times, [fit.starts, fit.ends])
+    if unused.any():
+        tenors = listing(given.tenors[place] for place in np.flatnonzero(unused))
+        yield Code.FIELD_IGNORED.notice(
+            f"In {field}, the fit ignores {tenors}: too few dates have a rate there and at the "
+            "next tenor. Fill the gaps, or leave such tenors out."
+        )
 
 
 def _notices(name: str, history: History, fit: FactorFit, step: int) -> Iterator[Notice]:

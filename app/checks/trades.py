@@ -81,7 +81,8 @@ def projection_assumed(table: SwapTable) -> Iterator[Notice]:
     # A base called SOFR, in a market with no curve called USD, is the currency's own.
     if own == market.base or (own is None and currency_named(market.base) is None):
         return
-    rows = np.array([r for r in np.flatnonzero(table.floats) if table.given(r).projection is None])
+    floating = np.flatnonzero(table.floats).tolist()
+    rows = np.array([row for row in floating if table.given(row).projection is None])
     if not len(rows):
         return
     if own is None:

@@ -3,6 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
+from app.checks.curve_forms import ignored_curve_fields
+from app.checks.fx import fx_looks_inverted
+from app.checks.trades import trade_notices
 from app.jobs.no_substitution import check_playable, play
 from app.jobs.pricer import Pricer, Solved, horizon_for
 from app.runtime.digest import curve_key, digest
@@ -80,7 +83,9 @@ class Amended:
         )
         for curve in self.solved:
             notices += curve.estimate.notices(book.times)
-        return [*notices, *book.notices]
+        used = [*self.scene.curves_used(*self.csas), *book.projections]
+        notices += fx_looks_inverted(self.scene, used) + ignored_curve_fields(self.scene, used)
+        return [*notices, *book.notices, *trade_notices(self.portfolio, self.scene)]
 
 
 def _curves(

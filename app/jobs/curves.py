@@ -1,5 +1,7 @@
 """The option-adjusted curve of one CSA."""
 
+from app.checks.curve_forms import ignored_curve_fields
+from app.checks.fx import fx_looks_inverted
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
 from app.problems import InputError
@@ -30,6 +32,8 @@ def price_curve_in(scene: Scene, item: CurveItem, pricer: Pricer) -> Outcome[Cur
     intrinsic_rates, time_value = curve.intrinsic.zero_rate(times), curve.time_value_rate(times)
     intrinsic_bp = (intrinsic_rates - base.zero_rate(times)) / BASIS_POINT
     time_value_bp = time_value / BASIS_POINT
+    used = scene.curves_used(csa)
+    notices = fx_looks_inverted(scene, used) + ignored_curve_fields(scene, used)
     response = CurveResponse(
         id=digest(solved.key, [fold(name) for name in rates.names], base, times, scene.clock.today),
         method=curve.method,
@@ -45,7 +49,7 @@ def price_curve_in(scene: Scene, item: CurveItem, pricer: Pricer) -> Outcome[Cur
         time_value_bp=time_value_bp.tolist(),
         error_bp=error_bp(curve, times),
         cheapest=_cheapest(rates, longest),
-        warnings=caveats(scene.csa_notices([csa], longest) + curve.notices(times)),
+        warnings=caveats(scene.csa_notices([csa], longest) + notices + curve.notices(times)),
     )
     return Outcome(response, solved.cached)
 

@@ -2,6 +2,9 @@
 
 import numpy as np
 
+from app.checks.curve_forms import ignored_curve_fields
+from app.checks.fx import fx_looks_inverted
+from app.checks.trades import trade_notices
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
 from app.problems import InputError, quote
@@ -25,14 +28,18 @@ def plan_posting(request: NoSubstitutionRequest, pricer: Pricer) -> Outcome[NoSu
         field, projections, notices = "exposure.times", [], []
     elif request.trades is not None and request.exposure is None:
         pricer.afford(SECONDS_A_TRADE * len(request.trades), "trades", "Split the book.")
-        book = Portfolio.of(request.trades, scene).book
+        portfolio = Portfolio.of(request.trades, scene)
+        book = portfolio.book
         if not book.horizon:
             raise InputError("trades", "No flow is left after today, so there is no exposure.")
         times, exposure = forward_exposure(book, scene.market, request.calls_per_year)
         field, projections, notices = "calls_per_year", book.projections, [*book.notices]
+        notices += trade_notices(portfolio, scene)
     else:
         raise InputError("exposure", "Give either exposure or trades, and not both.")
 
+    used = [*scene.curves_used(csa), *projections]
+    notices += fx_looks_inverted(scene, used) + ignored_curve_fields(scene, used)
     rates = scene.rates(csa)
     posting = play(scene, csa, times, exposure, pricer, field)
     curve = posting.curve(rates, scene.market.base_curve)

@@ -55,7 +55,7 @@ class FxQuotes:
             values = np.array(dates.from_spot(given))[places]
         apart = np.abs(times - dates.spot) >= _SAME_TIME
         for value, place in zip(values[~apart], places[~apart], strict=True):
-            if abs(value if as_points else value / spot - 1) > 1e-12:
+            if abs(value if as_points else np.log(value) - np.log(spot)) > 1e-12:
                 day = "The spot date's" if dates.spot else "Today's"
                 rule = "be 0 in points" if as_points else "equal spot"
                 mend = "Leave it out" if dates.spot else "Leave it out, or give spot_date"

@@ -60,8 +60,9 @@ class Roll(NamedTuple):
         # Only the regular part is generated. Told of a stub, QuantLib would move the date that was
         # agreed for it to a month's end.
         first, last = self.first_regular_date or self.start, self.last_regular_date or self.end
-        dates |= {self._adjusted(first), self._adjusted(last)}
-        if self._adjusted(first) < self._adjusted(last):
+        opening, closing = self._adjusted(first), self._adjusted(last)
+        dates.update((opening, closing))
+        if opening < closing:
             if self.roll_day and self.frequency.months:
                 dates.update(self._on_roll_day(first, last, self.frequency.months))
             else:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from app.checks.inputs import Use, input_notices
+from app.checks.trades import trade_notices
 from app.jobs.no_substitution import check_playable, play
 from app.jobs.pricer import Pricer, Solved, horizon_for
 from app.runtime.digest import curve_key, digest
@@ -104,7 +105,7 @@ class Amended:
         for curve in self.solved:
             notices += curve.estimate.notices(book.times)
         coupons = [notice for found in self.adjustments for notice in found.notices()]
-        return [*notices, *coupons, *book.notices]
+        return [*notices, *coupons, *book.notices, *trade_notices(self.portfolio, self.scene)]
 
 
 def _curves(

@@ -93,7 +93,6 @@ def _within_budget(
     part of what is left, and the items that it does not reach wait for the next round.
     """
     helpers, budget = pricer.helpers, pricer.settings.work_budget_seconds
-    helpers.count = pricer.settings.usable_cores - 1
     here, left = partial(_price_chunk, scene, pricer), _OVERRUN * budget
     shared = worth_sharing and helpers.count > 0
     while chunks and left > 0:

@@ -9,7 +9,7 @@ from app.runtime.admission import afford
 from app.runtime.cache import CurveCache
 from app.runtime.digest import curve_key
 from app.runtime.helpers import Helpers
-from app.runtime.settings import Settings, count_cores
+from app.runtime.settings import Settings
 from app.runtime.shared_cache import SharedCache
 from engines.ctd import fd, mc, methods
 from engines.ctd.estimate import CurveEstimate
@@ -36,7 +36,7 @@ class Pricer:
         self.settings = settings
         shared = SharedCache(settings.redis_url, settings) if settings.redis_url else None
         self.cache = CurveCache(settings.cache_bytes * 3 // 4, shared)
-        self.helpers = Helpers(count_cores() - 1)
+        self.helpers = Helpers(settings.usable_cores - 1)
 
     def afford(self, seconds: float, field: str, remedy: str) -> None:
         afford(self.settings, seconds, field, remedy)

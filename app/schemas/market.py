@@ -13,6 +13,7 @@ from app.schemas.fields import MAX_CURVES, Key, Name, Schema
 from app.schemas.fx_adjusted import CurveForm
 from app.schemas.times import Clock, ValuationDate
 from engines.market.currencies import Currency, Market
+from engines.market.curve import Curve
 
 _Value = TypeVar("_Value")
 
@@ -81,12 +82,16 @@ class MarketInput(Schema):
             hint = "Add a curve of that name, or name the reference curve in market.base."
             raise InputError("market.currency", f"{error.errors[0][1]} {hint}") from None
         curves = {base: self.curves[base].resolve(None, clock, f"market.curves.{base}")}
-        for name, form in self.curves.items():
+        for name in self.curves:
             if name != base:
-                curves[name] = form.resolve(curves[base], clock, f"market.curves.{name}")
+                curves[name] = self.curve(name, curves[base], clock)
         own = names.find(self.currency, "") if self.currency in names else self.currency
         market = Market(curves, base, own, self._currencies(names, clock))
         return ResolvedMarket(self, market, clock, names)
+
+    def curve(self, name: str, base: Curve, clock: Clock) -> Curve:
+        """One of the curves other than the base, over that base."""
+        return self.curves[name].resolve(base, clock, f"market.curves.{name}", self.currency, name)
 
     def _currencies(self, names: Names, clock: Clock) -> dict[str, Currency]:
         fields = {name: f"market.currencies.{name}" for name in self.currencies}

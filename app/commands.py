@@ -11,8 +11,9 @@ from app.imports.history import import_history
 from app.jobs.batches import price_batch
 from app.jobs.pricer import Pricer
 from app.problems import BodyTooLargeError, InputError
-from app.render.formats import Rendered, render, write
+from app.render.formats import Rendered, write
 from app.render.text import printable
+from app.replies import reply
 from app.runtime.errors import REFUSALS, problem_of
 from app.runtime.settings import Settings
 from app.schemas.answers import Written
@@ -60,7 +61,7 @@ def _render(
     elif options.command == "batch":
         answer = _batch(_joined(body, options, settings), pricer)
     else:
-        return render(
+        return reply(
             options.command, _joined(body, options, settings), pricer, form, Presentation().width
         )
     return Rendered(write(answer, form), MEDIA_TYPES[form])

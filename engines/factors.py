@@ -68,7 +68,7 @@ class FactorModel:
     rates: Mapping[str, str] = field(default_factory=dict)
 
     def is_stochastic(self, name: str | None) -> bool:
-        return name in self.factors and self.factors[name].highest > 0
+        return name is not None and self.factors.get(name, _STILL).highest > 0
 
     def is_outright(self, market: Market) -> bool:
         return self.is_stochastic(market.base)

@@ -1,4 +1,4 @@
-"""The code of every warning that an answer can carry. docs/api.md explains each."""
+"""The code of every warning that the service raises. The engines add those about their methods."""
 
 from enum import StrEnum, auto
 
@@ -6,11 +6,16 @@ from engines.notices import Notice
 
 
 class Code(StrEnum):
+    BASE_ASSUMED = auto()
+    BASE_MISSING = auto()
+    BASE_READ_AS_RATES = auto()
     CHECK_FX_ADJUSTMENT = auto()
     CHECK_SPREAD_VOLATILITY = auto()
     CHECK_UNITS = auto()
     CORRELATION_ASSUMED = auto()
+    CORRELATION_REPAIRED = auto()
     CURVE_FROZEN = auto()
+    ENCODING_ASSUMED = auto()
     EXTRAPOLATED = auto()
     FIELD_IGNORED = auto()
     FLOOR_IN_MARKET_CURRENCY = auto()
@@ -20,11 +25,18 @@ class Code(StrEnum):
     HOLIDAYS_UNKNOWN = auto()
     INITIAL_COLLATERAL_RETURNED = auto()
     ITEMS_REFUSED = auto()
-    NO_VOLATILITY = auto()
+    MEAN_REVERSION_AT_ZERO = auto()
+    NAME_ASSUMED = auto()
+    NOISY_DAILY_CHANGES = auto()
     NOISY_FORWARDS = auto()
+    NO_VOLATILITY = auto()
+    OUTLIERS = auto()
     PILLARS_DIFFER = auto()
     PROJECTION_ASSUMED = auto()
     SENSITIVITY_NOT_AVAILABLE = auto()
+    SHORT_HISTORY = auto()
+    UNIT_ASSUMED = auto()
+    VALUATION_DATE_INFERRED = auto()
 
     def notice(self, message: str) -> Notice:
         return Notice(self.value, message)

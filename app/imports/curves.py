@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from app.checks.codes import Code
 from app.imports import meaning
 from app.imports.importing import Cell, Import
 from app.imports.options import ignored
@@ -110,7 +111,7 @@ def _valuation_date(file: Import, given: date | None) -> date | None:
             f"The file's tenors lead to its dates from {today}. If that is not today, set "
             "valuation_date."
         )
-        file.notices.append(Notice("valuation_date_inferred", message))
+        file.notices.append(Code.VALUATION_DATE_INFERRED.notice(message))
         return today
     message = "The pillars are dates, and no row is today's with factors of 1. Set valuation_date."
     raise InputError("valuation_date", message)
@@ -183,7 +184,7 @@ def _kinds(file: Import, times: list[Array], given: Kind | None, base: str) -> l
             message = (
                 f"The base {quote(base)} cannot be a spread over itself, and is read as {kind}."
             )
-            file.notices.append(Notice("base_read_as_rates", message))
+            file.notices.append(Code.BASE_READ_AS_RATES.notice(message))
         kinds.append(kind)
     if unknown := [r.name for r, kind in zip(file.readings, kinds, strict=True) if kind is None]:
         if any(kinds):
@@ -204,7 +205,7 @@ def _check(
     trial = market
     if base not in found and any("spread" in kind for kind, _ in found.values()):
         message = f"The curves are spreads. Add their base, {quote(base)}, before using the market."
-        notices.append(Notice("base_missing", message))
+        notices.append(Code.BASE_MISSING.notice(message))
         trial = market | {"curves": market["curves"] | {base: {"flat_rate": 0.0}}}
     elif base not in found:
         market = trial = market | {"base": next(iter(found))}
@@ -213,7 +214,7 @@ def _check(
                 f"No curve is named {quote(base)}, so the first is the base. If it is not, set "
                 "base."
             )
-            notices.append(Notice("base_assumed", message))
+            notices.append(Code.BASE_ASSUMED.notice(message))
     try:
         validate(trial, MarketInput, "market").resolve()
     except InputError as error:

@@ -4,6 +4,7 @@ from datetime import date
 
 import numpy as np
 
+from app.checks.codes import Code
 from app.imports import meaning
 from app.imports.importing import Cell, Import
 from app.imports.readings import Pillar, Readings
@@ -15,7 +16,6 @@ from app.schemas.calibration import HistoryInput
 from app.schemas.imports import ColumnRead, HistoriesImported, HistoryOptions, Kind, Unit
 from app.schemas.reading import validate
 from app.schemas.times import FIRST_YEAR, Clock
-from engines.notices import Notice
 from engines.numerics import Array
 
 _UNNAMED = "curve"
@@ -29,7 +29,7 @@ def import_history(body: bytes, options: HistoryOptions, settings: Settings) -> 
             f"The file does not name its curve, so it is {quote(_UNNAMED)}. Set name to your "
             "market's."
         )
-        file.notices.append(Notice("name_assumed", message))
+        file.notices.append(Code.NAME_ASSUMED.notice(message))
     file.name(options.name, _UNNAMED)
     times = [_years(readings) for readings in file.readings]
     kind: Kind = options.values or _kind(file, times)

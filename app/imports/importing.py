@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Self, TypeVar
 
+from app.checks.codes import Code
 from app.imports.layout import find_layout
 from app.imports.options import ignored_options
 from app.imports.readings import Reader, Readings
@@ -53,7 +54,7 @@ class Import:
                 "The file is not Unicode, and its names are read as Windows-1252. If they look "
                 "wrong, set encoding."
             )
-            notices.append(Notice("encoding_assumed", message))
+            notices.append(Code.ENCODING_ASSUMED.notice(message))
         return cls(sheet, table, reader, readings, notices)
 
     def name(self, given: str | None, default: str) -> None:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from app.checks.codes import Code
 from app.imports.options import ignored
 from app.imports.readings import Readings
 from app.imports.table import words
@@ -128,11 +129,11 @@ def _unit_by_size(group: list[Readings], notices: list[Notice]) -> Unit:
             message = (
                 f"The values, up to {size:g}, are read as decimals. If they are not, set unit."
             )
-            notices.append(Notice("unit_assumed", message))
+            notices.append(Code.UNIT_ASSUMED.notice(message))
             return "decimal"
         if size > 100 and np.median([entry[0] for entry in bare]) > 25:
             message = f"The values, up to {size:g}, are too large for percent and are read as bp."
-            notices.append(Notice("unit_assumed", message))
+            notices.append(Code.UNIT_ASSUMED.notice(message))
             return "bp"
     message = (
         f"The unit of {size:g} cannot be told from the file. Set unit to decimal, percent or bp."

@@ -27,6 +27,8 @@ from engines.portfolio.valuation import (
 )
 from engines.posting.no_substitution import forward_exposure
 
+_FIELDS = ("before", "after")
+
 
 @dataclass(frozen=True)
 class Amended:
@@ -96,12 +98,13 @@ class Amended:
             error=None if errors is None else errors.sum(),
         )
 
+    @property
+    def use(self) -> Use:
+        book, csas = self.portfolio.book, dict(zip(_FIELDS, self.csas, strict=True))
+        return Use(self.scene, csas, book.horizon, tuple(book.projections), self.moving_coupons)
+
     def notices(self) -> list[Notice]:
-        book = self.portfolio.book
-        csas = dict(zip(("before", "after"), self.csas, strict=True))
-        notices = input_notices(
-            Use(self.scene, csas, book.horizon, tuple(book.projections), self.moving_coupons)
-        )
+        book, notices = self.portfolio.book, input_notices(self.use)
         for curve in self.solved:
             notices += curve.estimate.notices(book.times)
         coupons = [notice for found in self.adjustments for notice in found.notices()]
@@ -113,7 +116,7 @@ def _curves(
 ) -> list[Solved]:
     """A CSA with a choice but no substitution gets the curve of its game on this book."""
     played = {}
-    for place, (csa, field) in enumerate(zip(csas, ("before", "after"), strict=True)):
+    for place, (csa, field) in enumerate(zip(csas, _FIELDS, strict=True)):
         if not csa.substitution:
             check_playable(scene, csa, field)
             if len(csa.eligible) > 1 and book.horizon:

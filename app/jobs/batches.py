@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
+from app.checks.codes import Code
 from app.jobs.amendments import price_amendment_in
 from app.jobs.curves import price_curve_in
 from app.jobs.outcome import Outcome
@@ -20,12 +21,12 @@ from app.runtime.settings import Settings
 from app.schemas.amendments import AmendmentItem
 from app.schemas.answers import Written, caveats
 from app.schemas.batches import AmendmentBatchRequest, CurveBatchRequest
+from app.schemas.csa import CsaInput
 from app.schemas.curves import CurveItem
 from app.schemas.reading import validate
 from app.schemas.scene import Scene, SceneInput
 from app.schemas.trades import SECONDS_A_TRADE
 from engines.ctd import methods
-from engines.notices import Notice
 
 _CHUNK = 20
 _SECONDS_AN_ITEM, _SECONDS_A_TENOR = 1e-3, 3e-6
@@ -78,7 +79,7 @@ def price_batch(
         results[start : start + len(answers)] = [answer for answer, _ in answers]
         done, refused = done + len(answers), refused + sum(not priced for _, priced in answers)
         progress(done, len(items))
-    notice = Notice("items_refused", f"{refused:,} of {len(items):,} results are problems.")
+    notice = Code.ITEMS_REFUSED.notice(f"{refused:,} of {len(items):,} results are problems.")
     warnings = caveats([notice] if refused else [])
     parts = b",".join(warning.as_json() for warning in warnings), b",".join(results)
     return Outcome(Written(b'{"warnings":[%b],"results":[%b]}' % parts, warnings))
@@ -174,10 +175,13 @@ def _estimate(
             item = validate(given, schema)
             options = item.engine.options()
             csas, longest, own = _outline(scene, item)
+            currency = item.currency if isinstance(item, CurveItem) else None
             for csa in csas:
-                kind = options, horizon_for(longest), frozenset(csa.eligible), csa.floor is None
+                kind = options, horizon_for(longest), currency, _structure(csa)
                 if kind not in costs:
-                    rates = scene.csa(csa, "csa").rates(scene.market, scene.model)
+                    terms = scene.csa(csa, "csa")
+                    flows = scene.flow_currency(currency, terms, "currency")
+                    rates = terms.rates(scene.market, scene.model, flows)
                     costs[kind] = methods.admit([rates], kind[1], options, math.inf)
                 own += costs[kind]
             seconds += own if own <= budget else 0.0
@@ -186,7 +190,13 @@ def _estimate(
     return seconds
 
 
-def _outline(scene: Scene, item: CurveItem | AmendmentItem) -> tuple[list[Any], float, float]:
+def _structure(csa: CsaInput) -> object:
+    """What decides how many rates and factors a CSA has."""
+    named = csa.eligible, csa.floors, csa.fixed_rates, csa.haircuts, csa.repo_haircuts
+    return *map(frozenset, named), csa.floor is None, csa.funding_curve, csa.collateral_ratio == 1
+
+
+def _outline(scene: Scene, item: CurveItem | AmendmentItem) -> tuple[list[CsaInput], float, float]:
     """An item's CSAs, its longest maturity, and its cost apart from their curves."""
     if isinstance(item, CurveItem):
         times = item.times(scene, scene.csa(item.csa, "csa"))

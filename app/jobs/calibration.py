@@ -57,7 +57,7 @@ def calibrate(request: CalibrationRequest, pricer: Pricer) -> Outcome[Calibratio
         if estimate is None:
             message = f"{quote(pair[0])} and {quote(pair[1])} move together on too few dates."
             notices.append(
-                Notice("correlation_assumed", f"{message} A correlation of 0 is assumed.")
+                Code.CORRELATION_ASSUMED.notice(f"{message} A correlation of 0 is assumed.")
             )
             continue
         matrix[i, j] = matrix[j, i] = estimate.value
@@ -70,7 +70,7 @@ def calibrate(request: CalibrationRequest, pricer: Pricer) -> Outcome[Calibratio
             "The pairs did not form a valid matrix, and were moved by up to "
             f"{np.abs(valid - matrix).max():.3g}."
         )
-        notices.append(Notice("correlation_repaired", message))
+        notices.append(Code.CORRELATION_REPAIRED.notice(message))
 
     model = ModelInput(
         factors={
@@ -143,23 +143,20 @@ def _notices(name: str, history: History, fit: FactorFit, step: int) -> Iterator
             f"{v.min() / BASIS_POINT:.0f} to {v.max() / BASIS_POINT:.0f} bp"
             for v in (fit.daily, fit.observed)
         )
-        yield Notice(
-            "noisy_daily_changes",
+        yield Code.NOISY_DAILY_CHANGES.notice(
             f"{name} has volatilities of {daily} in daily changes, and {longer} over {step} "
             "observations. Much of a day's change is noise that reverses. The longer changes are "
             "used, and still hold some; try a longer step.",
         )
     if len(fit.outliers):
         days = ", ".join(str(date.fromordinal(day)) for day in fit.outliers[:5].tolist())
-        yield Notice(
-            "outliers",
+        yield Code.OUTLIERS.notice(
             f"{name} jumps by over eight usual deviations on {len(fit.outliers)} of its dates, "
             f"first on {days}. "
             "They are kept. Check them, and remove any that are wrong.",
         )
     if len(history.days) < _ENOUGH_CHANGES * step or np.ptp(history.days) < _ENOUGH_DAYS:
-        yield Notice(
-            "short_history",
+        yield Code.SHORT_HISTORY.notice(
             f"{name} has {len(history.days) // step} independent changes over "
             f"{np.ptp(history.days)} days. "
             f"Aim for {_ENOUGH_CHANGES} and a year, and read the confidence intervals.",
@@ -173,4 +170,4 @@ def _notices(name: str, history: History, fit: FactorFit, step: int) -> Iterator
         reason = "Fitting it needs three tenors from one year out."
     else:
         return
-    yield Notice("mean_reversion_at_zero", f"{name} has its mean reversion held at 0. {reason}")
+    yield Code.MEAN_REVERSION_AT_ZERO.notice(f"{name} has its mean reversion held at 0. {reason}")

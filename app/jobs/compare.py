@@ -7,6 +7,7 @@ import numpy as np
 from app.jobs.curves import error_bp, price_curve_in
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer, horizon_for
+from app.runtime import cancellation
 from app.schemas.answers import caveats
 from app.schemas.compare import CompareRequest, CompareResponse, Comparison, Skipped
 from app.schemas.curves import CurveItem
@@ -32,6 +33,7 @@ def compare_methods(request: CompareRequest, pricer: Pricer) -> Outcome[CompareR
     rates = scene.rates(csa, currency)
     results, skipped = [], []
     for engine in EVERY_VARIANT:
+        cancellation.checkpoint()
         options = engine.options()
         if obstacle := methods.method_of(options).obstacle(rates):
             skipped.append(Skipped(engine=engine, reason=f"{engine.method} {obstacle}."))

@@ -7,6 +7,7 @@ from app.problems import InputError
 from app.runtime.digest import digest
 from app.schemas.answers import caveats
 from app.schemas.curves import Cheapest, CurveItem, CurveRequest, CurveResponse
+from app.schemas.exhibits import CurveExhibit
 from app.schemas.market import fold
 from app.schemas.scene import Scene
 from engines.ctd.estimate import CurveEstimate
@@ -49,7 +50,7 @@ def price_curve_in(scene: Scene, item: CurveItem, pricer: Pricer) -> Outcome[Cur
         cheapest=_cheapest(rates, longest),
         warnings=caveats(notices + curve.notices(times)),
     )
-    return Outcome(response, solved.cached)
+    return Outcome(response, solved.cached, CurveExhibit(rates, base, curve, longest))
 
 
 def error_bp(curve: CurveEstimate, times: Array) -> list[float] | None:

@@ -8,6 +8,7 @@ from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
 from app.problems import InputError, quote
 from app.schemas.answers import caveats
+from app.schemas.exhibits import PlanExhibit
 from app.schemas.no_substitution import NoSubstitutionRequest, NoSubstitutionResponse
 from app.schemas.scene import Scene
 from app.schemas.trades import SECONDS_A_TRADE, Portfolio
@@ -56,7 +57,7 @@ def plan_posting(request: NoSubstitutionRequest, pricer: Pricer) -> Outcome[NoSu
             input_notices(Use(scene, {"csa": csa}, float(times[-1]), tuple(projections))) + notices
         ),
     )
-    return Outcome(response)
+    return Outcome(response, exhibit=PlanExhibit(request.market.currency))
 
 
 def play(

@@ -10,10 +10,10 @@ from app.render.canvas import COLOURS, Canvas, label_of, line_style, money_scale
 from app.render.tables import money, who_pays
 from app.schemas.amendments import AmendmentResponse
 from app.schemas.compare import CompareResponse
+from app.schemas.exhibits import CurveExhibit
 from app.schemas.no_substitution import NoSubstitutionResponse
 from engines.ctd.estimate import CurveEstimate
 from engines.market.curve import Curve
-from engines.model import GaussianRates
 from engines.numerics import BASIS_POINT, ONE_DAY, Array
 
 _YEARS = "Years from today"
@@ -35,11 +35,9 @@ def _times(longest: float, knots: Array | None = None) -> Array:
     return np.unique(np.concatenate((np.linspace(0, longest, 400), jumps, jumps + 1e-9)))
 
 
-def curve(
-    canvas: Canvas, rates: GaussianRates, base: Curve, estimate: CurveEstimate, longest: float
-) -> None:
-    """Each collateral's forward spread, which is cheapest when, and intrinsic against time
-    value."""
+def curve(canvas: Canvas, exhibit: CurveExhibit) -> None:
+    """Each candidate's forward spread, which is cheapest when, and intrinsic against time value."""
+    rates, base, estimate, longest = exhibit.rates, exhibit.base, exhibit.estimate, exhibit.longest
     times = _times(longest, rates.envelope.curve.knots)
     count = len(rates.names)
     spreads, cheapest, split = canvas.panels(max(210, 20 * count), 50 + 17 * count, 240)

@@ -1,18 +1,14 @@
-"""A job's answer in the format asked for."""
+"""A finished answer in the format asked for."""
 
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from app.jobs import amendments
-from app.jobs.amending import Amended
-from app.jobs.catalogue import JOBS
-from app.jobs.outcome import Outcome
-from app.jobs.pricer import Pricer
 from app.render import text
 from app.render.tables import tabulate
+from app.schemas.compare import CompareResponse
+from app.schemas.exhibits import CurveExhibit, Exhibit, PlanExhibit, ReportExhibit
 from app.schemas.formats import MEDIA_TYPES, Format
-from app.schemas.reading import read
 
 if TYPE_CHECKING:
     from app.render.canvas import Canvas
@@ -27,24 +23,27 @@ class Rendered(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def render(job: str, body: bytes, pricer: Pricer, form: Format, width: int) -> Rendered:
-    """`form` must be one that `schemas.formats` offers for the job."""
-    request: Any = read(body, JOBS[job].request)
-    if form == "html":
+def present(answer: Any, exhibit: Exhibit | None, form: Format, width: int) -> Rendered:
+    """A finished answer. `exhibit` is what its job gave for a chart or a report."""
+    if isinstance(exhibit, ReportExhibit):
         from app.render.report import report
 
-        amended = Amended.of(request.scene(), request, pricer)
-        page = report(request, amended, amendments.answer(amended, include_flows=False), pricer)
-        return Rendered(page, MEDIA_TYPES[form], amended.cached)
-    outcome: Outcome[Any] = JOBS[job].work(request, pricer)
+        return Rendered(report(answer, exhibit), MEDIA_TYPES["html"])
     if form == "png" or form == "svg":
         from app.render.canvas import draw
 
-        content = draw(_chart(job, request, outcome.answer, pricer), form, width)
+        content = draw(_chart(answer, exhibit), form, width)
     else:
-        content = write(outcome.answer, form)
-    codes = () if form == "json" else tuple(dict.fromkeys(w.code for w in outcome.answer.warnings))
-    return Rendered(content, MEDIA_TYPES[form], outcome.cached, codes)
+        content = write(answer, form)
+    codes = () if form == "json" else tuple(dict.fromkeys(w.code for w in answer.warnings))
+    return Rendered(content, MEDIA_TYPES[form], warnings=codes)
+
+
+def render(job: str, body: bytes, pricer: Any, form: Format, width: int) -> Rendered:
+    """`app.replies.reply`, under the name that release 0.1 gave it."""
+    from app.replies import reply
+
+    return reply(job, body, pricer, form, width)
 
 
 def write(answer: Any, form: Format) -> bytes:
@@ -55,20 +54,12 @@ def write(answer: Any, form: Format) -> bytes:
     return text.as_csv(table) if form == "csv" else text.as_text(table, answer.warnings)
 
 
-def _chart(job: str, request: Any, answer: Any, pricer: Pricer) -> Callable[["Canvas"], None]:
+def _chart(answer: Any, exhibit: Exhibit | None) -> Callable[["Canvas"], None]:
     from app.render import charts
 
-    if job == "curve":
-        scene, longest = request.scene(), max(answer.times)
-        rates = scene.rates(scene.csa(request.csa, "csa"))
-        estimate = pricer.curves([rates], longest, request.engine.options())[0].estimate
-        return partial(
-            charts.curve,
-            rates=rates,
-            base=scene.market.base_curve,
-            estimate=estimate,
-            longest=longest,
-        )
-    if job == "no-substitution":
-        return partial(charts.posting, answer=answer, currency=request.market.currency)
-    return partial(charts.comparison if job == "compare" else charts.amendment, answer=answer)
+    if isinstance(exhibit, CurveExhibit):
+        return partial(charts.curve, exhibit=exhibit)
+    if isinstance(exhibit, PlanExhibit):
+        return partial(charts.posting, answer=answer, currency=exhibit.currency)
+    compared = isinstance(answer, CompareResponse)
+    return partial(charts.comparison if compared else charts.amendment, answer=answer)

@@ -1,26 +1,25 @@
 """An amendment as one printable page that needs nothing else."""
 
 import base64
-import hashlib
 import heapq
-import json
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
 import jinja2
 
 from app import RELEASE
-from app.jobs.amending import Amended
-from app.jobs.pricer import Pricer
 from app.render import canvas, charts
 from app.render.tables import money, who_pays
-from app.runtime.errors import REFUSALS
-from app.schemas.amendments import AmendmentRequest, AmendmentResponse
-from engines.csa import Csa
+from app.schemas.amendments import AmendmentResponse
+from app.schemas.exhibits import ReportExhibit
+from engines.csa import Csa, Factor
 
 _LARGEST_TRADES = 10
 _WIDE, _NARROW = 760, 360
+_SCENARIOS = {0.5: "Half", 1.0: "As given", 2.0: "Double"}
+_NONE = "None"
+# These have a row even when neither CSA has them.
+_ALWAYS = ("Margins", "Floor")
 
 _PAGES = jinja2.Environment(
     loader=jinja2.PackageLoader(__package__, ""), autoescape=True, undefined=jinja2.StrictUndefined,
@@ -29,90 +28,89 @@ _PAGES = jinja2.Environment(
 _PAGES.filters["money"] = money
 
 
-def report(
-    request: AmendmentRequest, amended: Amended, answer: AmendmentResponse, pricer: Pricer
-) -> bytes:
-    scene, horizon = amended.scene, amended.portfolio.book.horizon
-    estimates = [curve.estimate for curve in amended.solved]
-    used = scene.curves_used(*amended.csas)
-    factors = {name: factor for name, factor in scene.model.factors.items() if name in used}
-    inputs = json.dumps(request.model_dump(mode="json", exclude={"include_flows"}), sort_keys=True)
+def report(answer: AmendmentResponse, exhibit: ReportExhibit) -> bytes:
+    market, model = exhibit.market, exhibit.model
+    before, after = (_terms(csa, market.base) for csa in exhibit.csas)
+    curves = partial(
+        charts.both_curves,
+        estimates=exhibit.estimates,
+        base=market.base_curve,
+        longest=exhibit.horizon,
+    )
     page = _PAGES.get_template("report.html").render(
         answer=answer,
         headline=who_pays(answer),
-        today=scene.clock.today,
-        base=scene.market.base,
-        terms=_terms(amended.csas),
+        today=exhibit.today,
+        base=market.base,
+        terms={
+            term: (before[term], after[term])
+            for term in before
+            if term in _ALWAYS or {before[term], after[term]} != {_NONE}
+        },
         by_maturity=_pictures(partial(charts.amendment, answer=answer)),
-        curves=_pictures(
-            partial(
-                charts.both_curves,
-                estimates=estimates,
-                base=scene.market.base_curve,
-                longest=horizon,
-            )
-        ),
+        curves=_pictures(curves),
         trades=heapq.nlargest(
             _LARGEST_TRADES, answer.trades, key=lambda trade: abs(trade.compensation)
         ),
-        scenarios={
-            "Half": _at_volatility(0.5, request, amended, pricer),
-            "As given": answer.compensation,
-            "Double": _at_volatility(2.0, request, amended, pricer),
-        },
-        factors=factors,
-        correlations=[
-            (sorted(pair), value)
-            for pair, value in scene.model.correlations.items()
-            if pair <= factors.keys()
+        scenarios={_SCENARIOS[scale]: value for scale, value in exhibit.scenarios.items()},
+        factors=[
+            (_subject(name, exhibit), _volatility(factor), factor.mean_reversion)
+            for name, factor in model.factors.items()
         ],
-        outright=scene.model.is_stochastic(scene.market.base),
-        inputs_hash=hashlib.sha256(inputs.encode()).hexdigest(),
+        correlations=[(sorted(pair), value) for pair, value in model.correlations.items()],
+        fit_curves=model.fit_curves,
+        inputs_hash=exhibit.inputs_hash,
         release=RELEASE,
     )
     return page.encode()
 
 
-def _at_volatility(
-    scale: float, request: AmendmentRequest, amended: Amended, pricer: Pricer
-) -> float | None:
-    model = amended.scene.model
-    factors = {
-        name: replace(f, volatility=scale * f.volatility) for name, f in model.factors.items()
+def _terms(csa: Csa, base: str) -> dict[str, str]:
+    """Each term in words."""
+    held = _listed(f"{money(amount)} of {name}" for name, amount in csa.initial_collateral.items())
+    return {
+        "Eligible collateral": _listed(csa.eligible),
+        "Margins": _listed(f"{name} {1e4 * value:+g} bp" for name, value in csa.margins.items()),
+        "Floor": _NONE if csa.floor is None else f"{100 * csa.floor:g}%",
+        "Floors on own rates": _percents(csa.floors),
+        "Fixed interest": _percents(csa.fixed_rates),
+        "Their day count": _day_count(csa),
+        "Haircuts": _percents(csa.haircuts),
+        "Repo haircuts": _percents(csa.repo_haircuts),
+        "Collateralised": f"{100 * csa.collateral_ratio:g}%",
+        "Funded on": (csa.funding_curve or base) if csa.is_funded else _NONE,
+        "Substitution": "Allowed" if csa.substitution else f"Not allowed. Held today: {held}",
     }
-    scene = replace(amended.scene, model=replace(model, factors=factors))
-    try:
-        return Amended.of(scene, request, pricer, amended.portfolio).amendment.compensation
-    except REFUSALS:
-        return None
 
 
-def _terms(csas: list[Csa]) -> dict[str, list[str]]:
-    """Each term in words, before and after."""
+def _day_count(csa: Csa) -> str:
+    if not (csa.margins or csa.floors or csa.fixed_rates or csa.floor is not None):
+        return _NONE
+    return "ACT/365F" if csa.margin_accrual == 1 else "ACT/360"
 
-    def listed(items: list[str]) -> str:
-        return ", ".join(items) or "None"
 
-    def share(csa: Csa) -> str:
-        funded = "".join(f", and the rest funded on {name}" for name in csa.funding)
-        return f"{100 * csa.collateral_ratio:g}%{funded}"
+def _listed(items: Iterable[str]) -> str:
+    return ", ".join(items) or _NONE
 
-    def substitution(csa: Csa) -> str:
-        held = listed(
-            [f"{money(amount)} of {name}" for name, amount in csa.initial_collateral.items()]
-        )
-        return "Allowed" if csa.substitution else f"Not allowed. Held today: {held}"
 
-    words: dict[str, Callable[[Csa], str]] = {
-        "Eligible collateral": lambda csa: listed([*csa.eligible]),
-        "Margins": lambda csa: listed(
-            [f"{name} {1e4 * margin:+g} bp" for name, margin in csa.margins.items()]
-        ),
-        "Floor": lambda csa: "None" if csa.floor is None else f"{100 * csa.floor:g}%",
-        "Collateralised": share,
-        "Substitution": substitution,
-    }
-    return {term: [describe(csa) for csa in csas] for term, describe in words.items()}
+def _percents(values: Mapping[str, float]) -> str:
+    return _listed(f"{name} {100 * value:g}%" for name, value in values.items())
+
+
+def _subject(name: str, exhibit: ReportExhibit) -> str:
+    """What a factor moves."""
+    for currency, factor in exhibit.model.rates.items():
+        if factor == name:
+            return f"{currency} overnight rate"
+    if exhibit.model.is_outright(exhibit.market):
+        return f"{name} outright rate"
+    return f"{name} spread"
+
+
+def _volatility(factor: Factor) -> list[str]:
+    """In basis points, a line for each period."""
+    earlier = [f"{1e4 * value:.4g} to {end:.3g}y" for end, value in factor.earlier]
+    return [*earlier, f"{1e4 * factor.volatility:.4g}" + " after" * bool(earlier)]
 
 
 def _pictures(chart: Callable[[canvas.Canvas], None]) -> list[str]:

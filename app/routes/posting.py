@@ -17,9 +17,10 @@ from fastapi import Request, Response
 from pydantic import BaseModel
 from starlette.requests import ClientDisconnect
 
+from app import replies
 from app.jobs.pricer import Pricer
 from app.problems import BodyTimeoutError, BodyTooLargeError, ClientGoneError, MalformedBodyError
-from app.render.formats import Rendered, render
+from app.render.formats import Rendered
 from app.runtime import cancellation, compression, keys
 from app.runtime.admission import Admission
 from app.runtime.settings import Settings
@@ -152,7 +153,9 @@ async def run(http: Request, job: str) -> Response:
             if name in Presentation.model_fields
         }
         look = validate(asked, Presentation)
-        return render(job, body, desk.pricer, look.choose(FORMATS.get(job, ("json",))), look.width)
+        return replies.reply(
+            job, body, desk.pricer, look.choose(FORMATS.get(job, ("json",))), look.width
+        )
 
     return await desk.answer(http, f"{job} {query!r}", work)
 

@@ -8,8 +8,7 @@ from pydantic import Field, model_validator
 from app.problems import InputError, quote
 from app.schemas.answers import Answer, Caveat
 from app.schemas.curve_forms import Pillars
-from app.schemas.fields import MAX_PILLARS, Rate, Schema, Time, Whole
-from app.schemas.market import Key
+from app.schemas.fields import MAX_PILLARS, Key, Rate, Schema, Time, Whole
 from app.schemas.model import ModelInput
 from app.schemas.times import Clock, ValuationDate
 from engines.calibration import FIRST_TENOR, History

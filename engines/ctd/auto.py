@@ -10,7 +10,7 @@ from engines.ctd.fd.factors import Factors
 from engines.model import GaussianRates
 
 _MOST_PROJECTION_REFINEMENT = 3
-# The second pass costs less than a refinement, once this share of the tolerance is out of its reach.
+# The second pass is the better buy once refinement cannot remove this share of the tolerance.
 _WORTH_SHAPING = 0.4
 
 

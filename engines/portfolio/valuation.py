@@ -52,7 +52,7 @@ def forward_growth(book: Book, market: Market) -> Array:
 def growth_weights(book: Book, curve: CurveEstimate, growth: Array) -> Array:
     """The value today of each period's growth at its forward, over that of the largest."""
     logs = curve.log_discount(book.times)[book.calendar[1]] + growth
-    return np.exp(logs - logs.max())
+    return np.asarray(np.exp(logs - logs.max()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +73,7 @@ class Valuation:
         coupons: Coupons | Adjustments | None = None,
     ) -> Self:
         """From the discount factors at `book.times` and from `forward_growth`."""
-        periods, doubt = book.periods, np.zeros(len(growth))
+        periods, doubt = book.periods, np.zeros_like(growth)
         if coupons is not None:
             extra, doubt = coupons.on(book)
             growth = growth + extra

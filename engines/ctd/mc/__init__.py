@@ -123,7 +123,7 @@ def _estimate(
 def cost(rates: GaussianRates, horizon: float, options: Options) -> float:
     """Estimated core-seconds; without `paths`, those of the first run."""
     panels = count_panels(rates, horizon, _steps_per_year(rates, options))
-    n = max(rates.rows.shape)
+    n = max(len(rates.names), len(rates.volatility))
     mismatch = rates.drag(horizon / 2, horizon / 2)
     passes = min(max(1.0, 1.3 * mismatch / _MISMATCH), 0.5 * _MOST_TILTS)
     per_path = (3 + 3 * n + 0.2 * n * n) * 1e-9

@@ -196,8 +196,8 @@ def _march(
             for place in range(products):
                 h[place] *= scale
 
-        with_z = product(root, variance)
-        s = product(with_z, root.T)
+        with_z[:] = product(root, variance)
+        s[:] = product(with_z, root.T)
         for a in range(size):
             for c in range(size):
                 m[a] += root[a, c] * mean[c]

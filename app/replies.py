@@ -1,0 +1,15 @@
+"""From a request's bytes to a reply's: read it, run its job, and render the answer."""
+
+from app.jobs.catalogue import JOBS
+from app.jobs.pricer import Pricer
+from app.jobs.report import prepare_report
+from app.render.formats import Rendered, present
+from app.schemas.formats import Format
+from app.schemas.reading import read
+
+
+def reply(job: str, body: bytes, pricer: Pricer, form: Format, width: int) -> Rendered:
+    """`form` must be one that `schemas.formats` offers for the job."""
+    work = prepare_report if form == "html" else JOBS[job].work
+    outcome = work(read(body, JOBS[job].request), pricer)  # type: ignore[arg-type]
+    return present(outcome.answer, outcome.exhibit, form, width)._replace(cached=outcome.cached)

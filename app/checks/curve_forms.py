@@ -1,22 +1,25 @@
 """Warnings on fields of a curve that its form has no use for."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from app.checks.codes import Code
+from app.checks.use import Use
 from app.problems import quote
 from app.schemas.curve_forms import PlainCurve
 from app.schemas.fx_adjusted import CurveForm
-from app.schemas.market import ResolvedMarket
 from engines.notices import Notice
 
 
-def ignored_curve_fields(market: ResolvedMarket, used: Iterable[str]) -> list[Notice]:
+def ignored_curve_fields(use: Use) -> Iterator[Notice]:
     """A default that is spelled out asks for nothing, so it gets no warning."""
-    return [
-        Code.FIELD_IGNORED.notice(message)
-        for name in dict.fromkeys(used)
-        for message in _ignored(market.given.curves[name], f"market.curves.{name}")
-    ]
+    given = use.scene.given
+    for name in use.curves:
+        yield from map(
+            Code.FIELD_IGNORED.notice, _ignored(given.curves[name], f"market.curves.{name}")
+        )
+    for name, form in use.overnight_forms.items():
+        messages = _interpolation_on_a_flat_curve(form, f"market.currencies.{name}.overnight")
+        yield from map(Code.FIELD_IGNORED.notice, messages)
 
 
 def _ignored(form: CurveForm, field: str) -> Iterator[str]:

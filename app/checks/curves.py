@@ -1,12 +1,19 @@
 """Warnings about the shape and the reach of the market's curves."""
 
+import math
 from collections.abc import Iterator
+
+import numpy as np
 
 from app.checks.codes import Code
 from app.checks.use import Use
-from app.problems import quote
+from app.problems import listing, quote
 from engines.market.flips import find_flips
+from engines.market.pillars import gain_between_pillars
 from engines.notices import Notice
+from engines.numerics import BASIS_POINT
+
+_SMALL = 0.02 * BASIS_POINT
 
 
 def extrapolated(use: Use) -> Iterator[Notice]:
@@ -33,4 +40,25 @@ def noisy_forwards(use: Use) -> Iterator[Notice]:
                 f"{1e4 * flips.gain / use.horizon:.3g} bp of intrinsic value to the zero rate at "
                 f"{use.horizon:.3g} years. If they are noise, smooth the spreads or use fewer "
                 "pillars."
+            )
+
+
+def pillars_differ(use: Use) -> Iterator[Notice]:
+    """Between its pillars a coarse curve is only a guess, which a finer one crosses again and
+    again. A curve that is given over the base has the base's shape, so the base stands in."""
+    market = use.scene.market
+    for csa in use.csas.values():
+        own = {name for name in csa.collateral if use.scene.given.curves[name].is_outright}
+        names = sorted(own.union([market.base] * (len(own) < len(csa.collateral))))
+        curves = {
+            name: market.curves[name].shifted(csa.margins.get(name, 0.0))
+            for name in names
+            if math.isfinite(market.curves[name].last_pillar)
+        }
+        gain = gain_between_pillars(tuple(curves.values()), use.horizon)
+        if gain is not None and gain.integral(np.array([use.horizon]))[0] > _SMALL * use.horizon:
+            yield Code.PILLARS_DIFFER.notice(
+                f"{listing(curves)} are on different pillars, and their forwards cross between "
+                f"those that they share. That adds intrinsic value of {use.effect(gain.integral)}. "
+                "Give the curves on the same pillars, or as spreads over the base."
             )

@@ -2,27 +2,38 @@
 
 from collections.abc import Callable, Iterable
 
-from app.checks import curves, model, units
-from app.checks.curve_forms import ignored_curve_fields
-from app.checks.fx import fx_looks_inverted
+from app.checks import curve_forms, curves, fx, model, terms, units, volatility
 from app.checks.use import Use
 from engines.notices import Notice
 
 __all__ = ["Use", "input_notices"]
 
-_CHECKS: tuple[Callable[[Use], Iterable[Notice]], ...] = (
+_Check = Callable[[Use], Iterable[Notice]]
+
+_OF_MARKET_AND_TERMS: tuple[_Check, ...] = (
     units.in_market,
-    units.in_model,
     units.in_terms,
-    lambda use: fx_looks_inverted(use.scene, use.curves),
-    lambda use: ignored_curve_fields(use.scene, use.curves),
+    fx.fx_looks_inverted,
+    fx.check_fx_adjustment,
+    curve_forms.ignored_curve_fields,
     curves.extrapolated,
     curves.noisy_forwards,
-    model.correlation_assumed,
+    curves.pillars_differ,
+    terms.floor_in_market_currency,
+    terms.ignored_terms,
+)
+_OF_MODEL: tuple[_Check, ...] = (
+    units.in_model,
+    volatility.no_volatility,
     model.floor_without_volatility,
     model.funding_without_volatility,
+    model.curve_frozen,
+    model.check_spread_volatility,
+    model.correlation_assumed,
+    model.ignored_rates,
 )
 
 
 def input_notices(use: Use) -> list[Notice]:
-    return [notice for check in _CHECKS for notice in check(use)]
+    checks = _OF_MARKET_AND_TERMS + _OF_MODEL * use.with_volatility
+    return [notice for check in checks for notice in check(use)]

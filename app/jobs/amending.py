@@ -1,19 +1,22 @@
 """An amendment, valued: what its answer, its risk and its report all start from."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from functools import cached_property
+from typing import NamedTuple, Self
 
+from app.checks.balances import initial_collateral_returned
 from app.checks.inputs import Use, input_notices
+from app.checks.terms import ignored_amendment_options
 from app.checks.trades import trade_notices
 from app.jobs.no_substitution import check_playable, play
 from app.jobs.pricer import Pricer, Solved, horizon_for
-from app.runtime.digest import curve_key, digest
+from app.runtime.digest import digest
 from app.schemas.amendments import AmendmentTerms, Compensation, CouponMethod
 from app.schemas.scene import Scene
 from app.schemas.trades import SECONDS_A_TRADE, Portfolio
 from engines.csa import Csa, FactorModel
-from engines.ctd import auto, intrinsic
-from engines.ctd.estimate import DEFAULT_TOLERANCE, CurveEstimate
+from engines.ctd import auto
+from engines.ctd.estimate import DEFAULT_TOLERANCE
 from engines.notices import Notice
 from engines.numerics import Array
 from engines.portfolio.adjustments import Adjustments, FloatingCoupons
@@ -25,9 +28,19 @@ from engines.portfolio.valuation import (
     forward_growth,
     growth_weights,
 )
-from engines.posting.no_substitution import forward_exposure
+from engines.posting import discounting
+from engines.posting.no_substitution import Posting, forward_exposure
 
 _FIELDS = ("before", "after")
+
+
+class _Priced(NamedTuple):
+    """The book under one CSA; with its coupons' adjustments if they move, and its game if any."""
+
+    solved: Solved
+    side: Side
+    adjustments: Adjustments | None = None
+    posting: Posting | None = None
 
 
 @dataclass(frozen=True)
@@ -35,7 +48,9 @@ class Amended:
     """A book under two CSAs. Pairs are in the order before, after.
 
     Attributes:
-        adjustments: If coupons move, theirs under each distinct CSA.
+        adjustments: If coupons move, theirs under each CSA.
+        postings: The games of the CSAs without substitution, by their fields.
+        terms: The request.
     """
 
     scene: Scene
@@ -46,6 +61,8 @@ class Amended:
     moving_coupons: bool
     amendment: Amendment
     adjustments: tuple[Adjustments, ...] = ()
+    postings: tuple[tuple[str, Posting], ...] = ()
+    terms: AmendmentTerms | None = None
 
     @classmethod
     def of(
@@ -55,39 +72,53 @@ class Amended:
         csas = [scene.csa(terms.before, "before"), scene.csa(terms.after, "after")]
         pricer.afford(SECONDS_A_TRADE * len(terms.trades), "trades", "Split the book.")
         portfolio = portfolio or Portfolio.of(terms.trades, scene)
-        book, market, model = portfolio.book, scene.market, scene.model
+        book = portfolio.book
         ends = terms.bucket_ends(scene.clock, book.horizon)
-        solved = _curves(scene, csas, book, terms, pricer)
-        moving = coupons_move(book, market, model, terms.engine.method)
-        growth = forward_growth(book, market)
-
-        options = terms.engine.options()
-        tolerance = options.tolerance if isinstance(options, auto.Options) else DEFAULT_TOLERANCE
-        adjustments = []
-
-        def side(csa: Csa, curve: CurveEstimate) -> Side:
-            if not moving:
-                return Side.of(book, growth, curve, None)
-            coupons = FloatingCoupons(book, csa, market, model, horizon_for(book.horizon))
-            adjustments.append(coupons.within(tolerance, growth_weights(book, curve, growth)))
-            return Side.of(book, growth, curve, adjustments[-1])
-
-        before = side(csas[0], solved[0].estimate)
-        after = before if _same(scene, csas, solved) else side(csas[1], solved[1].estimate)
-        amendment = Amendment(before, after)
-        return cls(scene, csas, portfolio, ends, solved, moving, amendment, tuple(adjustments))
+        for field, csa in zip(_FIELDS, csas, strict=True):
+            if not csa.substitution:
+                check_playable(scene, csa, field)
+        free = pricer.curves([*map(scene.rates, csas)], book.horizon, terms.engine.options())
+        pricing = _Pricing(scene, terms, book, pricer)
+        before = pricing.under(csas[0], free[0])
+        same = _alike(scene, csas, free)
+        priced = before, before if same else pricing.under(csas[1], free[1])
+        return cls(
+            scene,
+            csas,
+            portfolio,
+            ends,
+            [found.solved for found in priced],
+            pricing.moving_coupons,
+            Amendment(priced[0].side, priced[1].side),
+            tuple(found.adjustments for found in priced if found.adjustments),
+            tuple((f, p.posting) for f, p in zip(_FIELDS, priced, strict=True) if p.posting),
+            terms,
+        )
 
     @property
     def coupon_method(self) -> CouponMethod:
         """The dearest that any period needed."""
-        used = {name for found in self.adjustments for name in found.methods}
         if not self.moving_coupons:
             return "forward"
+        used = {name for found in self.adjustments for name in found.methods}
         return "mc" if "mc" in used else "fd" if "fd" in used else "projection"
 
     @property
     def cached(self) -> bool:
         return all(curve.cached for curve in self.solved)
+
+    @cached_property
+    def use(self) -> Use:
+        book = self.portfolio.book
+        return Use(
+            self.scene,
+            dict(zip(_FIELDS, self.csas, strict=True)),
+            book.horizon,
+            tuple(book.projections),
+            self.moving_coupons,
+            with_volatility=not self.terms or self.terms.engine.method not in WITHOUT_VOLATILITY,
+            valuation=self.amendment.before.full,
+        )
 
     def headline(self) -> Compensation:
         value, errors = self.amendment.compensation, self.amendment.errors
@@ -98,48 +129,85 @@ class Amended:
             error=None if errors is None else errors.sum(),
         )
 
-    @property
-    def use(self) -> Use:
-        book, csas = self.portfolio.book, dict(zip(_FIELDS, self.csas, strict=True))
-        return Use(self.scene, csas, book.horizon, tuple(book.projections), self.moving_coupons)
-
     def notices(self) -> list[Notice]:
         book, notices = self.portfolio.book, input_notices(self.use)
+        for field, posting in self.postings:
+            notices += initial_collateral_returned(self.use, field, posting)
+        if self.terms:
+            notices += ignored_amendment_options(self.terms, [field for field, _ in self.postings])
         for curve in self.solved:
             notices += curve.estimate.notices(book.times)
-        coupons = [notice for found in self.adjustments for notice in found.notices()]
-        return [*notices, *coupons, *book.notices, *trade_notices(self.portfolio, self.scene)]
+        for found in self.adjustments:
+            notices += found.notices()
+        return [*notices, *book.notices, *trade_notices(self.portfolio, self.scene)]
 
 
-def _curves(
-    scene: Scene, csas: list[Csa], book: Book, terms: AmendmentTerms, pricer: Pricer
-) -> list[Solved]:
-    """A CSA with a choice but no substitution gets the curve of its game on this book."""
-    played = {}
-    for place, (csa, field) in enumerate(zip(csas, _FIELDS, strict=True)):
-        if not csa.substitution:
-            check_playable(scene, csa, field)
-            if len(csa.eligible) > 1 and book.horizon:
-                played[place] = csa
-    free = [scene.rates(csa) for place, csa in enumerate(csas) if place not in played]
-    solved = pricer.curves(free, book.horizon, terms.engine.options())
-    if terms.engine.method in WITHOUT_VOLATILITY:
-        scene = replace(scene, model=FactorModel())
-    for place, csa in played.items():
-        times, exposure = forward_exposure(book, scene.market, terms.calls_per_year)
-        rates = scene.rates(csa)
-        posting = play(scene, csa, times, exposure, pricer, "calls_per_year")
-        key = digest(curve_key(rates, 0, intrinsic.Options()), posting.game.held)
-        solved.insert(place, Solved(posting.curve(rates, scene.market.base_curve), key, False))
-    return solved
+@dataclass(frozen=True)
+class _Pricing:
+    """What the two sides of an amendment share."""
+
+    scene: Scene
+    terms: AmendmentTerms
+    book: Book
+    pricer: Pricer
+
+    @cached_property
+    def moving_coupons(self) -> bool:
+        return coupons_move(
+            self.book, self.scene.market, self.scene.model, self.terms.engine.method
+        )
+
+    @cached_property
+    def growth(self) -> Array:
+        return forward_growth(self.book, self.scene.market)
+
+    def under(self, csa: Csa, free: Solved) -> _Priced:
+        """`free` is the CSA's curve with substitution."""
+        coupons = self._coupons(csa, free)
+        if not _is_played(csa) or not self.book.horizon:
+            return _Priced(free, Side.of(self.book, self.growth, free.estimate, coupons), coupons)
+
+        scene, market = self.scene, self.scene.market
+        if self.terms.engine.method in WITHOUT_VOLATILITY:
+            scene = replace(scene, model=FactorModel())
+        times, exposure = forward_exposure(self.book, market, self.terms.calls_per_year)
+        posting = play(scene, csa, times, exposure, self.pricer, "calls_per_year", replayed=True)
+        if coupons is not None:  # the plan lies between the free choice and each collateral alone
+            alone = (replace(csa, eligible=(name,)) for name in csa.eligible)
+            coupons = coupons.covering([self._coupons(single, free) or coupons for single in alone])
+        played = discounting.PlayedBook(
+            posting, scene.rates(csa), market.base_curve, self.book, self.growth
+        )
+        curve = played.curve()
+        solved = Solved(curve, digest(free.key, posting.game.held), False)
+        return _Priced(solved, played.side(curve, free.estimate, coupons), coupons, posting)
+
+    def _coupons(self, csa: Csa, curve: Solved) -> Adjustments | None:
+        if not self.moving_coupons:
+            return None
+        book, options = self.book, self.terms.engine.options()
+        tolerance = options.tolerance if isinstance(options, auto.Options) else DEFAULT_TOLERANCE
+        horizon = horizon_for(book.horizon)
+        coupons = FloatingCoupons(book, csa, self.scene.market, self.scene.model, horizon)
+        return coupons.within(tolerance, growth_weights(book, curve.estimate, self.growth))
 
 
-def _same(scene: Scene, csas: list[Csa], solved: list[Solved]) -> bool:
-    """Whether the book is worth the same under both CSAs, exactly.
+def _is_played(csa: Csa) -> bool:
+    """Whether it has a choice but no substitution, and so the curve of its game on the book."""
+    return not csa.substitution and len(csa.eligible) > 1
+
+
+def _alike(scene: Scene, csas: list[Csa], free: list[Solved]) -> bool:
+    """Whether any book is worth exactly the same under both CSAs.
 
     Equal curves are not enough: two factors alike may differ in how they move with the coupons.
     """
-    if solved[0].key != solved[1].key:
+    if free[0].key != free[1].key:
         return False
-    first, second = (csa.candidates(scene.market, scene.model)[1] for csa in csas)
-    return [rate.loadings for rate in first] == [rate.loadings for rate in second]
+
+    def rest(csa: Csa) -> object:
+        names, rates = csa.candidates(scene.market, scene.model)
+        held = _is_played(csa) and [csa.initial_collateral.get(name, 0.0) for name in names]
+        return held, [rate.loadings for rate in rates]
+
+    return rest(csas[0]) == rest(csas[1])

@@ -71,10 +71,10 @@ def _buckets(amended: Amended) -> Iterator[Bucket]:
 
 def _trades(amended: Amended, flows: list[list[FlowValue]] | None) -> Iterator[TradeValue]:
     portfolio, amendment = amended.portfolio, amended.amendment
-    sides = (amendment.before.full, amendment.after.full)
+    sides = (amendment.before.full_shares, amendment.after.full_shares)
     fixed = np.array([t.fixed_rate if isinstance(t, Swap) else 0.0 for t in portfolio.terms])
     columns = [*(s.by_trade for s in sides), amendment.intrinsic_by_trade]
-    columns += [par_rates(side, fixed) for side in sides]
+    columns += [par_rates(side.valuation, fixed) for side in sides]
     for index, row in enumerate(np.column_stack(columns).tolist()):
         before, after, intrinsic, par_before, par_after = row
         terms = portfolio.terms[index]
@@ -102,7 +102,8 @@ def _flows(amended: Amended) -> list[list[FlowValue]]:
         )
         raise InputError("include_flows", f"{counts} Ask for fewer trades' flows at a time.")
     legs, periods = book.rows()
-    sides = (amended.amendment.before.full, amended.amendment.after.full)
+    amendment = amended.amendment
+    sides = (amendment.before.full_shares.valuation, amendment.after.full_shares.valuation)
     amounts = [side.flow_amounts(legs, periods) for side in sides]
     undated: Sequence[date | None] = [None] * len(book.periods.payments)
     starts, ends, payments = (

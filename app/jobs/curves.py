@@ -13,6 +13,7 @@ from app.schemas.scene import Scene
 from engines.ctd.estimate import CurveEstimate
 from engines.model import GaussianRates
 from engines.numerics import BASIS_POINT, Array
+from engines.portfolio.valuation import WITHOUT_VOLATILITY
 
 
 def price_curve(request: CurveRequest, pricer: Pricer) -> Outcome[CurveResponse]:
@@ -28,7 +29,8 @@ def price_curve_in(scene: Scene, item: CurveItem, pricer: Pricer) -> Outcome[Cur
     rates, longest = scene.rates(csa, currency), float(times.max())
     (solved,) = pricer.curves([rates], longest, item.engine.options())
     curve, base = solved.estimate, scene.market.base_curve_in(currency)
-    notices = input_notices(Use(scene, {"csa": csa}, longest, currency=currency))
+    moves = item.engine.method not in WITHOUT_VOLATILITY
+    use = Use(scene, {"csa": csa}, longest, currency=currency, with_volatility=moves)
 
     intrinsic_rates, time_value = curve.intrinsic.zero_rate(times), curve.time_value_rate(times)
     intrinsic_bp = (intrinsic_rates - base.zero_rate(times)) / BASIS_POINT
@@ -48,7 +50,7 @@ def price_curve_in(scene: Scene, item: CurveItem, pricer: Pricer) -> Outcome[Cur
         time_value_bp=time_value_bp.tolist(),
         error_bp=error_bp(curve, times),
         cheapest=_cheapest(rates, longest),
-        warnings=caveats(notices + curve.notices(times)),
+        warnings=caveats(input_notices(use) + curve.notices(times)),
     )
     return Outcome(response, solved.cached, CurveExhibit(rates, base, curve, longest))
 

@@ -1,8 +1,12 @@
 """CSAs without substitution, alone and as one side of an amendment."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from app.checks.balances import initial_collateral_returned
 from app.checks.inputs import Use, input_notices
+from app.checks.terms import ignored_game_options
 from app.checks.trades import trade_notices
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
@@ -14,14 +18,14 @@ from app.schemas.scene import Scene
 from app.schemas.trades import SECONDS_A_TRADE, Portfolio
 from engines.csa import Csa
 from engines.numerics import Array
-from engines.posting import no_substitution
+from engines.posting import discounting, no_substitution
 from engines.posting.game import Game
 from engines.posting.no_substitution import Posting, forward_exposure
 
 
 def plan_posting(request: NoSubstitutionRequest, pricer: Pricer) -> Outcome[NoSubstitutionResponse]:
     scene = request.scene()
-    csa = scene.csa(request.csa, "csa")
+    csa = replace(scene.csa(request.csa, "csa"), substitution=False)
     check_playable(scene, csa, "csa")
     if request.exposure is not None and request.trades is None:
         times, exposure = request.exposure.resolve(scene.clock)
@@ -43,6 +47,8 @@ def plan_posting(request: NoSubstitutionRequest, pricer: Pricer) -> Outcome[NoSu
     curve = posting.curve(rates, scene.market.base_curve)
     first, second = posting.allocations()
     balances = dict(zip(rates.names, (first, second), strict=False))
+    use = Use(scene, {"csa": csa}, float(times[-1]), tuple(projections))
+    notices += [*initial_collateral_returned(use, "csa", posting), *ignored_game_options(request)]
     response = NoSubstitutionResponse(
         value=posting.value,
         value_with_substitution=posting.game.value_with_substitution(),
@@ -53,21 +59,26 @@ def plan_posting(request: NoSubstitutionRequest, pricer: Pricer) -> Outcome[NoSu
         allocations={name: balances[name].tolist() for name in csa.eligible},
         forward_rates=(-np.diff(curve.log_discount(times)) / np.diff(times)).tolist(),
         discount_factors=curve.discount(times).tolist(),
-        warnings=caveats(
-            input_notices(Use(scene, {"csa": csa}, float(times[-1]), tuple(projections))) + notices
-        ),
+        warnings=caveats(input_notices(use) + notices),
     )
     return Outcome(response, exhibit=PlanExhibit(request.market.currency))
 
 
 def play(
-    scene: Scene, csa: Csa, times: Array, exposure: Array, pricer: Pricer, field: str
+    scene: Scene,
+    csa: Csa,
+    times: Array,
+    exposure: Array,
+    pricer: Pricer,
+    field: str,
+    replayed: bool = False,
 ) -> Posting:
-    """`field` is what to blame if there are too many calls."""
+    """`field` is what to blame if there are too many calls. An amendment's game is `replayed`."""
     rates = scene.rates(csa)
     held = np.array([csa.initial_collateral.get(name, 0.0) for name in rates.names])
     game = Game.of(rates, scene.market.base_curve, times, exposure, held)
-    pricer.afford(no_substitution.cost(game), field, "Use fewer calls.")
+    seconds = no_substitution.cost(game) + replayed * discounting.cost(game)
+    pricer.afford(seconds, field, "Use fewer calls.")
     return Posting.of(game)
 
 

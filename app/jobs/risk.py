@@ -9,8 +9,11 @@ from app.jobs.pricer import Pricer, horizon_for
 from app.problems import InputError
 from app.schemas.answers import caveats
 from app.schemas.risk import CorrelationRisk, RiskRequest, RiskResponse
+from app.schemas.scene import Scene
 from engines.ctd import methods
+from engines.market.curve import Curve
 from engines.notices import TooMuchWorkError, UnsupportedError
+from engines.numerics import Array
 from engines.portfolio.risk import Exposure, awakened, pinned
 from engines.portfolio.valuation import coupons_move
 
@@ -40,13 +43,15 @@ def measure_risk(request: RiskRequest, pricer: Pricer) -> Outcome[RiskResponse]:
         for pair in combinations(used, 2)
     }
     incomplete = None in [*speeds.values(), *pairs.values()]
+    scene = amended.scene
+    deltas: dict[str, Array] = {
+        name: before.delta(name) - after.delta(name) for name in scene.given.curves
+    }
     response = RiskResponse(
         **amended.headline().model_dump(),
         buckets=amended.bucket_ends.tolist(),
-        delta={
-            name: (before.delta(name) - after.delta(name)).tolist()
-            for name in amended.scene.given.curves
-        },
+        delta={name: values.tolist() for name, values in deltas.items()},
+        base_delta=_base_delta(scene, deltas, before, after).tolist(),
         overnight_delta={
             name: (before.overnight_delta(name) - after.overnight_delta(name)).tolist()
             for name in amended.scene.market.currencies
@@ -59,6 +64,22 @@ def measure_risk(request: RiskRequest, pricer: Pricer) -> Outcome[RiskResponse]:
         warnings=caveats(amended.notices() + ([_NOT_AVAILABLE] if incomplete else [])),
     )
     return Outcome(response)
+
+
+def _base_delta(scene: Scene, deltas: dict[str, Array], before: Exposure, after: Exposure) -> Array:
+    """What bumping the base in the request gives: every curve that is built on it moves too."""
+    market, found = scene.market, deltas[scene.market.base].copy()
+    for name, form in scene.given.curves.items():
+        if form.fx_adjusted and form.fx_adjusted.foreign_discount is None:
+            # FX forwards pin the curve at their pillars, so it follows the base only between them.
+            def response(bump: Curve, name: str = name) -> Curve:
+                moved = scene.given.curve(name, market.base_curve + bump, scene.clock)
+                return moved + market.curves[name].scaled(-1)
+
+            found += before.delta_through(name, response) - after.delta_through(name, response)
+        elif not form.is_outright:
+            found += deltas[name]
+    return found
 
 
 def _less(first: float | None, second: float | None) -> float | None:

@@ -124,6 +124,7 @@ def _risk(a: RiskResponse) -> Table:
         for name, deltas in curves.items()
         for end, delta in zip(a.buckets, deltas, strict=True)
     ]
+    rows += [("base_delta", None, *pair) for pair in zip(a.buckets, a.base_delta, strict=False)]
     rows += [("vega", name, None, value) for name, value in a.vega.items()]
     rows += [("mean_reversion", name, None, value) for name, value in a.mean_reversion.items()]
     rows += [

@@ -12,7 +12,7 @@ from app.schemas.conventions import SwapConventions
 from app.schemas.csa import CsaInput
 from app.schemas.curve_forms import Pillars
 from app.schemas.engine import AutoEngine, Engine
-from app.schemas.fields import CallsPerYear, Flag, Schema, Time
+from app.schemas.fields import CALLS_PER_YEAR, CallsPerYear, Flag, Schema, Time
 from app.schemas.scene import SceneInput
 from app.schemas.times import Clock
 from app.schemas.trades import Trades
@@ -39,7 +39,7 @@ class AmendmentTerms(Schema):
     buckets: Annotated[list[Time], Field(min_length=1, max_length=MAX_BUCKETS)] | None = None
     """Where each maturity bucket ends, in increasing order: years, ISO dates or tenors. One more
     is added if flows come later. Default: a standard grid out to the last flow."""
-    calls_per_year: CallsPerYear = 12
+    calls_per_year: CallsPerYear = CALLS_PER_YEAR
     """For a CSA without substitution: how often collateral is called, besides on payment dates."""
 
     def bucket_ends(self, clock: Clock, last_flow: float) -> Array:

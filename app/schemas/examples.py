@@ -41,7 +41,50 @@ _GBP_OR_EUR = {
 
 _FLOORED: dict[str, Any] = {
     "market": {"currency": "EUR", "curves": {"EUR": {"flat_rate": 0.005}}},
-    "model": {"factors": {"EUR": {"volatility": 0.007, "mean_reversion": 0.05}}},
+    "model": {"rates": {"EUR": {"volatility": 0.007, "mean_reversion": 0.05}}},
+}
+
+_REAL_TERMS = {
+    "market": {
+        "valuation_date": "2026-03-16",
+        "currency": "USD",
+        "curves": {
+            "USD": {"flat_rate": 0.035},
+            "EUR": {"flat_spread": -0.001},
+            "CORP": {"flat_spread": 0.002},
+            "FUNDING": {"flat_spread": 0.008},
+        },
+        "currencies": {"EUR": {"fx_rate": 1.08, "overnight": {"flat_rate": 0.02}}},
+    },
+    "model": {
+        "rates": {
+            "USD": {"volatility": 0.009, "mean_reversion": 0.05},
+            "EUR": {"volatility": 0.007, "mean_reversion": 0.05},
+        },
+        "factors": {
+            "EUR": {
+                "volatility": {"pillars": [2, 10], "values": [0.003, 0.002]},
+                "mean_reversion": 0.1,
+            },
+            "CORP": {"volatility": 0.003, "mean_reversion": 0.3},
+            "FUNDING": {"volatility": 0.003, "mean_reversion": 0.2},
+        },
+        "correlations": [
+            {"between": ["rates.USD", "rates.EUR"], "value": 0.6},
+            {"between": ["CORP", "FUNDING"], "value": 0.7},
+            {"between": ["CORP", "EUR"], "value": 0.2},
+            {"between": ["EUR", "FUNDING"], "value": 0.1},
+        ],
+    },
+}
+_REAL_CSA = {
+    "eligible": ["USD", "EUR", "CORP"],
+    "margins": {"EUR": -0.001},
+    "floors": {"EUR": 0.0},
+    "haircuts": {"CORP": 0.15},
+    "repo_haircuts": {"CORP": 0.05},
+    "funding_curve": "FUNDING",
+    "margin_day_count": "ACT/360",
 }
 
 
@@ -118,8 +161,14 @@ CURVES: Examples = {
     ),
     "floored": _example(
         "A floor at zero",
-        "One currency, whose rate is floored. The base has a factor. Illustrative curve.",
-        _FLOORED | {"csa": {"eligible": ["EUR"], "floor": 0.0}},
+        "One currency, whose rate is floored. Illustrative curve.",
+        _FLOORED | {"csa": {"eligible": ["EUR"], "floors": {"EUR": 0.0}}},
+    ),
+    "real_terms": _example(
+        "A floor on EUR, and a bond at a haircut",
+        "Rates and spreads both move. EUR is floored at 0 in its own currency, and the bond's "
+        "haircut is funded. Illustrative curves.",
+        _REAL_TERMS | {"csa": _REAL_CSA, "tenors": ["1Y", "5Y", "10Y", "20Y"]},
     ),
 }
 
@@ -171,9 +220,20 @@ AMENDMENTS: Examples = {
         {
             "market": {"valuation_date": "2021-03-01", **_FLOORED["market"]},
             "model": _FLOORED["model"],
-            "before": {"eligible": ["EUR"], "floor": 0.0},
+            "before": {"eligible": ["EUR"], "floors": {"EUR": 0.0}},
             "after": {"eligible": ["EUR"]},
             "trades": [_swap("par", "payer", 1e8, 0.00494, "2021-03-03", "10Y")],
+        },
+    ),
+    "real_terms": _example(
+        "Floored EUR and a bond, to USD only",
+        "The counterparty posts on a receiver above par, and gives up its choice. Illustrative "
+        "curves.",
+        _REAL_TERMS
+        | {
+            "before": _REAL_CSA,
+            "after": {"eligible": ["USD"]},
+            "trades": [_swap("receiver", "receiver", 1e8, 0.045, "2026-03-18", "10Y")],
         },
     ),
 }
@@ -191,7 +251,8 @@ NO_SUBSTITUTION: Examples = {
                     "EUR": {"pillars": [1, 2], "forward_spreads": [0.02, -0.01]},
                 },
             },
-            "csa": {"eligible": ["USD", "EUR"]},
+            "model": {"factors": {"EUR": {"volatility": 0.0, "mean_reversion": 0.0}}},
+            "csa": {"eligible": ["USD", "EUR"], "initial_collateral": {"USD": 0.0}},
             "exposure": {"times": [0, 1, 2], "values": [1, 1]},
         },
     ),

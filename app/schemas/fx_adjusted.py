@@ -130,6 +130,12 @@ class CurveForm(PlainCurve):
     fx_adjusted: FxAdjusted | None = None
     """Foreign cash, from its own overnight curve and the cross-currency market."""
 
+    @property
+    def is_outright(self) -> bool:
+        """Whether it is given by its own rates or factors, and not over the base."""
+        spreads = self.flat_spread, self.zero_spreads, self.forward_spreads, self.fx_adjusted
+        return all(form is None for form in spreads)
+
     def resolve(
         self, base: Curve | None, clock: Clock, field: str, currency: str = "", name: str = ""
     ) -> Curve:

@@ -9,7 +9,7 @@ from pydantic import Field
 from app.problems import InputError, quote
 from app.schemas.answers import Answer, Caveat
 from app.schemas.csa import CsaInput
-from app.schemas.fields import MAX_PILLARS, Amount, CallsPerYear, Schema, Times
+from app.schemas.fields import CALLS_PER_YEAR, MAX_PILLARS, Amount, CallsPerYear, Schema, Times
 from app.schemas.scene import SceneInput
 from app.schemas.times import Clock
 from app.schemas.trades import Trades
@@ -47,7 +47,7 @@ class NoSubstitutionRequest(SceneInput):
     """The exposure at each call."""
     trades: Trades | None = None
     """Or trades, whose exposure is today's forward profile on the base curve."""
-    calls_per_year: CallsPerYear = 12
+    calls_per_year: CallsPerYear = CALLS_PER_YEAR
     """With `trades`: how often collateral is called, besides on each payment date."""
 
 

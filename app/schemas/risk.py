@@ -25,6 +25,9 @@ class RiskResponse(Compensation):
     """Where each bucket ends, in years from today. The first starts today."""
     delta: dict[str, list[float]]
     """By curve and bucket: for +1 bp on that curve's forwards alone, in `currency`."""
+    base_delta: list[float] = Field(default_factory=list)
+    """By bucket: for +1 bp on the base's forwards, with the curves that are given over the base
+    following it, in `currency`. It is what bumping the base in the request gives."""
     overnight_delta: dict[str, list[float]] = Field(default_factory=dict)
     """By other currency and bucket: for +1 bp on its own overnight curve, with the market's curves
     held, in `currency`. Floors and fixed rates depend on it."""

@@ -80,6 +80,11 @@ class Adjustments:
         """Those that solved any period."""
         return {methods.method_of(plan.options).name for plan in self.plans if plan.options}
 
+    def covering(self, others: list["Adjustments"]) -> "Adjustments":
+        """The same values, with bounds that reach each of the others' too."""
+        reach = [np.abs(other.values - self.values) + other.errors for other in others]
+        return replace(self, errors=np.max([self.errors, *reach], axis=0))
+
     def notices(self) -> list[Notice]:
         if self.worst <= self.tolerance:
             return []

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -14,17 +14,26 @@ from engines.portfolio.coupons import Coupons
 from engines.portfolio.valuation import Valuation
 
 
+class Shares(NamedTuple):
+    """Each trade's part of a book's value, and the valuation that its flows are listed on."""
+
+    valuation: Valuation
+    by_trade: Array
+
+
 @dataclass(frozen=True, eq=False)
 class Side:
     """The book under one CSA: in full, and if today's forwards came true.
 
     Attributes:
         errors: A bound for each payment time; None if the method has none.
+        shares: In full and intrinsic, if the trades' parts are not their values on its curve.
     """
 
     full: Valuation
     intrinsic: Valuation
     errors: Array | None
+    shares: tuple[Shares, Shares] | None = None
 
     @classmethod
     def of(
@@ -38,6 +47,14 @@ class Side:
     @property
     def value(self) -> float:
         return math.fsum(self.full.by_trade)
+
+    @property
+    def full_shares(self) -> Shares:
+        return self.shares[0] if self.shares else Shares(self.full, self.full.by_trade)
+
+    @property
+    def intrinsic_by_trade(self) -> Array:
+        return self.shares[1].by_trade if self.shares else self.intrinsic.by_trade
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +70,7 @@ class Amendment:
 
     @property
     def intrinsic_by_trade(self) -> Array:
-        return self.before.intrinsic.by_trade - self.after.intrinsic.by_trade
+        return self.before.intrinsic_by_trade - self.after.intrinsic_by_trade
 
     @property
     def intrinsic(self) -> float:

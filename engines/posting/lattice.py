@@ -113,6 +113,11 @@ def play(game: Game) -> tuple[Plan, Plan]:
     return Plan(*fine, error), Plan(*coarse, error)
 
 
+def play_coarsely(game: Game) -> Plan:
+    """The plan of the coarse lattice alone, which has no bound."""
+    return Plan(*lattices(game)[1].play(), math.inf)
+
+
 def cost(game: Game) -> float:
     """Estimated core-seconds. A call that moves much of the balance has a wide window to search."""
     cells, half, most = _resolution(game)

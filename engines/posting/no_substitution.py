@@ -1,7 +1,7 @@
 """A CSA without substitution: its exposure, its game, and the curve that the play comes to."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -24,16 +24,23 @@ def forward_exposure(book: Book, market: Market, calls_per_year: float) -> tuple
 
     Calls fall at even intervals, and on every payment date.
     """
-    times, slots = book.calendar
+    times = book.times
     regular = np.arange(math.ceil(book.horizon * calls_per_year)) / calls_per_year
     following = times[np.minimum(times.searchsorted(regular - _SAME_CALL), len(times) - 1)]
     calls = np.union1d(np.append(0.0, regular[following - regular > _SAME_CALL]), times)
-    base = market.base_curve
-    values = Valuation.of(book, base.discount(times), forward_growth(book, market)).by_period
+    return calls, exposure_on(book, forward_growth(book, market), market.base_curve, calls)
+
+
+def exposure_on(book: Book, growth: Array, curve: Curve, calls: Array) -> Array:
+    """The value on a curve of what is left to pay, at each of `calls` but the last."""
+    times, slots = book.calendar
+    values = Valuation.of(book, curve.discount(times), growth).by_period
     by_time = total(slots, values, len(times))
     left = np.cumsum(by_time[::-1])[::-1]
     left[np.abs(left) < 1e-13 * np.abs(by_time).sum()] = 0.0  # flows that cancel leave no exposure
-    return calls, left[times.searchsorted(calls[:-1], side="right")] / base.discount(calls[:-1])
+    return np.asarray(
+        left[times.searchsorted(calls[:-1], side="right")] / curve.discount(calls[:-1])
+    )
 
 
 def cost(game: Game) -> float:
@@ -60,6 +67,14 @@ class Posting:
     def value(self) -> float:
         return self.game.value(self.plan.earnings)
 
+    def worth_of_first_choice(self) -> float:
+        """The most that the value would move, if forwards came true and the first call's exposure
+        were already held in one of the collaterals."""
+        game, today = self.game, float(self.game.exposure[0])
+        games = (replace(game, held=held) for held in ((today, 0.0), (0.0, today)))
+        values = (other.value(exact.play(other).earnings) for other in games)
+        return max(abs(value - game.value(self.certain.earnings)) for value in values)
+
     def allocations(self) -> tuple[Array, Array]:
         """Each collateral's expected signed balance in each period."""
         second = np.sign(self.game.exposure) * self.plan.balances + 0.0
@@ -73,8 +88,8 @@ class Posting:
         and the bound allows for that.
         """
         game = self.game
-        intrinsic = _blend(game, self.certain, rates, base)
-        time_value = _blend(game, self.plan, rates, base) + intrinsic.scaled(-1.0)
+        intrinsic = blend(game, self.certain, rates, base)
+        time_value = blend(game, self.plan, rates, base) + intrinsic.scaled(-1.0)
         sizes, lengths = np.maximum(game.sizes, 1e-300), np.diff(game.times)
         grid = np.abs(np.cumsum(lengths * (self.plan.earnings - self.rough.earnings) / sizes))
         share = self.plan.balances / sizes
@@ -89,7 +104,8 @@ class Posting:
         )
 
 
-def _blend(game: Game, plan: Plan, rates: GaussianRates, base: Curve) -> Curve:
+def blend(game: Game, plan: Plan, rates: GaussianRates, base: Curve) -> Curve:
+    """The rate that a plan's collateral is expected to earn; the base's while none is held."""
     curves = (rates.curves[0], rates.curves[-1], base)
     knots = np.union1d(common_knots(curves), game.times)
     held = np.pad(game.sizes > 0, 1)

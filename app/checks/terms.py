@@ -1,0 +1,88 @@
+"""Warnings about a CSA's terms, and about the options of a request."""
+
+from collections.abc import Iterator
+
+from app.checks.codes import Code
+from app.checks.use import Use
+from app.problems import listing, quote
+from app.schemas.amendments import AmendmentTerms
+from app.schemas.fields import CALLS_PER_YEAR
+from app.schemas.fx_pairs import currency_named
+from app.schemas.no_substitution import NoSubstitutionRequest
+from engines.csa import Csa
+from engines.notices import Notice
+from engines.portfolio.valuation import WITHOUT_VOLATILITY
+
+
+def floor_in_market_currency(use: Use) -> Iterator[Notice]:
+    market, given = use.scene.market, use.scene.given
+    for field, csa in use.csas.items():
+        foreign = [
+            name
+            for name in csa.collateral
+            if name in market.currencies
+            or given.curves[name].fx_adjusted
+            or (currency_named(name) and name != market.currency)
+        ]
+        if csa.floor is not None and foreign:
+            yield Code.FLOOR_IN_MARKET_CURRENCY.notice(
+                f"{field}.floor applies to what {listing(foreign)} cash earns once it is swapped "
+                f"into {quote(market.currency)}. A CSA floors each currency's own rate, which can "
+                f"be far from that. If this one does, use {field}.floors, and give the overnight "
+                "curves in market.currencies."
+            )
+
+
+def ignored_terms(use: Use) -> Iterator[Notice]:
+    for field, csa in use.csas.items():
+        for term, reason in _ignored(csa):
+            yield Code.FIELD_IGNORED.notice(f"{field}.{term} is ignored, since {reason}.")
+
+
+def _ignored(csa: Csa) -> Iterator[tuple[str, str]]:
+    """Terms, each with why it does nothing and the mend."""
+    if csa.funding_curve and not csa.is_funded:
+        yield "funding_curve", "nothing is funded. Give collateral_ratio or haircuts, or remove it"
+    if csa.initial_collateral and csa.substitution:
+        yield (
+            "initial_collateral",
+            "it can be swapped at once. Set substitution to false, or remove it",
+        )
+    for term in ("margins", "floors"):
+        for name, value in getattr(csa, term).items():
+            if name in csa.fixed_rates and (value or term == "floors"):
+                yield (
+                    f"{term}.{name}",
+                    f"{quote(name)} pays its fixed rate alone. Keep one of the two",
+                )
+    if not csa.collateral:
+        for term in ("margins", "floor", "floors", "fixed_rates", "haircuts", "repo_haircuts"):
+            if getattr(csa, term) not in (None, {}):
+                yield term, "at a collateral_ratio of 0 nothing is posted. Remove it"
+
+
+def ignored_amendment_options(terms: AmendmentTerms, played: list[str]) -> Iterator[Notice]:
+    """`played` are the fields of the CSAs that have a choice but no substitution."""
+    if not played and terms.calls_per_year != CALLS_PER_YEAR:
+        yield Code.FIELD_IGNORED.notice(
+            "calls_per_year is ignored, since it applies to a CSA with two collaterals and "
+            "substitution false. Under any other, collateral is called all the time."
+        )
+    if played and terms.engine.method not in ("auto", *WITHOUT_VOLATILITY):
+        yield Code.FIELD_IGNORED.notice(
+            f"engine is ignored for {' and '.join(played)}, since a CSA without substitution is "
+            "always valued by playing its game."
+        )
+
+
+def ignored_game_options(request: NoSubstitutionRequest) -> Iterator[Notice]:
+    if request.exposure is not None and request.calls_per_year != CALLS_PER_YEAR:
+        yield Code.FIELD_IGNORED.notice(
+            "calls_per_year is ignored, since the calls are exposure.times. Remove it, or give "
+            "trades in place of the exposure."
+        )
+    if request.csa.substitution and "substitution" in request.csa.model_fields_set:
+        yield Code.FIELD_IGNORED.notice(
+            "csa.substitution is ignored, since this route always plays without. Read "
+            "value_with_substitution, or post the CSA to /v1/curves."
+        )

@@ -73,7 +73,9 @@ def check_spread_volatility(use: Use) -> Iterator[Notice]:
     pairs = {
         pair
         for csa in use.csas.values()
-        for pair in combinations(sorted({market.base, *use.factors(csa)}), 2)
+        for pair in combinations(
+            sorted({market.base, *use.factors(csa), *csa.curves & model.factors.keys()}), 2
+        )
     }
     implied = sorted(((_spread_volatility(model, pair), pair) for pair in pairs), reverse=True)
     wide = [

@@ -8,6 +8,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from app.checks.amounts import amount
 from app.problems import quote
 from app.schemas.market import ResolvedMarket
 from app.schemas.swaps import SwapTrade
@@ -65,7 +66,7 @@ class SwapTable:
         return f"{shown} and {more:,} more" if more > 0 else shown
 
     def amount(self, value: float) -> str:
-        return f"{abs(value):,.0f} {quote(self.market.given.currency)[1:-1]}"
+        return amount(abs(value), self.market.given.currency)
 
     @cached_property
     def live(self) -> Mask:

@@ -100,7 +100,7 @@ def _beside(rate: float, field: str, curve: Curve) -> Iterator[Notice]:
     levels = curve.zero_rate(np.array([0.25, 1.0, 5.0, 10.0]))
     low, high = float(levels.min()), float(levels.max())
     if not min(low, 0) + _LOWEST_RATE <= rate <= 0.045 + 1.5 * max(high, 0):
-        yield _as_percent(field, rate, f", where rates are {100 * low:.3g}% to {100 * high:.3g}%")
+        yield _as_percent(field, rate, f", where rates are near {50 * (low + high):.3g}%")
 
 
 def _as_percent(field: str, rate: float, context: str) -> Notice:

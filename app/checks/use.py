@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from app.checks.amounts import amount
 from app.schemas.curve_forms import PlainCurve
 from app.schemas.scene import Scene
 from engines.csa import Csa
@@ -71,19 +72,17 @@ class Use:
     def effect(self, integral: Callable[[Array], Array]) -> str:
         """In words, what a change in the discounting does, given its integral up to any times."""
         rate = float(integral(np.array([self.horizon]))[0]) / self.horizon
-        words = f"{rate / BASIS_POINT:.3g} bp in the zero rate at {self.horizon:.3g} years"
+        words = f"{rate / BASIS_POINT:z,.2f} bp in the zero rate at {self.horizon:.3g} years"
         if self.valuation is None:
             return words
         times, slots = self.valuation.book.calendar
         values = total(slots, self.valuation.by_period, len(times))
-        amount = abs(float(values @ np.expm1(-np.clip(integral(times), -50, None))))
-        return f"{words}, or {self.amount(amount)} on these trades"
+        change = abs(float(values @ np.expm1(-np.clip(integral(times), -50, None))))
+        return f"{words}, or {self.amount(change)} on these trades"
 
     def amount(self, value: float) -> str:
         """An estimate, to three digits."""
-        rounded = float(f"{value:.3g}")
-        digits = f"{rounded:,.0f}" if abs(rounded) >= 100 else f"{rounded:g}"
-        return f"{self.scene.given.currency} {digits}"
+        return amount(float(f"{value:.3g}"), self.scene.given.currency)
 
     @cached_property
     def _factors(self) -> dict[int, list[str]]:

@@ -24,16 +24,16 @@ def no_volatility(use: Use) -> Iterator[Notice]:
     rates = sorted({name for _, names in lacking.values() for name in names})
     if not (spreads or rates) or not use.horizon:
         return
-    outright = use.scene.model.is_outright(use.scene.market)
-    kind = "rate" if outright else "spread"
-    missing = [f"the {kind} of {quote(name)}" for name in spreads]
+    missing = [f"the spread of {quote(name)}" for name in spreads]
     missing += [f"the overnight rate of {quote(name)}" for name in rates]
     homes = ["model.factors"] * bool(spreads) + ["model.rates"] * bool(rates)
     message = (
         f"There is no factor for {', '.join(missing)}, so the time value that comes from "
         f"{'them' if len(missing) > 1 else 'it'} is left out."
     )
-    if not outright:
+    if use.scene.model.is_outright(use.scene.market):
+        message += " Move the base's factor to model.rates first."
+    else:
         field = max(lacking, key=lambda field: sum(map(len, lacking[field])))
         message += f" {_at_stake(use, use.csas[field], *lacking[field])}"
     yield Code.NO_VOLATILITY.notice(
@@ -54,6 +54,8 @@ def _lacking(use: Use, csa: Csa) -> tuple[list[str], list[str]]:
         currencies.add(market.currency)
     if market.base in model.factors:
         currencies.discard(market.currency)
+    if model.is_outright(market):  # a curve with no factor then gets `curve_frozen`
+        curves.clear()
     return (
         sorted(curves - {market.base, *model.factors}),
         sorted(currencies - model.rates.keys()),

@@ -49,7 +49,7 @@ def _on_disk() -> bool:
 
 def warm_up() -> None:
     """Price a small amendment by each method that takes it, on two factors and on one;
-    then a floored swap, and a game without substitution."""
+    then floored swaps, volatility by period on a grid, and a game without substitution."""
     pricer = Pricer(Settings(cache_bytes=0))
     example = AMENDMENTS["three_currencies"]["value"]
     request = example | {
@@ -61,7 +61,16 @@ def warm_up() -> None:
             with suppress(InputError):
                 trial = request | {"before": before, "engine": engine.model_dump()}
                 price_amendment(validate(trial, AmendmentRequest), pricer)
-    price_amendment(validate(AMENDMENTS["floor"]["value"], AmendmentRequest), pricer)
+    real, floored = AMENDMENTS["real_terms"]["value"], AMENDMENTS["floor"]["value"]
+    late = [request["trades"][0] | {"flows": [{"time": 20, "amount": 1}]}]
+    by_period = {"before": {"eligible": ["USD", "EUR", "CORP"]}, "engine": {"method": "fd"}}
+    for trial in (
+        floored | {"engine": {"tolerance_bp": 0.005}},
+        floored | {"model": None},
+        real | {"engine": {"tolerance_bp": 0.02}, "trades": late},
+        real | by_period | {"trades": request["trades"]},
+    ):
+        price_amendment(validate(trial, AmendmentRequest), pricer)
     posting = NO_SUBSTITUTION["swap"]["value"] | {"calls_per_year": 2}
     plan_posting(validate(posting, NoSubstitutionRequest), pricer)
 

@@ -154,11 +154,15 @@ def test_half_collateral_keeps_half_the_drift_and_a_quarter_of_the_variance(post
     )
 
 
-def test_a_ratio_needs_a_funding_curve_and_a_moving_one_warns(post, refusal):
+def test_a_ratio_needs_a_funding_curve_and_one_that_stays_still_warns(post, refusal):
     partial = {"eligible": ["USD"], "collateral_ratio": 0.5}
     assert "after.funding_curve" in refusal("amendments", BOOK | {"after": partial})
-    answer = post("amendments", BOOK | {"after": partial | {"funding_curve": "GBP"}})
-    assert [warning["code"] for warning in answer["warnings"]] == ["funding_without_volatility"]
+    funded = BOOK | {"after": partial | {"funding_curve": "GBP"}}
+    assert post("amendments", funded)["warnings"] == []
+    outright = {"factors": {"USD": {"volatility": 0.003, "mean_reversion": 0.05}}}
+    answer = post("amendments", funded | {"model": outright, "before": {"eligible": ["USD"]}})
+    codes = [warning["code"] for warning in answer["warnings"]]
+    assert codes == ["funding_without_volatility", "curve_frozen"]
 
 
 @pytest.mark.parametrize("buckets", [[5, 2], [0, 1], [1, "12M"]])

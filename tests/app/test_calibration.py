@@ -140,7 +140,7 @@ def test_flips_from_pillar_to_pillar_are_priced_in_a_warning(post):
             "tenors": [10],
         },
     )
-    assert codes(answer) == ["noisy_forwards"]
+    assert codes(answer) == ["noisy_forwards", "no_volatility"]
     assert float(re.search(r"add (\S+) bp", answer["warnings"][0]["message"])[1]) == pytest.approx(
         2
     )

@@ -177,15 +177,15 @@ def test_daily_pillars_to_fifty_years_give_the_curve_that_they_sample(post):
         ({"tenors": [35]}, "extrapolated"),
         ({"model.correlations": []}, "correlation_assumed"),
         ({"market.curves.GBP.flat_spread": -0.06}, "check_units"),
-        ({"market.curves.GBP": {"flat_rate": 0.5}}, "check_units"),
+        ({"market.curves.GBP": {"flat_rate": 0.5}}, "check_units check_fx_adjustment"),
         ({"csa.margins.EUR": -0.25}, "check_units"),
         ({"model.factors.EUR.volatility": 0.04, "tenors": [1]}, "check_units"),
-        ({"csa.floor": 0.0}, "floor_without_volatility"),
+        ({"csa.floor": 0.0}, "floor_in_market_currency no_volatility floor_without_volatility"),
         ({"engine.tolerance_bp": 1e-7, "tenors": [1]}, "tolerance_not_met"),
     ],
 )
 def test_each_warning_has_its_cause(post, changes, code):
-    assert codes(post("curves", changed(REQUEST, changes))) == [code]
+    assert codes(post("curves", changed(REQUEST, changes))) == code.split()
 
 
 def test_an_unused_curve_causes_no_warning(post):

@@ -7,7 +7,8 @@ import pytest
 
 from app.checks.curve_forms import ignored_curve_fields
 from app.checks.fx import fx_looks_inverted
-from app.schemas.market import MarketInput
+from app.checks.use import Use
+from app.schemas.scene import SceneInput
 from tests.helpers import changed
 
 TODAY, SPOT_DATE = date(2026, 1, 15), "2026-01-20"
@@ -51,8 +52,8 @@ def request(quoted, currency, name=None, **fields):
 
 
 def messages(check, body):
-    market = MarketInput.model_validate(body["market"]).resolve()
-    return [notice.message for notice in check(market, market.market.curves)]
+    scene = SceneInput(market=body["market"]).scene()
+    return [notice.message for notice in check(Use(scene, {}, 1.0, tuple(scene.market.curves)))]
 
 
 @pytest.fixture
@@ -187,8 +188,8 @@ def test_fields_that_a_form_has_no_use_for_are_named():
     }
     found = messages(ignored_curve_fields, {"market": {"currency": "USD", "curves": curves}})
     assert [message.split()[0] for message in found] == [
-        "market.curves.USD.interpolation",
         f"{FX}.collateral_rate.interpolation",
         f"{FX}.foreign_discount.interpolation",
         f"{FX}.pair",
+        "market.curves.USD.interpolation",
     ]

@@ -73,11 +73,7 @@ def test_losing_substitution_has_the_price_of_being_stuck(post):
     }
     answer = post("amendments", request)
     assert answer["compensation"] == pytest.approx(1e6 * (math.exp(-0.02) - math.exp(-0.01)))
-    assert (answer["payer"], answer["method_after"], answer["error"]) == (
-        "us",
-        "no_substitution",
-        0,
-    )
+    assert (answer["payer"], answer["method_after"]) == ("us", "no_substitution")
     swapped = post("amendments", request | {"before": STUCK, "after": FREE})
     assert swapped["compensation"] == -answer["compensation"]
     in_a = post("amendments", request | {"after": STUCK | {"initial_collateral": {"A": 1e6}}})
@@ -93,6 +89,62 @@ def test_substitution_is_worth_nothing_while_one_collateral_leads(post, model):
     for before in (FREE, STUCK, {"eligible": ["B"], "substitution": False}):
         answer = post("amendments", request | {"before": before, "after": STUCK})
         assert answer["compensation"] == pytest.approx(0, abs=0.05)
+
+
+def test_the_error_covers_an_exposure_that_grows_at_the_collaterals_own_rate(post):
+    """On the base the exposure is flat, so B is posted once. In truth it grows by 2% in the first
+    year, and that part is posted in A, which earns 1% more in the second."""
+    request = market([0.02, -0.01]) | {"before": {"eligible": ["A"]}, "after": STUCK}
+    answer = post("amendments", request | {"trades": [flows("a", (2, 1e6))], "calls_per_year": 1})
+
+    def value_if(share_of_b):
+        return 1e6 * math.exp(-0.02 + 0.01 * share_of_b)
+
+    assert answer["pv_after"] == pytest.approx(value_if(1))
+    miss = value_if(1) - value_if(math.exp(-0.02))
+    assert miss < answer["error"] < 1.5 * miss
+
+
+@pytest.mark.parametrize("model", [None, {"factors": {"B": FACTOR}}])
+def test_naming_another_base_moves_the_figure_by_less_than_its_error(post, model):
+    curves = {
+        "A": {"flat_rate": 0.04}, "C": {"flat_rate": 0.036},
+        "B": {"pillars": [5, 15, 30], "forward_rates": [0.046, 0.035, 0.043]},
+    }  # fmt: skip
+    request = {"model": model, "before": {"eligible": ["A"]}, "after": STUCK, "calls_per_year": 2}
+    request["trades"] = [flows("a", (12, -4e7), (30, 1e8))]
+    first, second = (
+        post("amendments", request | {"market": {"currency": "X", "base": base, "curves": curves}})
+        for base in ("AC" if model else "AB")
+    )
+    moved = abs(first["compensation"] - second["compensation"])
+    assert 100 < moved < min(first["error"], second["error"])
+    assert model or first["error"] < 0.1 * abs(first["compensation"])
+
+
+@pytest.mark.parametrize("rest", [(30, 1.0), (30, -1.0), (3, 1.0), (11, -1.0)])
+def test_the_split_by_trade_is_continuous_as_a_book_nets_to_nothing(post, rest):
+    request = market([0.004] * 10 + [-0.003] * 20, 0.04) | {"before": FREE, "after": STUCK}
+
+    def split(size):
+        trades = [flows("long", (30, 1e8)), flows("hedge", (30, -1e8)), flows("rest", (rest[0], rest[1] * size))]  # fmt: skip
+        answer = post("amendments", request | {"trades": trades, "calls_per_year": 1})
+        shares = [trade["compensation"] for trade in answer["trades"]]
+        assert sum(shares) == pytest.approx(answer["compensation"], abs=1e-6)
+        assert sum(trade["intrinsic"] for trade in answer["trades"]) == pytest.approx(answer["intrinsic"], abs=1e-6)  # fmt: skip
+        return max(map(abs, shares))
+
+    assert split(0) == pytest.approx(0, abs=1e-6)
+    assert all(split(size) < size for size in (1, 1e3, 1e6))
+
+
+def test_trades_that_do_not_net_are_each_discounted_on_the_books_curve(post):
+    trades = [flows("short", (1, 1e6)), flows("long", (2, 3e6))]
+    request = market([0.02, -0.01]) | {"before": FREE, "after": STUCK, "trades": trades}
+    answer = post("amendments", request | {"calls_per_year": 1, "include_flows": True})
+    expected = [1e6 * math.exp(-0.02), 3e6 * math.exp(-0.01)]
+    assert [trade["pv_after"] for trade in answer["trades"]] == pytest.approx(expected)
+    assert [trade["flows"][0]["pv_after"] for trade in answer["trades"]] == pytest.approx(expected)
 
 
 def test_without_substitution_the_value_lies_between_free_choice_and_none(post):

@@ -137,3 +137,23 @@ def test_risk_past_the_budget_is_refused(refusal):
         "buckets": list(range(1, 13)),
     }
     assert "fewer buckets" in refusal("amendments/risk", request)["engine"]
+
+
+FX_QUOTES = {"collateral_rate": {"flat_rate": 0.02}, "spot": 1.1, "pillars": [3.5, 12], "fx_forwards": [1.1 * math.exp(0.006), 1.1 * math.exp(-0.005)]}  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        {"pillars": [4, 12], "forward_spreads": [0.001, -0.001]},
+        {"pillars": [4, 12], "forward_rates": [0.02, 0.018]},
+        {"fx_adjusted": {"collateral_rate": {"flat_rate": 0.02}, "foreign_discount": {"flat_rate": 0.0195}}},
+        {"fx_adjusted": FX_QUOTES},
+    ],
+    ids=["spread", "outright", "two curves", "fx forwards"],
+)  # fmt: skip
+def test_the_base_delta_is_what_bumping_the_base_in_the_request_gives(post, bumped, form):
+    request = changed(SWAPS, {"market.curves.EUR": form, "market.curves.GBP": {"flat_spread": 0}})
+    expected = [bumped(request, f"market.curves.USD.forward_rates.{k}", 1e-4, -1e-4) / 2 for k in range(3)]  # fmt: skip
+    found = post("amendments/risk", request)["base_delta"]
+    assert found == pytest.approx(expected, abs=0.01 * np.abs(expected).max())

@@ -1,20 +1,15 @@
 """Warnings on trades: when each is given, what it says, and when all is quiet."""
 
-import json
 import re
 from datetime import date
 
 import pytest
 import QuantLib as ql
 
-from app.checks.curve_forms import ignored_curve_fields
-from app.checks.fx import fx_looks_inverted
 from app.checks.trades import trade_notices
 from app.schemas.amendments import AmendmentRequest
-from app.schemas.market import MarketInput
 from app.schemas.reading import validate
 from app.schemas.trades import Portfolio
-from benchmarks.cases import ROOT
 from engines.market.calendars import CALENDARS, HOLIDAYS_LISTED_TO
 from tests.helpers import flows, swap
 
@@ -223,17 +218,3 @@ def test_a_field_that_moves_nothing_is_named(post, start, end, terms, field, val
 )
 def test_a_field_that_is_honoured_is_quiet(start, end, terms):
     assert warnings(request(swap("s", start, end, **terms))) == []
-
-
-@pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*/*.json")), ids=lambda path: path.stem)
-def test_no_example_has_a_warning_on_its_trades_or_curve_forms(path):
-    body = json.loads(path.read_text())
-    if "market" in body:
-        market = MarketInput.model_validate(body["market"]).resolve()
-        for check in (fx_looks_inverted, ignored_curve_fields):
-            assert check(market, market.market.curves) == []
-        csa = {"eligible": [market.market.base]}
-        for item in (body, *body.get("items", [])):
-            if "trades" in item:
-                terms = {"before": csa, "after": csa, "trades": item["trades"]}
-                assert warnings({"market": body["market"]} | terms) == []

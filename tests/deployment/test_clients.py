@@ -8,8 +8,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from app import replies
 from app.jobs import batches
-from app.routes import posting
 from app.runtime.settings import Settings
 from app.schemas.examples import AMENDMENTS, CURVE_BATCHES, CURVES
 from engines.ctd import methods
@@ -148,7 +148,7 @@ def test_what_is_not_a_request_in_http_1_gets_a_problem(server, data):
 
 
 def test_a_queued_request_whose_client_left_frees_its_place_and_is_not_priced(server, hold):
-    gate = hold(posting, "render")
+    gate = hold(replies, "reply")
     with sending(server, message()) as first:
         eventually(lambda: gate.calls)
         queued = sending(server, message(BODY + b" "))
@@ -191,7 +191,7 @@ def test_an_amendment_whose_client_left_does_not_solve_its_second_curve(server, 
 
 
 def test_a_drain_that_runs_out_answers_running_and_queued_requests_with_a_problem(server, hold):
-    gate = hold(posting, "render")
+    gate = hold(replies, "reply")
     with sending(server, message()) as running:
         eventually(lambda: gate.calls)
         with sending(server, message()) as queued:

@@ -68,7 +68,9 @@ def sampling_error(rates: GaussianRates, timeline: Timeline, run: Run, points: i
     # An option too far out of the money for any point to reach still has some value.
     volatility = (np.abs(rates.rows) @ rates.volatility).max()
     unseen = 0.004 * np.sqrt(np.minimum(timeline.coarse.times, 1)) * volatility
-    noise = timeline.coarse.widths * np.maximum(run.even_rest, unseen)
+    # One that only a few points reach is mostly beyond quadratic, and gains little from evenness.
+    rarity = np.clip(run.rest / np.maximum(run.norms, 1e-300), 1, 2.5)
+    noise = timeline.coarse.widths * np.maximum(rarity * run.even_rest, unseen)
     standard_error = gain * np.sqrt(np.cumsum(noise**2) / points)
     return np.asarray(3 * standard_error + 0.5 * np.cumsum(noise) / points)
 

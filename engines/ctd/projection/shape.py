@@ -142,8 +142,9 @@ def _march(
     size, products = loadings.shape[1], len(basis.norms)
     within, h, change = np.zeros(len(guide.widths)), np.zeros(products), np.zeros(products)
     rows, work = np.empty((products, LANES), np.float32), np.empty((6, LANES), np.float32)
-    m, s, kept = np.zeros(size), np.zeros((size, size)), np.empty((2, size))
-    with_z = np.zeros((size, size))  # Cov(x, the last step's z)
+    m, kept = np.zeros(size), np.empty((2, size))
+    s: Array = np.zeros((size, size))
+    with_z: Array = np.zeros((size, size))  # Cov(x, the last step's z)
     h[0], quadratics = 1.0, (size + 1) * (size + 2) // 2
     for k in range(len(within)):
         width, sampled = guide.widths[k], guide.times[k] >= FIRST_TIME
@@ -158,9 +159,10 @@ def _march(
 
         g = product(guide.slopes[k : k + 1], root)
         bends = product(root.T, product(guide.curvatures[k], root))
-        stiffness = width * bends
+        stiffness = np.empty((size, size))
         for c in range(size):
-            stiffness[c, c] += 1.0
+            for e in range(size):
+                stiffness[c, e] = (c == e) + width * bends[c, e]
         shrink = inverse_of_lower(cholesky(stiffness))
         variance = product(shrink.T, shrink)
         mean = product(g, variance)[0]
@@ -196,8 +198,8 @@ def _march(
             for place in range(products):
                 h[place] *= scale
 
-        with_z[:] = product(root, variance)
-        s[:] = product(with_z, root.T)
+        with_z = product(root, variance)
+        s = product(with_z, root.T)
         for a in range(size):
             for c in range(size):
                 m[a] += root[a, c] * mean[c]

@@ -28,7 +28,16 @@ def test_auto_is_within_a_tenth_of_a_basis_point_and_says_so(name):
     assert bounds.max() <= 0.1
 
 
-@pytest.mark.parametrize("name", CASES[:14])
+@pytest.mark.parametrize(
+    "name",
+    [
+        *CASES[:14],
+        "rates_and_spreads",
+        "foreign_floor",
+        "floor_seen_from_euro",
+        "volatility_by_period",
+    ],
+)
 def test_fd_is_within_a_fiftieth_of_a_basis_point(name):
     assert errors_and_bounds(name, fd.Options())[0].max() <= 0.02
 
@@ -41,7 +50,14 @@ def test_default_mc_is_within_0_15_basis_points(name):
 @pytest.mark.parametrize("name", CASES)
 def test_projection_is_close_unless_the_case_is_stressed(name):
     errors, _ = errors_and_bounds(name, projection.Options())
-    assert errors.max() <= (1.5 if name == "two_rates_stressed" else 0.06)
+    floored = name in ("foreign_floor", "floors_and_choice", "floor_seen_from_euro")
+    assert errors.max() <= (1.5 if name == "two_rates_stressed" else 0.3 if floored else 0.06)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_second_pass_takes_out_the_error_of_floors_and_stress(name):
+    errors, _ = errors_and_bounds(name, projection.Options(shaped=True))
+    assert errors.max() <= (0.4 if name == "two_rates_stressed" else 0.06)
 
 
 def test_two_factor_fd_is_second_order_before_extrapolation():

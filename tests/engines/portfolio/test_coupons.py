@@ -8,8 +8,13 @@ import pytest
 from engines.csa import Csa, Factor, FactorModel, Market
 from engines.ctd import fd
 from engines.market.curve import Curve
+from engines.market.dates import Tenor
 from engines.model import Template
 from engines.numerics import decay_integral, lagged_integral
+from engines.portfolio.adjustments import FloatingCoupons
+from engines.portfolio.booking import book_of
+from engines.portfolio.floating_rate import FloatingRate, Period
+from engines.portfolio.trades import OVERNIGHT_CONVENTIONS, Swap
 from engines.portfolio.valuation import coupons_under
 from tests.helpers import BP, stepped
 
@@ -89,3 +94,31 @@ def test_with_no_collateral_a_coupon_has_the_convexity_of_ho_lee():
     found, bound = coupons.adjustments(*np.array([[9.0], [10.0], [10.0]]))
     expected = 1e-4 * ((1000 - 729) / 6 + (9 + 1 / 3) / 2)
     assert abs(found[0] - expected) <= bound[0] < 0.1 * BP
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_one_period_solved_as_two_curves_is_within_its_bound_of_the_exact_one(seed):
+    case = draw(seed)
+    rate = FloatingRate.under(*case)
+    for period in PERIODS[[1, 2, 4]]:
+        found, bound = rate.solved(Period(*period), fd.Options(), Template(rate.discounting, np.zeros(0)))  # fmt: skip
+        assert abs(found - exact_adjustment(*case, *period)) <= bound + 0.001 * BP
+        assert bound < 0.05 * BP * (period[1] - period[0])
+
+
+@pytest.mark.parametrize(("volatility", "floor"), [(0.012, 0.0), (0.009, 0.01)])
+def test_periods_between_those_solved_are_within_their_bound_and_the_tolerance(volatility, floor):
+    market = Market({"A": stepped([3, 11, 30], [0.002, 0.012, 0.006])}, "A")
+    case = Csa(("A",), floor=floor), market, FactorModel({"A": Factor(volatility, 0.02)})
+    terms = OVERNIGHT_CONVENTIONS["EUR"]._replace(float_frequency=Tenor(6, 0))
+    book = book_of([Swap(1.0, 0.0, 45_000, 45_000 + 30 * 365, terms, "A")], 45_000)
+    coupons, weights = FloatingCoupons(book, *case, 31.0), np.ones(len(book.floats))
+    assert coupons.within(1.0, weights).worst > 0.1 * BP
+    found = coupons.within(0.1 * BP, weights)
+    assert (found.methods, found.notices()) == ({"fd"}, [])
+    (family,) = found.plans[0].families
+    assert len(family.solved) < len(family.members) / 4
+    periods = book.periods
+    for place in np.flatnonzero(book.floats)[3::4]:
+        exact = exact_adjustment(*case, periods.starts[place], periods.ends[place], periods.payments[place])  # fmt: skip
+        assert abs(found.values[place] - exact) <= found.errors[place] + 0.002 * BP

@@ -1,16 +1,18 @@
 """Is `error_bp` honest? Each method's bound, against a much finer run, on random models."""
 
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 
 from benchmarks.measure import against, table
-from benchmarks.random_models import draw, much_finer
+from benchmarks.random_models import Case, draw, draw_terms, much_finer
 from engines.ctd import auto, fd, mc, methods, projection
 from engines.numerics import BASIS_POINT, Array
 
-# The projection's bound was fitted on seeds from 1,000 up, so these models are new to it.
-_SEEDS = range(200)
+# The projection's bounds were fitted on seeds from 1,000 up, so these models are new to them.
+_STUDIES = {"Plain": (draw, range(200)), "Real terms": (draw_terms, range(100))}
 _OPTIONS: dict[str, methods.Options] = {
     "auto": auto.Options(),
     "projection": projection.Options(),
@@ -19,12 +21,14 @@ _OPTIONS: dict[str, methods.Options] = {
 }
 
 
-def compare(seed: int, seconds: float = 2.0) -> dict[str, Array]:
+def compare(
+    seed: int, seconds: float = 2.0, drawn_by: Callable[[int], Case] = draw
+) -> dict[str, Array]:
     """For each method, two rows in bp: the distance to the finer run, and the bound.
 
     Where `auto` itself needs Monte Carlo, the finer run gets eight times the work.
     """
-    case = draw(seed)
+    case = drawn_by(seed)
     curves = {
         name: methods.solve(case.rates, case.horizon, options)
         for name, options in _OPTIONS.items()
@@ -41,23 +45,29 @@ def compare(seed: int, seconds: float = 2.0) -> dict[str, Array]:
 
 
 def run() -> dict[str, str]:
-    with ProcessPoolExecutor() as pool:
-        results = list(pool.map(compare, _SEEDS))
-    rows, headline = [], ""
-    for name in _OPTIONS:
-        found = [result[name] for result in results if name in result]
-        distance, bound = np.concatenate(found, axis=1)
-        covered = 100 * float(np.mean(distance <= bound))
-        rows.append(
-            [
-                f"`{name}`" + (f", {mc.FIRST_PATHS:,} paths" if name == "mc" else ""),
-                f"{len(found)}, {len(bound):,}",
-                f"{covered:.2f}%",
-                against(covered, 99, "%", most=False)[1],
-                *against(float(np.median(bound)), 0.1, " bp"),
-                f"{100 * np.mean(bound <= 0.1):.0f}%",
-            ]
-        )
-        headline = headline or f"{covered:.1f}% of points on {len(found)} random models"
-    header = ["Method", "Models, points", "Covered", "Target", "Median bound", "Target"]
-    return {"error-bounds": table([*header, "Bounds within 0.1 bp"], rows), "coverage": headline}
+    rows, all_auto = [], []
+    for study, (drawn_by, seeds) in _STUDIES.items():
+        with ProcessPoolExecutor() as pool:
+            results = list(pool.map(partial(compare, drawn_by=drawn_by), seeds))
+        all_auto += [result["auto"] for result in results]
+        rows += [[study, *_row(name, results)] for name in _OPTIONS]
+    distance, bound = np.concatenate(all_auto, axis=1)
+    header = ["Models", "Method", "Count, points", "Covered", "Target", "Median bound", "Target"]
+    return {
+        "error-bounds": table([*header, "Bounds within 0.1 bp"], rows),
+        "coverage": f"{np.mean(distance <= bound):.1%} of points on {len(all_auto)} random models",
+    }
+
+
+def _row(name: str, results: list[dict[str, Array]]) -> list[str]:
+    found = [result[name] for result in results if name in result]
+    distance, bound = np.concatenate(found, axis=1)
+    covered = 100 * float(np.mean(distance <= bound))
+    return [
+        f"`{name}`" + (f", {mc.FIRST_PATHS:,} paths" if name == "mc" else ""),
+        f"{len(found)}, {len(bound):,}",
+        f"{covered:.2f}%",
+        against(covered, 99, "%", most=False)[1],
+        *against(float(np.median(bound)), 0.1, " bp"),
+        f"{100 * np.mean(bound <= 0.1):.0f}%",
+    ]

@@ -33,6 +33,7 @@ _TARGETS: list[tuple[str, str, methods.Options, float]] = [
     ("`fd`", "thesis", fd.Options(), 0.5),
     ("`projection`", "market_2025", projection.Options(), 1),
     ("`fd`, two factors", "three_currencies", fd.Options(), 50),
+    ("`auto`", "floors_and_choice", auto.Options(), 2),
     ("`ci`, optimal", "thesis", ci.Options("optimal"), 0.3),
     ("`ci`, variance", "thesis", ci.Options("variance"), 0.3),
     ("`analytic`, order 1", "thesis", analytic.Options(1), 0.3),

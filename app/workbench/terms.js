@@ -73,10 +73,15 @@ export function syncCorrelations() {
 }
 
 // The base's factor counts even if it is not eligible, since coupons move with it.
-function withFactors() {
+// A volatility of 0 is sent too, since it says that a curve is meant to stay still.
+function withVolatility() {
   const base = (market.base ?? market.currency).toLowerCase();
   const used = (row) => ticked(row) || row.dataset.name.toLowerCase() === base;
-  return [...curves.rows].filter((row) => Number(field(row, "volatility").value) > 0 && used(row));
+  return [...curves.rows].filter((row) => field(row, "volatility").value !== "" && used(row));
+}
+
+function withFactors() {
+  return withVolatility().filter((row) => Number(field(row, "volatility").value) > 0);
 }
 
 export function addTrade(type, values) {
@@ -119,7 +124,7 @@ export function request() {
     mean_reversion: Number(field(row, "mean_reversion").value),
   });
   const model = {
-    factors: Object.fromEntries(withFactors().map((row) => [row.dataset.name, factor(row)])),
+    factors: Object.fromEntries(withVolatility().map((row) => [row.dataset.name, factor(row)])),
     correlations: [...correlations.querySelectorAll("input")].map((input) => ({
       between: JSON.parse(input.dataset.pair),
       value: Number(input.value),

@@ -137,11 +137,13 @@ def _spread(rng: np.random.Generator, scale: float) -> Curve:
 
 def much_finer(case: Case, seconds: float) -> CurveEstimate:
     """Four times the default grid in each direction; or three times the steps of `mc`, with as
-    many paths as `seconds` buy and a seed of its own."""
+    many paths as `seconds` buy and a seed of its own. Two seconds buy at least 131,072."""
     if Factors.count(case.rates) <= 2 and not Factors.of(case.rates).relative:
         return fd.solve(case.rates, case.horizon, fd.Options(refinement=2))
     steps_per_year = 3 * default_steps_per_year(case.rates, least=4)
     unit = mc.Options(16 * mc.PATH_UNIT, steps_per_year)
     units = round(16 * seconds / mc.cost(case.rates, case.horizon, unit))
-    options = mc.Options(max(units, 2) * mc.PATH_UNIT, steps_per_year, seed=2718)
+    options = mc.Options(
+        max(units, round(8 * min(seconds, 2))) * mc.PATH_UNIT, steps_per_year, seed=2718
+    )
     return mc.solve(case.rates, case.horizon, options)

@@ -1,8 +1,8 @@
 """The candidate rates of a CSA, as means plus loadings on Gaussian factors."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import NamedTuple
+from functools import cache, cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -93,7 +93,7 @@ class GaussianRates:
     @cached_property
     def rows(self) -> Array:
         """B, whether or not it was given."""
-        return np.eye(len(self.names)) if self.loadings is None else self.loadings
+        return _identity(len(self.names)) if self.loadings is None else self.loadings
 
     @cached_property
     def diffusion(self) -> Array:
@@ -108,6 +108,19 @@ class GaussianRates:
         diffusions = self.diffusion * shares[:, None, :] * shares[:, :, None]
         return Process(self.mean_reversion, starts, diffusions)
 
+    @cached_property
+    def marginal_process(self) -> Process:
+        """`process` less the correlations that no single rate depends on, which is quicker."""
+        if self.loadings is not None or self.drifts is not None:
+            return self.process
+        kappa, starts, diffusions = self.process
+        return Process(kappa, starts, diffusions * self.rows)
+
+    @cached_property
+    def worked_out(self) -> dict[object, Any]:
+        """What methods have derived from these rates, for when they are costed and then run."""
+        return {}
+
     @property
     def fitted(self) -> bool:
         """Whether each rate alone reprices its curve."""
@@ -116,7 +129,7 @@ class GaussianRates:
     @cached_property
     def has_time_value(self) -> bool:
         """Whether volatility can move the curve off the intrinsic one."""
-        return bool(self.volatility.any()) and not (len(self.names) == 1 and self.fitted)
+        return any(self.volatility.tolist()) and not (len(self.names) == 1 and self.fitted)
 
     def covariance(self, times: Array) -> Array:
         """Cov(x_a(t), x_b(t)), shape (times, p, p)."""
@@ -124,7 +137,8 @@ class GaussianRates:
 
     def moments(self, times: Array) -> RateMoments:
         drifts = _NO_DRIFTS if self.drifts is None else self.drifts
-        found = rate_moments(self.process, self.rows, drifts, np.ascontiguousarray(times, float))
+        times = np.ascontiguousarray(times, float)
+        found = rate_moments(self.marginal_process, self.rows, drifts, times)
         drift = self.convexity_weight * found[1] if self.drifts is None else found[2]
         return RateMoments(found[0], found[1], drift)
 
@@ -148,6 +162,11 @@ class Template:
 
     rates: GaussianRates
     breaks: Array
+
+
+@cache
+def _identity(size: int) -> Array:
+    return np.eye(size)
 
 
 @kernel

@@ -40,6 +40,14 @@ def kernel(function: _Function) -> _Function:
     return cast(_Function, KERNELS[-1])
 
 
+def inlined(function: _Function) -> _Function:
+    """Part of a kernel's inner loop, written into each kernel that calls it.
+
+    A call would count references to each of its arrays, which can cost more than its work.
+    """
+    return cast(_Function, _compile(inline="always")(function))
+
+
 def decay_integral(rate: Array | float, time: Array | float) -> Array:
     """G(rate, time): the integral of exp(-rate * s) over [0, time]; exact at rate 0."""
     return np.asarray(time * exprel(-rate * time))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engines.numerics import Array, decay, kernel
+from engines.numerics import Array, decay, inlined, kernel
 
 # Below this sum of two exponents the closed forms cancel, and their series take over.
 _SMALL = 1e-3
@@ -25,15 +25,17 @@ class Process(NamedTuple):
     diffusions: Array
 
 
-@kernel
+@inlined
 def period_at(process: Process, time: float) -> int:
     """The period that runs just after `time`."""
-    if len(process.starts) == 1:
-        return 0
-    return max(int(np.searchsorted(process.starts, time, side="right")) - 1, 0)
+    period, last = 0, len(process.starts) - 1
+    while period < last:
+        middle = (period + last + 1) // 2
+        period, last = (middle, last) if process.starts[middle] <= time else (period, middle - 1)
+    return period
 
 
-@kernel
+@inlined
 def advance(process: Process, covariance: Array, start: float, gap: float, kept: Array) -> None:
     """Move a covariance of the factors `gap` years on from `start`, in place.
 
@@ -49,9 +51,11 @@ def advance(process: Process, covariance: Array, start: float, gap: float, kept:
         last = period + 1 == len(starts) or starts[period + 1] >= start + gap
         width = gap if last else starts[period + 1] - start
         for i in range(len(kappa)):
-            kept[1, i] = kappa[i] * decay(kappa[i], width)
+            kept[1, i] = -math.expm1(-kappa[i] * width) if kappa[i] else 0.0
             kept[0, i] *= 1 - kept[1, i]
             for j in range(i + 1):
+                if covariance[i, j] == 0 and diffusions[period, i, j] == 0:
+                    continue
                 lost = kept[1, i] + kept[1, j] - kept[1, i] * kept[1, j]
                 speed = kappa[i] + kappa[j]
                 span = lost / speed if speed * width > 1e-15 else width
@@ -139,7 +143,7 @@ def _at_starts(process: Process) -> Array:
     return at_starts
 
 
-@kernel
+@inlined
 def _carry(
     process: Process, at_starts: Array, period: int, time: float, moments: Array, work: Array
 ) -> None:
@@ -153,6 +157,9 @@ def _carry(
         work[0, i], work[1, i], work[2, i] = 1 - kappa[i] * g, g, _ramp(kappa[i], t, g)
     for i in range(len(kappa)):
         for j in range(len(kappa)):
+            if not period and process.diffusions[0, i, j] == 0:
+                moments[0, i, j] = moments[1, i, j] = moments[2, i, j] = 0.0
+                continue
             e_i, g_i, e_j, g_j = work[0, i], work[1, i], work[0, j], work[1, j]
             a, b = kappa[i] * t, kappa[j] * t
             if a + b > _SMALL:

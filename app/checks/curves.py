@@ -17,11 +17,11 @@ _SMALL = 0.02 * BASIS_POINT
 
 
 def extrapolated(use: Use) -> Iterator[Notice]:
-    curves = {quote(name): use.scene.market.curves[name] for name in use.curves}
-    curves |= {f"The overnight curve of {quote(name)}": c for name, c in use.overnights.items()}
+    curves = [("", name, use.scene.market.curves[name]) for name in use.curves]
+    curves += [("The overnight curve of ", *named) for named in use.overnights.items()]
     short = [
-        f"{name} ends at {curve.last_pillar:.6g} years"
-        for name, curve in curves.items()
+        f"{kind}{quote(name)} ends at {curve.last_pillar:.6g} years"
+        for kind, name, curve in curves
         if use.horizon > curve.last_pillar + 1e-9
     ]
     if short:

@@ -52,9 +52,8 @@ def check_fx_adjustment(use: Use) -> Iterator[Notice]:
             or not use.scene.given.curves[name].is_outright
         ):
             continue
-        spread = market.curves[name] + market.base_curve.scaled(-1)
         times = np.minimum([30.0, max(use.horizon, 1.0)], market.curves[name].last_pillar)
-        gaps = spread.zero_rate(times)
+        gaps = (market.curves[name].integral(times) - market.base_curve.integral(times)) / times
         if abs(gap := gaps[widest := np.abs(gaps).argmax()]) > _WIDEST_BASIS:
             yield Code.CHECK_FX_ADJUSTMENT.notice(
                 f"{quote(name)} is {abs(gap) / BASIS_POINT:,.0f} bp from the base at "

@@ -8,7 +8,7 @@ from engines.ctd.estimate import CurveEstimate, ErrorBound
 from engines.ctd.timeline import Timeline
 from engines.market.curve import Curve
 from engines.model import GaussianRates, RateMoments
-from engines.numerics import Array, kernel, running_total
+from engines.numerics import Array, kernel
 
 # A second-order run is off by a third of its distance from the coarse one, and much less once
 # extrapolated. Half leaves room for grids on which the order is not yet 2.
@@ -38,15 +38,14 @@ def combine(
         own_error: The method's bound on its other errors in ln D, at each panel's end;
             infinite where it has none.
     """
-    edges = timeline.edges
-    alone = running_total(timeline.coarse.forwards * timeline.coarse.widths[:, None])
-    own_errors = np.fmin(np.broadcast_to(own_error, coarse.shape), _UNKNOWN)
+    edges, own_errors = timeline.edges, np.empty(len(coarse))
+    np.fmin(own_error, _UNKNOWN, out=own_errors)
     if not math.isfinite(fine.sum() + coarse.sum()):
         fine, coarse = np.zeros_like(fine), np.zeros_like(coarse)
         own_errors[:] = _UNKNOWN
     means, step_errors = _richardson(fine, coarse)
-    own_errors += _STEP_SHARE * np.cumsum(step_errors * timeline.coarse.widths)
-    bounds = _confine(edges, means, own_errors, timeline.blur, alone, rates.moments(edges))
+    errors = own_errors, step_errors, timeline.blur
+    bounds = _confine(edges, means, errors, timeline.coarse.forwards, rates.moments(edges))
     curve = _curve(timeline, means, fine)
     return CurveEstimate(method, rates.envelope.curve, curve, ErrorBound(edges[1:], bounds))
 
@@ -56,36 +55,52 @@ def time_value(timeline: Timeline, fine: Array, coarse: Array) -> Curve:
     return _curve(timeline, _richardson(fine, coarse)[0], fine)
 
 
+@kernel
 def _richardson(fine: Array, coarse: Array) -> tuple[Array, Array]:
     """Each panel's extrapolated mean forward, and the distance between the two runs."""
-    mean = 0.5 * (fine[::2] + fine[1::2])
-    return mean + (mean - coarse) / 3, np.abs(mean - coarse)
+    means, distances = np.empty(len(coarse)), np.empty(len(coarse))
+    for p in range(len(coarse)):
+        mean = 0.5 * (fine[2 * p] + fine[2 * p + 1])
+        means[p], distances[p] = mean + (mean - coarse[p]) / 3, abs(mean - coarse[p])
+    return means, distances
 
 
 def _curve(timeline: Timeline, means: Array, fine: Array) -> Curve:
     """In each panel, a line with that mean and the slope of the two fine steps."""
-    rise = 2 * (fine[1::2] - fine[::2])
-    return Curve(timeline.edges[:-1], means - 0.5 * rise, rise / timeline.coarse.widths)
+    half = fine[1::2] - fine[::2]
+    return Curve(timeline.edges[:-1], means - half, (half + half) / timeline.coarse.widths)
 
 
 @kernel
 def _confine(
-    edges: Array, means: Array, errors: Array, blur: Array, alone: Array, moments: RateMoments
+    edges: Array,
+    means: Array,
+    errors: tuple[Array, Array, Array],
+    forwards: Array,
+    moments: RateMoments,
 ) -> Array:
-    """Move `means` inside the limits, and return the bound on the zero rate in each panel."""
-    deviations, convexity, drifts = moments
-    n = alone.shape[1]
+    """Move `means` inside the limits, and return the bound on the zero rate in each panel.
+
+    Args:
+        errors: The method's own so far; the distance between the two runs; and the blur.
+        forwards: Each rate's over the intrinsic one.
+    """
+    (deviations, convexity, drifts), (own_errors, distances, blur) = moments, errors
+    n = forwards.shape[1]
+    alone, step_error = np.zeros(n), 0.0
     bounds = np.empty(len(means))
     value = kept_value = first_error = highest = last_bound = 0.0
     for p in range(len(means)):
         end, width = edges[p + 1], edges[p + 1] - edges[p]
         value += width * means[p]
+        step_error += _STEP_SHARE * width * distances[p]
 
         # The option is worth at least any one collateral kept for ever. By Jensen's inequality
         # it is worth at most E[max], and n centred normals have E[max] <= deviation sqrt(2 ln n).
         lowest, drift, deviation = -_UNKNOWN, 0.0, 0.0
         for i in range(n):
-            lowest = max(lowest, alone[p + 1, i] + drifts[p + 1, i] - convexity[p + 1, i])
+            alone[i] += width * forwards[p, i]
+            lowest = max(lowest, alone[i] + drifts[p + 1, i] - convexity[p + 1, i])
             drift = max(drift, drifts[p + 1, i] - drifts[p, i])
             deviation = max(deviation, deviations[p, i], deviations[p + 1, i])
         highest += drift + width * deviation * math.sqrt(2 * math.log(n))
@@ -94,7 +109,9 @@ def _confine(
 
         if p == 0:  # no line follows the sqrt(t) of the first minutes
             first_error = 0.3 * width * deviation
-        error = min(errors[p] + first_error, max(highest - inside, inside - lowest))
+        error = min(
+            own_errors[p] + step_error + first_error, max(highest - inside, inside - lowest)
+        )
         bound = (error + blur[p]) / end + _ROUNDING * deviation + 1e-15
         bounds[p] = max(bound, last_bound)
         if p:

@@ -7,12 +7,12 @@ Time is cut into panels. A method runs twice, with two steps a panel and with on
 import math
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 
 from engines.model import GaussianRates
-from engines.numerics import Array, Indices, kernel
+from engines.numerics import Array, Indices, inlined, kernel
 from engines.process import Process, advance
 
 # Panels are even in t + _ROOT_GRADING sqrt(t) + _LOG_GRADING ln(1 + t / _FIRST_TIME), because
@@ -50,13 +50,11 @@ class Steps:
 
     @classmethod
     def between(cls, edges: Array, rates: GaussianRates) -> Self:
-        forwards = rates.table.averages(edges)
-        forwards -= rates.envelope.table.averages(edges)
-        widths, times, gaps, means = _discretise(edges, forwards, rates.process, rates.rows)
-        if not rates.fitted:
-            moments = rates.moments(edges)
-            excess = moments.drift - moments.convexity
-            means += (excess[1:] - excess[:-1]) / widths[:, None]
+        return cls._of(edges, rates, *_averages(edges, rates))
+
+    @classmethod
+    def _of(cls, edges: Array, rates: GaussianRates, forwards: Array, levels: Array) -> Self:
+        widths, times, gaps, means = _discretise(edges, levels, rates.marginal_process, rates.rows)
         return cls(edges, widths, times, gaps, forwards, means)
 
     def first(self, count: int) -> "Steps":
@@ -85,18 +83,21 @@ class Timeline:
     def build(cls, rates: GaussianRates, horizon: float, steps_per_year: float) -> Self:
         """Far from today a year has about `steps_per_year` fine steps; nearer, it has more."""
         knots, jumps, cuts = _cuts(rates, horizon)
-        times, clock = _clock()
-        readings = np.interp(cuts, times, clock) * (steps_per_year / 2)
-        targets, at_cuts = _subdivide(readings)
-        edges = np.interp(targets / (steps_per_year / 2), clock, times)
-        edges[at_cuts] = cuts
+        halved, blur = _lay_out(cuts, knots, jumps, _clock(), steps_per_year / 2)
+        forwards, levels = _averages(halved, rates)
+        coarse = Steps._of(halved[::2].copy(), rates, _paired(forwards), _paired(levels))
+        return cls(blur, Steps._of(halved, rates, forwards, levels), coarse)
 
-        halved = np.empty(2 * len(edges) - 1)
-        halved[::2], halved[1::2] = edges, 0.5 * (edges[1:] + edges[:-1])
-        coarse = Steps.between(edges, rates)
-        panel = edges[1:-1].searchsorted(knots)
-        blur = np.bincount(panel, jumps, len(coarse.widths)) * coarse.widths / 8
-        return cls(blur, Steps.between(halved, rates), coarse)
+
+def _averages(edges: Array, rates: GaussianRates) -> tuple[Array, Array]:
+    """Between edges: `Steps.forwards`, and the same with what the drift has over phi."""
+    forwards = rates.table.averages(edges)
+    forwards -= rates.envelope.table.averages(edges)
+    if rates.fitted:
+        return forwards, forwards
+    moments = rates.moments(edges)
+    excess = moments.drift - moments.convexity
+    return forwards, forwards + (excess[1:] - excess[:-1]) / (edges[1:] - edges[:-1])[:, None]
 
 
 def default_steps_per_year(rates: GaussianRates, least: float) -> float:
@@ -119,6 +120,13 @@ def _clock() -> tuple[Array, Array]:
 
 def _cuts(rates: GaussianRates, horizon: float) -> tuple[Array, Array, Array]:
     """The knots that panels may straddle, their jumps, and the times that must be edges."""
+    key = "cuts", horizon
+    if key not in rates.worked_out:
+        rates.worked_out[key] = _find_cuts(rates, horizon)
+    return cast(tuple[Array, Array, Array], rates.worked_out[key])
+
+
+def _find_cuts(rates: GaussianRates, horizon: float) -> tuple[Array, Array, Array]:
     if rates.template is not None:
         knots, jumps, cuts = _cuts(rates.template.rates, horizon)
         return knots, jumps, _with_breaks(cuts, rates.template.breaks)
@@ -202,7 +210,7 @@ def _sort_knots(
     return straddled[:small_count], sizes[:small_count], cuts[: cut_count + 1]
 
 
-@kernel
+@inlined
 def _spread_variance(loadings: Array, first: int, second: int, covariance: Array) -> float:
     variance = 0.0
     for a in range(len(covariance)):
@@ -214,18 +222,51 @@ def _spread_variance(loadings: Array, first: int, second: int, covariance: Array
 
 
 @kernel
-def _subdivide(readings: Array) -> tuple[Array, Indices]:
-    """Split each interval evenly into parts of at most 1; also return where the readings land."""
-    places = np.zeros(len(readings), dtype=np.intp)
-    for k in range(1, len(readings)):
-        places[k] = places[k - 1] + max(1, math.ceil(readings[k] - readings[k - 1]))
-    points = np.zeros(places[-1] + 1)
-    for k in range(1, len(readings)):
-        parts = places[k] - places[k - 1]
-        for part in range(1, parts + 1):
-            share = part / parts
-            points[places[k - 1] + part] = (1 - share) * readings[k - 1] + share * readings[k]
-    return points, places
+def _lay_out(
+    cuts: Array, knots: Array, jumps: Array, clock: tuple[Array, Array], panels_a_unit: float
+) -> tuple[Array, Array]:
+    """The edges of the fine steps, and `Timeline.blur`. Panels are even by the clock."""
+    times, units = clock
+    readings, parts = np.empty(len(cuts)), np.zeros(len(cuts), dtype=np.intp)
+    place = panels = 0
+    for k in range(len(cuts)):
+        readings[k], place = _read_off(times, units, cuts[k], place)
+        if k:
+            parts[k] = max(1, math.ceil((readings[k] - readings[k - 1]) * panels_a_unit))
+            panels += parts[k]
+    edges, blur = np.zeros(2 * panels + 1), np.zeros(panels)
+    place = panel = knot = 0
+    for k in range(1, len(cuts)):
+        for part in range(1, parts[k] + 1):
+            start, end = edges[2 * panel], cuts[k]
+            if part < parts[k]:
+                reading = readings[k - 1] + (readings[k] - readings[k - 1]) * part / parts[k]
+                end, place = _read_off(units, times, reading, place)
+            edges[2 * panel + 1], edges[2 * panel + 2] = 0.5 * (start + end), end
+            while knot < len(knots) and knots[knot] <= end:
+                blur[panel] += jumps[knot] * (end - start) / 8
+                knot += 1
+            panel += 1
+    return edges, blur
+
+
+@inlined
+def _read_off(xs: Array, ys: Array, x: float, place: int) -> tuple[float, int]:
+    """Interpolate linearly, searching on from `place`; also return where the search stopped."""
+    while place + 2 < len(xs) and xs[place + 1] < x:
+        place += 1
+    share = (x - xs[place]) / (xs[place + 1] - xs[place])
+    return ys[place] + share * (ys[place + 1] - ys[place]), place
+
+
+@kernel
+def _paired(fine: Array) -> Array:
+    """The mean of each panel's two rows."""
+    coarse = np.empty((len(fine) // 2, fine.shape[1]))
+    for k in range(len(coarse)):
+        for i in range(fine.shape[1]):
+            coarse[k, i] = 0.5 * (fine[2 * k, i] + fine[2 * k + 1, i])
+    return coarse
 
 
 @kernel

@@ -80,9 +80,9 @@ class Curve:
 
     def zero_rate(self, times: Array) -> Array:
         """Continuous zero rates; at time 0, their limit."""
-        in_first_piece = times <= (self.knots[1] if len(self.knots) > 1 else math.inf)
         short: Array = self.forwards[0] + 0.5 * self.slopes[0] * times
-        np.divide(self.integral(times), times, out=short, where=~in_first_piece)
+        if len(self.knots) > 1:
+            np.divide(self.integral(times), times, out=short, where=times > self.knots[1])
         return short
 
     def discount(self, times: Array) -> Array:

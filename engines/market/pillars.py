@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engines.market.curve import Curve
+from engines.market.curve import Curve, same_knots
 from engines.market.envelope import CurveTable, Envelope
 from engines.numerics import Array
 
@@ -16,7 +16,7 @@ def gain_between_pillars(curves: tuple[Curve, ...], horizon: float) -> Curve | N
     Curves that share few pillars are compared on those of the coarsest. None if there is nothing
     between the shared pillars up to the horizon.
     """
-    if len(curves) < 2:
+    if all(same_knots(curve.knots, curves[0].knots) for curve in curves[1:]):
         return None
     last = min(curve.last_pillar for curve in curves)
     pillars = [_pillars(curve, last) for curve in curves]

@@ -1,7 +1,7 @@
 """The fewest factors that drive a set of rates."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 
@@ -66,6 +66,12 @@ class Factors:
 
 def _fewest(rates: GaussianRates) -> tuple[Array, Array, Array, bool]:
     """The `_basis` of the rates, or if that is too large for a grid, of their differences."""
+    if Factors not in rates.worked_out:
+        rates.worked_out[Factors] = _find_fewest(rates)
+    return cast(tuple[Array, Array, Array, bool], rates.worked_out[Factors])
+
+
+def _find_fewest(rates: GaussianRates) -> tuple[Array, Array, Array, bool]:
     diffusion = rates.diffusion if rates.periods is None else rates.process.diffusions.mean(axis=0)
     basis = _basis(rates.rows, diffusion, rates.mean_reversion)
     if len(basis[2]) <= MOST_FACTORS:

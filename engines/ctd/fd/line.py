@@ -17,6 +17,8 @@ from engines.ctd.timeline import Steps
 from engines.numerics import Array, kernel
 from engines.process import Process, covariances
 
+_TODAY, _UNIT_NOISE = np.zeros(1), np.ones((1, 1, 1))
+
 
 def run(factors: Factors, steps: Steps, nodes: Array) -> Array:
     """The time value's mean forward on each step.
@@ -25,7 +27,7 @@ def run(factors: Factors, steps: Steps, nodes: Array) -> Array:
         nodes: Even and symmetric, in deviations z from the density's mean.
     """
     kappa = factors.mean_reversion
-    process = factors.by_period or Process(kappa, np.zeros(1), np.ones((1, 1, 1)))
+    process = factors.by_period or Process(kappa, _TODAY, _UNIT_NOISE)
     variances, loadings = covariances(process, steps.times).ravel(), factors.loadings.ravel()
     return _march(steps.widths, variances, steps.gaps, steps.means, loadings, kappa[0], nodes)
 

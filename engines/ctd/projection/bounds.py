@@ -4,6 +4,7 @@ The shares below were fitted on random models; benchmarks/error_bounds.py tests 
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,10 +14,19 @@ from engines.ctd.timeline import Timeline
 from engines.model import GaussianRates
 from engines.numerics import Array, kernel
 
-_CORRECTION_SHARE = 0.2
-_MEMORY_SHARE = 0.8
-_DRAG_SHARE = 1.0
-_BEYOND_SHARE, _SHAPED_MEMORY_SHARE, _SHAPED_DRAG_SHARE = 0.4, 0.16, 0.03
+
+class _Shares(NamedTuple):
+    """Of the correction u, of its fault of memory, and of the drag."""
+
+    correction: float
+    memory: float
+    drag: float
+
+
+_PLAIN = _Shares(0.2, 0.8, 1.0)
+# Rates on several factors have kinks in quick and in slow directions at once, which one H blurs.
+_LOADED = _Shares(0.5, 1.4, 1.0)
+_SHAPED = _Shares(0.4, 0.16, 0.03)
 _SHAPE_NOISE = 0.25
 _MEMORY_CHECKS = 24
 # The drag is found at maturities this far apart. It is convex, so a line between them is above it.
@@ -31,17 +41,13 @@ def model_error(rates: GaussianRates, timeline: Timeline, run: Run) -> Array:
     And the paths that matter to a later maturity are dragged some a deviations off the centre,
     where that part's mean is up to about sqrt(R / 6) a^3: see `_drags`.
     """
-    drag, memory = _drag_and_memory(rates, timeline, run)
-    correction = np.cumsum(timeline.coarse.widths * run.corrections)
-    return np.asarray(_CORRECTION_SHARE * correction + _MEMORY_SHARE * memory + _DRAG_SHARE * drag)
+    shares = _PLAIN if rates.loadings is None else _LOADED
+    return _model_error(rates, timeline, run, run.corrections, shares)
 
 
 def shaped_model_error(rates: GaussianRates, timeline: Timeline, run: Run, shape: Shape) -> Array:
     """The same after the second pass, which leaves those faults only beyond its polynomials."""
-    drag, memory = _drag_and_memory(rates, timeline, run)
-    beyond = np.cumsum(timeline.coarse.widths * shape.beyond)
-    error = _BEYOND_SHARE * beyond + _SHAPED_MEMORY_SHARE * memory + _SHAPED_DRAG_SHARE * drag
-    return np.where(shape.sound, error, np.inf)
+    return np.where(shape.sound, _model_error(rates, timeline, run, shape.beyond, _SHAPED), np.inf)
 
 
 def shape_sampling_error(timeline: Timeline, shape: Shape, points: int) -> Array:
@@ -50,29 +56,51 @@ def shape_sampling_error(timeline: Timeline, shape: Shape, points: int) -> Array
     return np.asarray(_SHAPE_NOISE * within / math.sqrt(points))
 
 
-def _drag_and_memory(rates: GaussianRates, timeline: Timeline, run: Run) -> tuple[Array, Array]:
+def _model_error(
+    rates: GaussianRates, timeline: Timeline, run: Run, corrections: Array, shares: _Shares
+) -> Array:
     steps = timeline.coarse
     kept = np.exp(-rates.mean_reversion * steps.gaps[:, None])
     drags = _drags(timeline.edges, kept, run.rest, run.odds, run.bends)
     memories = _memories(
         steps.times, steps.widths, kept, run.rest, run.speeds, run.bends, run.curvatures
     )
-    memory = np.cumsum(steps.widths * run.rest * np.interp(steps.times, *memories))
-    return np.interp(timeline.edges[1:], *drags), memory
+    memory, drag = np.interp(steps.times, *memories), np.interp(timeline.edges[1:], *drags)
+    rate = shares.correction * corrections + shares.memory * run.rest * memory
+    return np.asarray(np.cumsum(steps.widths * rate) + shares.drag * drag)
 
 
 def sampling_error(rates: GaussianRates, timeline: Timeline, run: Run, points: int) -> Array:
     """Three standard errors, and the small bias of whitening a finite set."""
     # The standard error of sets used in turn, over that of random points: measured on maxima.
     gain = (0.11 + 0.05 * np.count_nonzero(rates.volatility)) * (256 / points) ** 0.25
-    # An option too far out of the money for any point to reach still has some value.
-    volatility = (np.abs(rates.rows) @ rates.volatility).max()
-    unseen = 0.004 * np.sqrt(np.minimum(timeline.coarse.times, 1)) * volatility
-    # One that only a few points reach is mostly beyond quadratic, and gains little from evenness.
-    rarity = np.clip(run.rest / np.maximum(run.norms, 1e-300), 1, 2.5)
-    noise = timeline.coarse.widths * np.maximum(rarity * run.even_rest, unseen)
-    standard_error = gain * np.sqrt(np.cumsum(noise**2) / points)
-    return np.asarray(3 * standard_error + 0.5 * np.cumsum(noise) / points)
+    volatility = float((np.abs(rates.rows) @ rates.volatility).max())
+    steps = timeline.coarse
+    return _noise(
+        steps.times, steps.widths, (run.rest, run.even_rest, run.norms), volatility, gain, points
+    )
+
+
+@kernel
+def _noise(
+    times: Array,
+    widths: Array,
+    found: tuple[Array, Array, Array],
+    volatility: float,
+    gain: float,
+    points: int,
+) -> Array:
+    rest, even_rest, norms = found
+    bounds, total, squares = np.empty(len(times)), 0.0, 0.0
+    for k in range(len(times)):
+        # An option too far out of the money for any point to reach still has some value.
+        unseen = 0.004 * math.sqrt(min(times[k], 1.0)) * volatility
+        # One that only a few points reach is mostly beyond quadratic, and gains less from evenness.
+        rarity = min(max(rest[k] / max(norms[k], 1e-150), 1.0), 2.5)
+        noise = widths[k] * max(rarity * even_rest[k], unseen)
+        total, squares = total + noise, squares + noise * noise
+        bounds[k] = 3 * gain * math.sqrt(squares / points) + 0.5 * total / points
+    return bounds
 
 
 @kernel

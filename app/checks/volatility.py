@@ -10,7 +10,7 @@ from app.checks.use import Use
 from app.problems import quote
 from app.schemas.model import RATES
 from engines.csa import Csa, Factor, FactorModel
-from engines.ctd.first_order import rough_time_value
+from engines.ctd.first_order import rough_gain
 from engines.notices import Notice
 
 # Ordinary factors, to show how much is at stake.
@@ -72,9 +72,9 @@ def _at_stake(use: Use, csa: Csa, spreads: list[str], rates: list[str]) -> str:
     }
     trial: FactorModel = replace(model, factors=factors, rates={**model.rates, **added})
     edges = use.horizon * np.linspace(0, 1, 25) ** 2
-    gain = rough_time_value(csa.rates(market, trial, use.currency), edges)
-    gain -= rough_time_value(use.rates(csa), edges)
+    gain = rough_gain(use.rates(csa), csa.rates(market, trial, use.currency), edges)
     usual = [f"{1e4 * _SPREAD.volatility:g} bp for a spread"] * bool(spreads)
     usual += [f"{1e4 * _RATE.volatility:g} bp for a rate"] * bool(rates)
     effect = use.effect(lambda times: np.interp(times, edges, gain))
-    return f"At a volatility of {' and '.join(usual)}, that is roughly {effect}."
+    coupons = ", apart from what their floating coupons gain" * bool(rates and use.projections)
+    return f"At a volatility of {' and '.join(usual)}, that is roughly {effect}{coupons}."

@@ -19,7 +19,7 @@ from engines.portfolio.valuation import coupons_move
 
 _NOT_AVAILABLE = Code.SENSITIVITY_NOT_AVAILABLE.notice(
     "A null sensitivity could not be found: the bump would make the correlations impossible, or "
-    "give the method more factors than it handles.",
+    "give the method more factors than it handles in the time allowed.",
 )
 
 

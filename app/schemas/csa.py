@@ -65,7 +65,8 @@ class CsaInput(Schema):
     margin_day_count: Literal["ACT/365F", "ACT/360"] = "ACT/365F"
     """How margins, floors and fixed rates accrue. `ACT/360` scales them by 365/360."""
 
-    def resolve(self, names: Names, market: Market, field: str) -> Csa:
+    def resolve(self, names: Names, field: str, market: Market | None = None) -> Csa:
+        """With `market`, a floor or a fixed rate is checked to be on cash."""
         eligible = names.find_all(self.eligible, (f"{field}.eligible.{i}" for i in count()))
 
         def by_collateral(term: str) -> dict[str, float]:
@@ -73,7 +74,7 @@ class CsaInput(Schema):
             found = names.rekeyed(given, f"{field}.{term}") if given else {}
             for spelled, name in zip(given, found, strict=True):
                 _check_eligible(name, eligible, f"{field}.{term}.{spelled}")
-                if term in ("floors", "fixed_rates"):
+                if market and term in ("floors", "fixed_rates"):
                     _check_cash(name, market, f"{field}.{term}.{spelled}")
             return found
 

@@ -1,6 +1,6 @@
 """The market and model that every valuation starts from."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from app.problems import InputError, listing, quote
@@ -27,7 +27,7 @@ class Scene(ResolvedMarket):
         return replace(self)
 
     def csa(self, given: CsaInput, path: str) -> Csa:
-        return given.resolve(self.names, self.market, path)
+        return given.resolve(self.names, path, self.market)
 
     def rates(self, csa: Csa, currency: str | None = None) -> GaussianRates:
         """Kept for the request, since they hold their envelope once it is traced."""
@@ -66,6 +66,10 @@ class Scene(ResolvedMarket):
                 message = f"{listing(sorted(pair))} are a rate and a spread, and are correlated."
                 raise InputError("model.correlations", f"{message} {why} Remove that correlation.")
         return name
+
+    def notices(self, used: Iterable[str], horizon: float) -> list[Notice]:
+        """`csa_notices` on some curves alone."""
+        return self.csa_notices([], horizon, list(used))
 
     def csa_notices(
         self,

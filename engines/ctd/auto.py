@@ -81,6 +81,8 @@ class _Search:
                 options = replace(options, shaped=True)
                 estimate, floor = first.shaped()
                 yield replace(estimate, recipe=options)
+            if not math.isfinite(floor):  # out of its depth
+                return
             # A level takes three quarters off all but the floor. Past the tolerance, the floor
             # is still worth nearing while that is cheap: no other method may do better.
             goal = max(self.tolerance - floor, 0.25 * floor)

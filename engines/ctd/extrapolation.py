@@ -112,7 +112,7 @@ def _confine(
         error = min(
             own_errors[p] + step_error + first_error, max(highest - inside, inside - lowest)
         )
-        bound = (error + blur[p]) / end + _ROUNDING * deviation + 1e-15
+        bound = (error + blur[p]) / end + _ROUNDING * deviation + 1e-13
         bounds[p] = max(bound, last_bound)
         if p:
             bounds[p] += blur[p] * (1 / edges[p] - 1 / end)

@@ -34,6 +34,9 @@ Options = (
     | moment_matching.Options
 )
 
+# What one solve may cost in core-seconds, however little was foreseen.
+_SECONDS_A_SURPRISE = 0.5
+
 
 @dataclass(frozen=True)
 class Method:
@@ -97,6 +100,20 @@ def admit(problems: list[GaussianRates], horizon: float, options: Options, budge
     if seconds > budget:
         raise TooMuchWorkError(seconds, budget)
     return seconds
+
+
+def can_repeat(
+    first: GaussianRates, bumped: GaussianRates, horizon: float, options: Options
+) -> bool:
+    """Whether options that were chosen for some rates also serve after a bump to their model.
+
+    A bump can part two factors that were one, and a fine grid in one direction is dear in two.
+    """
+    method = method_of(options)
+    if method.obstacle(bumped):
+        return False
+    costs = [method.cost(r, horizon, options) if r.has_time_value else 0.0 for r in (first, bumped)]
+    return costs[1] <= max(2 * costs[0], _SECONDS_A_SURPRISE)
 
 
 def solve(rates: GaussianRates, horizon: float, options: Options) -> CurveEstimate:

@@ -142,6 +142,19 @@ class FloatingCoupons:
             values[plan.periods], errors[plan.periods] = value, error
         return Adjustments(values, errors, plans)
 
+    def can_follow(self, plans: tuple[Plan, ...]) -> bool:
+        """Whether the methods of plans that were made in another model serve in this one."""
+        return all(
+            methods.can_repeat(
+                plan.grids[1].rates,
+                self._rate(plan.projection, None).discounting,
+                self.horizon,
+                plan.options,
+            )
+            for plan in plans
+            if plan.options
+        )
+
     def _first_plans(self, breaks: Array | None) -> Iterator[Plan]:
         """The filter alone, once for each set of factors that a projection curve moves with."""
         book, alike = self.book, dict[tuple[str, ...], list[str]]()

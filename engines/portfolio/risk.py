@@ -81,7 +81,8 @@ class Exposure:
         count, rates = len(self.factors), self._template.rates.on(self._template)
         bumps = 2 * len(self.ends)
         curves = len(self._curves) + len(self.csa.overnights(self.market))
-        solves = 1 + bumps * curves + 3 * count + count * (count - 1) // 2
+        pairs = count * (count - 1) // 2
+        solves = 1 + bumps * curves + 3 * count + pairs * (1 + self._may_drop_factors)
         each = 5e-4
         if rates.has_time_value:
             each += methods.method_of(self.options).cost(rates, self.horizon, self.options)
@@ -142,12 +143,11 @@ class Exposure:
             return replace(self.model, correlations={**self.model.correlations, pair: value})
 
         # A factor that drops out at 0 must be on the grid on both sides of the bump.
-        drops_out = not given and (self.model.rates or self.csa.floors or self.csa.is_funded)
-        start = replace(self, model=at(_DORMANT)) if drops_out else self
+        start = replace(self, model=at(_DORMANT)) if not given and self._may_drop_factors else self
         for sign in (1, -1):
             model = at(given + sign * PARAMETER_BUMP)
             if model.smallest_eigenvalue(self.factors) >= -1e-12:
-                change = start._change(model)
+                change = start._change(model) if self._serves(model) else None
                 return change and sign * change
         return None
 
@@ -169,8 +169,15 @@ class Exposure:
     def _with_factor(self, name: str, factor: Factor) -> float | None:
         return self._change(replace(self.model, factors={**self.model.factors, name: factor}))
 
+    def _serves(self, model: FactorModel) -> bool:
+        """Whether the pinned methods can value a bumped model at about the cost foreseen."""
+        rates = self.csa.rates(self.market, model)
+        coupons = FloatingCoupons(self.book, self.csa, self.market, model, self.horizon)
+        curve = methods.can_repeat(self._template.rates, rates, self.horizon, self.options)
+        return curve and coupons.can_follow(self._plans)
+
     def _change(self, model: FactorModel) -> float | None:
-        if methods.method_of(self.options).obstacle(self.csa.rates(self.market, model)):
+        if not self._serves(model):
             return None
         bumped = self._value(*self._solve(self.market, model), self._growth)
         return bumped - self._unbumped_value
@@ -204,6 +211,10 @@ class Exposure:
     @cached_property
     def _template(self) -> Template:
         return Template(self.csa.rates(self.market, self.model), self.ends)
+
+    @property
+    def _may_drop_factors(self) -> bool:
+        return bool(self.model.rates or self.csa.floors or self.csa.is_funded)
 
     @cached_property
     def _curves(self) -> set[str]:

@@ -157,3 +157,12 @@ def test_the_base_delta_is_what_bumping_the_base_in_the_request_gives(post, bump
     expected = [bumped(request, f"market.curves.USD.forward_rates.{k}", 1e-4, -1e-4) / 2 for k in range(3)]  # fmt: skip
     found = post("amendments/risk", request)["base_delta"]
     assert found == pytest.approx(expected, abs=0.01 * np.abs(expected).max())
+
+
+def test_a_bump_that_would_turn_a_fine_line_into_a_fine_plane_is_null(post):
+    """Two factors alike at a correlation of 1 are one, until either is bumped."""
+    alike = {"model.factors.GBP.mean_reversion": 0.05, "model.correlations.0.value": 1}
+    risk = post("amendments/risk", changed(SPREADS, alike | {"engine": {"method": "fd", "space_steps": 2000}}))  # fmt: skip
+    assert (risk["correlation"][0]["value"], *risk["mean_reversion"].values()) == (None, None, None)
+    assert risk["vega"]["EUR"] < 0
+    assert [warning["code"] for warning in risk["warnings"]] == ["sensitivity_not_available"]

@@ -309,3 +309,12 @@ def test_a_correlation_that_wakes_a_rate_factor_has_its_risk(post):
         for value in (-0.1, 0.1)
     ]  # fmt: skip
     assert pair["value"] == pytest.approx(np.diff(values)[0] / 20, rel=0.02)
+
+
+def test_a_model_past_every_method_gets_a_wide_bound_and_a_warning(post):
+    """A haircut of 99% gears a volatility of 20% a hundredfold."""
+    model = {"factors": {"CORP": {"volatility": 0.2, "mean_reversion": 0}, "EUR": SPREAD}}
+    csa = {"eligible": ["USD", "EUR", "CORP"], "haircuts": {"CORP": 0.99}}
+    answer = post("curves", CURVE | {"model": model, "csa": csa, "tenors": [5]})
+    assert answer["error_bp"][0] > 1
+    assert "tolerance_not_met" in [warning["code"] for warning in answer["warnings"]]

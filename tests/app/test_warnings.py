@@ -138,6 +138,14 @@ def test_no_volatility_quotes_about_what_an_ordinary_one_would_add(post, warning
     assert basis_points == pytest.approx(-worth / (1e8 * math.exp(-0.2)) / 10 * 1e4, rel=0.05)
 
 
+def test_a_floors_missing_volatility_is_not_hidden_by_a_larger_choice(post, warnings):
+    floored = {"before.floors.USD": 0, "market.curves.USD.flat_rate": 0.03}
+    basis_points, _ = figures(warnings(floored)["no_volatility"])
+    alone = changed(SOUND, floored | {"before.eligible": ["USD"], "model.rates.USD": RATE})
+    worth = -post("amendments", alone)["compensation"] / (1e8 * math.exp(-0.3)) / 10 * 1e4
+    assert basis_points == pytest.approx(worth, rel=0.2)
+
+
 def test_a_balance_that_is_missing_is_worth_the_spread_that_it_would_forgo(warnings):
     """Held in USD, today's exposure cannot earn EUR's 0.5% for ten years."""
     found = warnings(

@@ -61,7 +61,7 @@ class _Search:
             yield from self._projections(grid_cost)
             if factors == 2:
                 yield from self._grids()
-        if mc.cost(self.rates, self.horizon, mc.Options()) <= self.seconds_left:
+        if self._can_simulate():
             yield mc.solve_within(
                 self.rates, self.horizon, mc.Options(), self.tolerance, self.seconds_left
             )
@@ -84,11 +84,12 @@ class _Search:
             if not math.isfinite(floor):  # out of its depth
                 return
             # A level takes three quarters off all but the floor. Past the tolerance, the floor
-            # is still worth nearing while that is cheap: no other method may do better.
+            # is still worth nearing while that is cheap, or if no other method can be paid for.
             goal = max(self.tolerance - floor, 0.25 * floor)
             levels = math.ceil(math.log(max((estimate.worst_error - floor) / goal, 1e-9), 4))
             level = min(options.refinement + levels, _MOST_PROJECTION_REFINEMENT)
-            limit = min(rival_cost, self.seconds_left / (1 if floor < self.tolerance else 10))
+            saving = floor >= self.tolerance and self._can_simulate()
+            limit = min(rival_cost, self.seconds_left / (10 if saving else 1))
             if floor >= self.tolerance and math.isfinite(rival_cost):
                 return
             for refinement in range(level, options.refinement, -1):
@@ -98,6 +99,9 @@ class _Search:
                     break
             else:
                 return
+
+    def _can_simulate(self) -> bool:
+        return mc.cost(self.rates, self.horizon, mc.Options()) <= self.seconds_left
 
     def _can_shape(self, options: projection.Options) -> bool:
         """Whether the second pass can be made; if so, it is paid for."""

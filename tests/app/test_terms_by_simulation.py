@@ -68,6 +68,6 @@ def test_the_compensation_agrees_with_a_direct_simulation(post):
         "trades": [swap("s", 0, f"{YEARS}Y", fixed_rate=0.012, projection="BANK", **plain)],
     }  # fmt: skip
     answer = post("amendments", request)
-    expected, standard_error = simulated_compensation(60_000)
+    expected, standard_error = simulated_compensation(100_000)
     assert standard_error < 0.01 * abs(expected)
     assert answer["compensation"] == pytest.approx(expected, abs=3 * standard_error)

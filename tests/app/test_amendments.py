@@ -1,9 +1,10 @@
 import math
+from datetime import date
 
 import pytest
 
 from app.schemas.examples import AMENDMENTS
-from tests.helpers import changed, flows, reference
+from tests.helpers import changed, flows, reference, swap
 
 REQUEST = AMENDMENTS["three_currencies"]["value"]
 
@@ -73,3 +74,35 @@ def test_a_method_without_a_bound_gives_none(post):
 )
 def test_a_bad_amendment_names_its_field(refusal, changes, field, words):
     assert words in refusal("amendments", changed(REQUEST, changes))[field]
+
+
+def test_collaterals_with_one_curve_differ_by_how_they_move_with_the_coupons(post):
+    """Under Ho and Lee, a collateral at correlation p to the coupon's rate multiplies its growth by
+    exp(-p s^2 Cov(the integral of W over [0, T], that over [S, T]))."""
+    correlations = {"B": 0.8, "C": -0.4}
+    names = ("GBP", *correlations)
+    request = {
+        "market": {"valuation_date": "2025-02-10", "currency": "GBP", "curves": {name: {"flat_rate": 0.03} for name in names}},
+        "model": {
+            "factors": {name: {"volatility": 0.01, "mean_reversion": 0} for name in names},
+            "correlations": [{"between": ["GBP", name], "value": p} for name, p in correlations.items()],
+        },
+        "before": {"eligible": ["B"]},
+        "after": {"eligible": ["C"]},
+        "trades": [swap("s", "2030-04-10", "2031-04-10", fixed_rate=0.03)],
+    }  # fmt: skip
+    start, end = ((date(year, 4, 10) - date(2025, 2, 10)).days / 365 for year in (2030, 2031))
+    covariance = 1e-4 * (end * (end**2 - start**2) / 2 - (end**3 - start**3) / 6)
+    before, after = (math.exp((1 - p) * covariance - 0.03 * start) for p in correlations.values())
+    assert post("amendments", request)["compensation"] == pytest.approx(1e8 * (before - after), rel=1e-3)  # fmt: skip
+
+
+def test_csas_that_differ_only_in_what_is_held_today_are_not_alike(post):
+    """Whichever is held stays for the year, since it may not be swapped."""
+    market = {"currency": "A", "curves": {"A": {"flat_rate": 0}, "B": {"flat_spread": 0.01}}}
+    before, after = (
+        {"eligible": ["A", "B"], "substitution": False, "initial_collateral": {name: 1e6}}
+        for name in "AB"
+    )
+    request = {"market": market, "before": before, "after": after, "trades": [flows("a", (1, 1e6))]}
+    assert post("amendments", request)["compensation"] == pytest.approx(-1e6 * math.expm1(-0.01))

@@ -67,3 +67,14 @@ def test_the_cache_stays_within_its_bytes_by_dropping_the_oldest():
     assert [send(step) for step in range(10)] == ["miss"] * 10
     assert 0 < app.state.desk.pricer.cache.bytes_used <= 40_000
     assert [send(9), send(0)] == ["hit", "miss"]
+
+
+def test_csas_that_differ_only_in_who_wins_a_tie_do_not_share_a_curve(post):
+    """B and C tie today, so `spot` keeps the one that is listed first."""
+    forwards = {"B": [0.01, 0.03], "C": [0.01, 0.05]}
+    curves = {name: {"pillars": [1, 2], "forward_rates": f} for name, f in forwards.items()}
+    market = {"currency": "A", "curves": {"A": {"flat_rate": 0}} | curves}
+    for eligible, zero_rate in ((["B", "C"], 0.02), (["C", "B"], 0.03)):
+        request = {"market": market, "csa": {"eligible": eligible}, "tenors": [2]}
+        answer = post("curves", request | {"engine": {"method": "spot"}})
+        assert answer["zero_rates"] == pytest.approx([zero_rate])

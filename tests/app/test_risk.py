@@ -157,3 +157,53 @@ def test_the_base_delta_is_what_bumping_the_base_in_the_request_gives(post, bump
     expected = [bumped(request, f"market.curves.USD.forward_rates.{k}", 1e-4, -1e-4) / 2 for k in range(3)]  # fmt: skip
     found = post("amendments/risk", request)["base_delta"]
     assert found == pytest.approx(expected, abs=0.01 * np.abs(expected).max())
+
+
+@pytest.mark.parametrize(("bp", "below"), [(0.5, 0.5), (1, 1), (1.5, 0.5), (40, 39)])
+def test_vega_is_central_unless_that_would_reach_a_volatility_of_0(post, bp, below):
+    """Unfitted and with no mean reversion, a flow is worth exp(s^2 T^3 / 6)."""
+    request = {
+        "market": {"currency": "A", "curves": {"A": {"flat_rate": 0}, "B": {"flat_spread": 0}}},
+        "model": {"factors": {"B": {"volatility": 1e-4 * bp, "mean_reversion": 0}}, "fit_curves": False},
+        "before": {"eligible": ["B"]},
+        "after": {"eligible": ["A"]},
+        "trades": [flows("a", (10, 1e8))],
+    }  # fmt: skip
+    high, low = (1e8 * math.exp((1e-4 * s) ** 2 * 1000 / 6) for s in (bp + 1, below))
+    expected = (high - low) / (bp + 1 - below)
+    assert post("amendments/risk", request)["vega"]["B"] == pytest.approx(expected, rel=0.005)
+
+
+THREE_FACTORS = changed(
+    SPREADS,
+    {
+        "model.factors.IDLE": {"volatility": 0, "mean_reversion": 0.7},
+        "before.eligible": ["USD", "EUR", "GBP", "IDLE"],
+    },
+)
+
+
+def test_a_method_that_cannot_take_every_factor_moving_is_refused(refusal):
+    errors = refusal("amendments/risk", THREE_FACTORS | {"engine": {"method": "fd"}})
+    assert errors["engine.method"].startswith("With every factor moving")
+
+
+def test_a_correlation_that_can_move_neither_way_has_no_sensitivity_and_says_so(post):
+    pairs = [["EUR", "GBP"], ["EUR", "IDLE"], ["GBP", "IDLE"]]
+    changes = {"model.correlations": [{"between": pair, "value": 1} for pair in pairs]}
+    risk = post("amendments/risk", changed(THREE_FACTORS, changes | {"engine.method": "projection"}))  # fmt: skip
+    assert [pair["value"] for pair in risk["correlation"]] == [None] * 3
+    assert "sensitivity_not_available" in [warning["code"] for warning in risk["warnings"]]
+
+
+@pytest.mark.parametrize("request_", [SPREADS, FLOORED], ids=["flows", "floored swap"])
+def test_undoing_an_amendment_has_the_opposite_risk(post, request_):
+    request = request_ | {"engine": {"method": "projection"}, "buckets": [12]}
+    undone = request | {"before": request["after"], "after": request["before"]}
+
+    def figures(answer):
+        deltas = np.ravel([*answer["delta"].values(), answer["base_delta"]])
+        pairs = [pair["value"] for pair in answer["correlation"]]
+        return np.array([*deltas, *answer["vega"].values(), *answer["mean_reversion"].values(), *pairs])  # fmt: skip
+
+    assert figures(post("amendments/risk", undone)) == pytest.approx(-figures(post("amendments/risk", request)))  # fmt: skip

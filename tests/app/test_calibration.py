@@ -144,3 +144,12 @@ def test_flips_from_pillar_to_pillar_are_priced_in_a_warning(post):
     assert float(re.search(r"add (\S+) bp", answer["warnings"][0]["message"])[1]) == pytest.approx(
         2
     )
+
+
+def test_a_history_at_the_wrong_scale_is_refused_with_the_volatility_that_it_implies(post, refusal):
+    """Volatility is in proportion to the rates."""
+    volatility = post("calibrations", EXAMPLE)["model"]["factors"]["EUR"]["volatility"]
+    rates = np.array(EXAMPLE["histories"]["EUR"]["zero_rates"])
+    scaled = changed(EXAMPLE, {"histories.EUR.zero_rates": (150 * (rates - rates[0])).tolist()})
+    message = refusal("calibrations", scaled)["histories.EUR.zero_rates"]
+    assert float(re.search(r"volatility of (\S+)%", message)[1]) == pytest.approx(100 * 150 * volatility, rel=0.02)  # fmt: skip

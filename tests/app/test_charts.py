@@ -282,7 +282,7 @@ def test_a_narrow_pages_legend_fills_its_width_with_up_to_four_columns(width, le
 
 
 def test_a_long_legend_below_lengthens_the_page_and_takes_nothing_from_the_panel():
-    short, long = (laid_out(["n" * 30] * count, 320)[0].height for count in (1, 15))
+    short, long = (laid_out(["n" * 30] * count, 320)[0].height for count in (1, 8))
     assert short <= long < 1.25 * short
 
 

@@ -163,3 +163,11 @@ def test_options_are_blacks_and_survive_odd_strikes_and_no_volatility(post):
 )  # fmt: skip
 def test_bad_input_is_named(refusal, request_, field):
     assert field in refusal("convexity", request_)
+
+
+def test_a_strike_in_percent_is_refused_with_the_decimal_to_write(refusal):
+    rate = {"type": "rate", "forward": 0.03, "volatility": 0.01, "mean_reversion": 0.03, "start": 5, "end": 6}  # fmt: skip
+    request = {"underlying": rate, "adjustments": [{"type": "futures"}], "strikes": [0.03, -3.5]}
+    assert refusal("convexity", request) == {
+        "strikes.1": "-3.5 means -350%. Write -0.035 for -3.5%."
+    }

@@ -196,3 +196,11 @@ def test_a_curve_or_risk_without_substitution_is_refused(refusal):
     assert "csa.substitution" in refusal("curves", market([0.01]) | {"csa": STUCK})
     request = market([0.01]) | {"before": FREE, "after": STUCK, "trades": [flows("a", (1, 1))]}
     assert "after.substitution" in refusal("amendments/risk", request)
+
+
+def test_one_collateral_has_no_game_so_its_volatility_may_change_by_period(post):
+    factor = FACTOR | {"volatility": {"pillars": [1, 2], "values": [0.001, 0.002]}}
+    request = market([0.01, 0.03]) | {"model": {"factors": {"B": factor}}}
+    csas = {"before": {"eligible": ["A"]}, "after": {"eligible": ["B"], "substitution": False}}
+    answer = post("amendments", request | csas | {"trades": [flows("a", (2, 1e6))]})
+    assert answer["pv_after"] == pytest.approx(1e6 * math.exp(-0.04))

@@ -8,13 +8,18 @@ import pytest
 
 from engines.csa import Csa, Factor, FactorModel, Market
 from engines.ctd import intrinsic, mc, methods
+from engines.market.currencies import Currency
 from engines.market.curve import Curve
 from engines.portfolio.booking import book_of
 from engines.portfolio.risk import Exposure
 from engines.portfolio.trades import OVERNIGHT_CONVENTIONS, Cashflows, Swap
 from engines.portfolio.valuation import Valuation
 
-MARKET = Market({name: Curve.flat(0.01) for name in "ABCDEFPQ"}, "A")
+MARKET = Market(
+    {name: Curve.flat(0.01) for name in "ABCDEFPQ"},
+    "A",
+    currencies={"C": Currency(overnight=Curve.flat(0.0))},
+)
 SHAPES = [("AB", "", 1), ("ABC", "P", 3), ("ABCDEF", "PQ", 2)]
 
 
@@ -23,7 +28,7 @@ def exposure(eligible, projections, buckets, flows=1):
     book = book_of([Cashflows(np.linspace(2, 3, flows).tolist(), [1.0] * flows), *swaps], 45_000)
     model = FactorModel({name: Factor(0.002, 0.1) for name in eligible[1:]})
     ends = np.linspace(0, 3, buckets + 1)[1:]
-    csa = Csa(tuple(eligible))
+    csa = Csa(tuple(eligible), fixed_rates={"C": 0.0} if "C" in eligible else {})
     return Exposure(book, MARKET, model, csa, intrinsic.Options(), 3.0, ends, False)
 
 
@@ -34,6 +39,7 @@ def calls(monkeypatch, owner, name, risk):
         patch.setattr(owner, name, lambda *given: made.append(1) or function(*given))
         for curve in MARKET.curves:
             risk.delta(curve)
+        risk.overnight_delta("C")
         for factor in risk.factors:
             risk.vega(factor)
             risk.mean_reversion(factor)

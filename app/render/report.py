@@ -109,8 +109,8 @@ def _subject(name: str, exhibit: ReportExhibit) -> str:
 
 def _volatility(factor: Factor) -> list[str]:
     """In basis points, a line for each period."""
-    earlier = [f"{1e4 * value:.4g} to {end:.3g}y" for end, value in factor.earlier]
-    return [*earlier, f"{1e4 * factor.volatility:.4g}" + " after" * bool(earlier)]
+    earlier = [f"{1e4 * value:.4g} until year {end:.3g}" for end, value in factor.earlier]
+    return [*earlier, "then " * bool(earlier) + f"{1e4 * factor.volatility:.4g}"]
 
 
 def _pictures(chart: Callable[[canvas.Canvas], None]) -> list[str]:

@@ -72,7 +72,7 @@ class FirstPass:
         return cls(rates, refinement, timeline, fine, coarse)
 
     def plain(self) -> tuple[CurveEstimate, float]:
-        model_error = bounds.model_error(self.rates, self.timeline, self.coarse)
+        model_error = self._faults.after_first_pass(self.rates, self.coarse)
         return self._curve(np.zeros(1), model_error, self._sampling_error)
 
     def shaped(self) -> tuple[CurveEstimate, float]:
@@ -82,8 +82,12 @@ class FirstPass:
         sampling = np.hypot(
             self._sampling_error, bounds.shape_sampling_error(timeline, found, points)
         )
-        model_error = bounds.shaped_model_error(rates, timeline, run, found)
+        model_error = self._faults.after_second_pass(found)
         return self._curve(run.corrections - found.within - found.beyond, model_error, sampling)
+
+    @cached_property
+    def _faults(self) -> bounds.Faults:
+        return bounds.Faults.of(self.rates, self.timeline, self.coarse)
 
     @cached_property
     def _sampling_error(self) -> Array:

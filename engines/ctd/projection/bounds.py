@@ -4,7 +4,7 @@ The shares below were fitted on random models; benchmarks/error_bounds.py tests 
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -33,41 +33,51 @@ _MEMORY_CHECKS = 24
 _CHECK_RATIO = 0.75
 
 
-def model_error(rates: GaussianRates, timeline: Timeline, run: Run) -> Array:
-    """What no refinement removes: the error of dropping the part of M beyond quadratic.
+class Faults(NamedTuple):
+    """Integrals, to each panel's end, of what the part of M beyond quadratic does unseen.
 
     That part acts on itself, which the correction roughly puts back. The correction assumes
     one rate of forgetting, which is wrong where quick and slow factors mix: see `_memories`.
     And the paths that matter to a later maturity are dragged some a deviations off the centre,
     where that part's mean is up to about sqrt(R / 6) a^3: see `_drags`.
     """
-    shares = _PLAIN if rates.loadings is None else _LOADED
-    return _model_error(rates, timeline, run, run.corrections, shares)
+
+    widths: Array
+    memory: Array
+    drag: Array
+
+    @classmethod
+    def of(cls, rates: GaussianRates, timeline: Timeline, run: Run) -> Self:
+        steps = timeline.coarse
+        kept = np.exp(-rates.mean_reversion * steps.gaps[:, None])
+        drags = _drags(timeline.edges, kept, run.rest, run.odds, run.bends)
+        memories = _memories(
+            steps.times, steps.widths, kept, run.rest, run.speeds, run.bends, run.curvatures
+        )
+        memory = np.cumsum(steps.widths * run.rest * np.interp(steps.times, *memories))
+        return cls(steps.widths, memory, np.interp(timeline.edges[1:], *drags))
+
+    def after_first_pass(self, rates: GaussianRates, run: Run) -> Array:
+        return self._weighed(run.corrections, _PLAIN if rates.loadings is None else _LOADED)
+
+    def after_second_pass(self, shape: Shape) -> Array:
+        """It leaves them only beyond its polynomials."""
+        return np.where(shape.sound, self._weighed(shape.beyond, _SHAPED), np.inf)
+
+    def _weighed(self, corrections: Array, shares: _Shares) -> Array:
+        correction = shares.correction * np.cumsum(self.widths * corrections)
+        return np.asarray(correction + shares.memory * self.memory + shares.drag * self.drag)
 
 
-def shaped_model_error(rates: GaussianRates, timeline: Timeline, run: Run, shape: Shape) -> Array:
-    """The same after the second pass, which leaves those faults only beyond its polynomials."""
-    return np.where(shape.sound, _model_error(rates, timeline, run, shape.beyond, _SHAPED), np.inf)
+def model_error(rates: GaussianRates, timeline: Timeline, run: Run) -> Array:
+    """What no refinement removes: the error of dropping the part of M beyond quadratic."""
+    return Faults.of(rates, timeline, run).after_first_pass(rates, run)
 
 
 def shape_sampling_error(timeline: Timeline, shape: Shape, points: int) -> Array:
     """What the second pass's own points add to `sampling_error`."""
     within = np.cumsum(timeline.coarse.widths * np.abs(shape.within))
     return np.asarray(_SHAPE_NOISE * within / math.sqrt(points))
-
-
-def _model_error(
-    rates: GaussianRates, timeline: Timeline, run: Run, corrections: Array, shares: _Shares
-) -> Array:
-    steps = timeline.coarse
-    kept = np.exp(-rates.mean_reversion * steps.gaps[:, None])
-    drags = _drags(timeline.edges, kept, run.rest, run.odds, run.bends)
-    memories = _memories(
-        steps.times, steps.widths, kept, run.rest, run.speeds, run.bends, run.curvatures
-    )
-    memory, drag = np.interp(steps.times, *memories), np.interp(timeline.edges[1:], *drags)
-    rate = shares.correction * corrections + shares.memory * run.rest * memory
-    return np.asarray(np.cumsum(steps.widths * rate) + shares.drag * drag)
 
 
 def sampling_error(rates: GaussianRates, timeline: Timeline, run: Run, points: int) -> Array:

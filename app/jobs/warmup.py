@@ -1,6 +1,7 @@
 """Compile or load every kernel, so that no request waits for one."""
 
 import asyncio
+import ctypes
 import gc
 import sys
 from concurrent.futures import Executor
@@ -39,8 +40,16 @@ async def get_ready(workers: Executor) -> None:
     except Exception:
         LOG.exception("The kernels failed to load.")
         raise
+    _give_back_memory()
     gc.freeze()  # what is loaded stays, so the collector need not walk it during requests
     LOG.info("Ready.")
+
+
+def _give_back_memory() -> None:
+    """Loading kernels leaves megabytes of garbage, which glibc keeps unless it is asked."""
+    gc.collect()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _on_disk() -> bool:
@@ -49,7 +58,8 @@ def _on_disk() -> bool:
 
 def warm_up() -> None:
     """Price a small amendment by each method that takes it, on two factors and on one;
-    then floored swaps, volatility by period on a grid, and a game without substitution."""
+    then floored swaps, the projection's second pass, volatility by period on a grid, and a game
+    without substitution."""
     pricer = Pricer(Settings(cache_bytes=0))
     example = AMENDMENTS["three_currencies"]["value"]
     request = example | {
@@ -62,12 +72,12 @@ def warm_up() -> None:
                 trial = request | {"before": before, "engine": engine.model_dump()}
                 price_amendment(validate(trial, AmendmentRequest), pricer)
     real, floored = AMENDMENTS["real_terms"]["value"], AMENDMENTS["floor"]["value"]
-    late = [request["trades"][0] | {"flows": [{"time": 20, "amount": 1}]}]
+    lively = {"factors": {n: {"volatility": 0.008, "mean_reversion": 0.1} for n in ("EUR", "GBP")}}
     by_period = {"before": {"eligible": ["USD", "EUR", "CORP"]}, "engine": {"method": "fd"}}
     for trial in (
         floored | {"engine": {"tolerance_bp": 0.005}},
         floored | {"model": None},
-        real | {"engine": {"tolerance_bp": 0.02}, "trades": late},
+        example | {"engine": {"tolerance_bp": 0.05}, "model": lively},
         real | by_period | {"trades": request["trades"]},
     ):
         price_amendment(validate(trial, AmendmentRequest), pricer)

@@ -1,7 +1,7 @@
 """A CSA without substitution: its exposure, its game, and the curve that the play comes to."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -44,8 +44,8 @@ def exposure_on(book: Book, growth: Array, curve: Curve, calls: Array) -> Array:
 
 
 def cost(game: Game) -> float:
-    """Estimated core-seconds."""
-    return exact.cost(game) + (lattice.cost(game) if game.volatility else 0.0)
+    """Estimated core-seconds, with `Posting.worth_of_first_choice`."""
+    return 1.5 * exact.cost(game) + (lattice.cost(game) if game.volatility else 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,10 +70,9 @@ class Posting:
     def worth_of_first_choice(self) -> float:
         """The most that the value would move, if forwards came true and the first call's exposure
         were already held in one of the collaterals."""
-        game, today = self.game, float(self.game.exposure[0])
-        games = (replace(game, held=held) for held in ((today, 0.0), (0.0, today)))
-        values = (other.value(exact.play(other).earnings) for other in games)
-        return max(abs(value - game.value(self.certain.earnings)) for value in values)
+        ahead = next(exact.earnings(self.game))
+        chosen = np.interp(self.certain.balances[0], ahead.balances, ahead.values)
+        return float(np.abs(ahead.values[[0, -1]] - chosen).max())
 
     def allocations(self) -> tuple[Array, Array]:
         """Each collateral's expected signed balance in each period."""

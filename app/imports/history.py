@@ -23,7 +23,9 @@ _UNNAMED = "curve"
 
 def import_history(body: bytes, options: HistoryOptions, settings: Settings) -> HistoriesImported:
     file = Import.of(body, options, True, FIRST_YEAR, settings)
-    file.table.rows.clear()  # the readings hold all that is needed, and a long file is large
+    # The readings hold all that is needed, and a long file is large.
+    file.sheet.rows.clear()
+    file.table.rows.clear()
     if not options.name and any(readings.name is None for readings in file.readings):
         message = (
             f"The file does not name its curve, so it is {quote(_UNNAMED)}. Set name to your "

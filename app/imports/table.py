@@ -73,7 +73,8 @@ def find_table(sheet: Sheet) -> Table:
     left_out = [f"Row {n}: above the header" for n, _ in rows[:top]]
     data: list[Row] = []
     units: tuple[str, ...] = ()
-    for n, row in rows[top + 1 :]:
+    for numbered in rows[top + 1 :]:
+        n, row = numbered
         first = next(filter(None, row))
         if len(row) - row.count("") == 1 and not (_is_key(first) or cells.digits_of(first)):
             left_out.append(f"Row {n}: a note")
@@ -91,7 +92,7 @@ def find_table(sheet: Sheet) -> Table:
                 "Give every column a heading, and quote any number with a decimal comma.",
             )
         else:
-            data.append((n, row))
+            data.append(numbered)
     if not data:
         raise InputError("file", f"There is no data beneath the header in row {number}.")
 

@@ -9,11 +9,12 @@ from engines.market.currencies import Market
 from engines.market.curve import Curve
 from engines.model import GaussianRates
 
-__all__ = ["FLOOR", "NEVER", "Csa", "Factor", "FactorModel", "Market"]
+__all__ = ["FLOOR", "NEVER", "Csa", "Factor", "FactorModel", "Market", "rate_gap"]
 
 FLOOR = "floor"
 # Further below every rate than any convexity or deviation in the contract could make up.
 NEVER = Curve.flat(-1e4)
+_NOTHING = Curve.flat(0.0)
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,39 @@ class Csa:
         names, rates = self.candidates(market, model, currency)
         return gaussian_rates(names, without_bystanders(rates, model), model, self._pivot(market))
 
+    def rates_at_forward_fx(
+        self, market: Market, model: FactorModel, currency: str
+    ) -> GaussianRates:
+        """The rates that discount flows in `currency` once they are changed at forward FX rates.
+
+        They have the means of the market currency's. Unless a term ties the interest to an
+        overnight rate, they are the same rates, and one curve serves every currency.
+        """
+        names, rates = self.candidates_at_forward_fx(market, model, currency)
+        return gaussian_rates(names, without_bystanders(rates, model), model, self._pivot(market))
+
+    def has_own_curve(self, market: Market, model: FactorModel, currency: str) -> bool:
+        """Whether `rates_at_forward_fx` give another curve than the market currency's."""
+        if not (model.of_overnight(currency) or model.of_overnight(market.currency)):
+            return False
+        ours, theirs = (
+            without_bystanders(self.candidates_at_forward_fx(market, model, name)[1], model)
+            for name in ("", currency)
+        )
+        if len(ours) == 1:
+            return any(gaussian_rates([""], one, model).has_time_value for one in (ours, theirs))
+        return [(r.loadings, r.drifts) for r in ours] != [(r.loadings, r.drifts) for r in theirs]
+
+    def candidates_at_forward_fx(
+        self, market: Market, model: FactorModel, currency: str
+    ) -> tuple[list[str], list[Rate]]:
+        """`candidates` for `rates_at_forward_fx`. A blank currency is the market's."""
+        names, rates = self.candidates(market, model)
+        if not currency:
+            return names, rates
+        exchange = rate_gap(market, model, currency, "")
+        return names, [rate.moved_by(exchange) for rate in rates]
+
     def rates_and_base(
         self, market: Market, model: FactorModel, projection: str | None = None
     ) -> GaussianRates:
@@ -102,10 +136,17 @@ class Csa:
         Args:
             projection: The curve of that rate, if it is not the base.
         """
-        names, rates = self.candidates(market, model)
         name = projection or market.base
-        floating = Rate.of(NEVER, model.of_projection(market, name), model)
-        return gaussian_rates([*names, name], [*rates, floating], model, self._pivot(market))
+        return self.rates_beside(
+            market, model, Rate.of(NEVER, model.of_projection(market, name), model), name
+        )
+
+    def rates_beside(
+        self, market: Market, model: FactorModel, rate: Rate, name: str, currency: str = ""
+    ) -> GaussianRates:
+        """Every one of `candidates_at_forward_fx`, and last one more rate."""
+        names, rates = self.candidates_at_forward_fx(market, model, currency)
+        return gaussian_rates([*names, name], [*rates, rate], model, self._pivot(market))
 
     def candidates(
         self, market: Market, model: FactorModel, currency: str | None = None
@@ -157,6 +198,15 @@ class Csa:
         return (
             names.index(market.base if market.base in names else self.eligible[0]) if names else 0
         )
+
+
+def rate_gap(market: Market, model: FactorModel, first: str, second: str) -> Rate:
+    """One currency's overnight rate less another's, over their forwards. Blank is the market's."""
+    rates = (
+        Rate.of(_NOTHING, model.of_overnight(name or market.currency), model)
+        for name in (first, second)
+    )
+    return next(rates) - next(rates)
 
 
 def _curve_rate(market: Market, model: FactorModel, name: str) -> Rate:

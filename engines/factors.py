@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from engines.market.currencies import Market
+from engines.market.currencies import Index, Market
 from engines.model import Periods
 from engines.numerics import Array
 
@@ -84,6 +84,12 @@ class FactorModel:
     def of_projection(self, market: Market, name: str) -> tuple[str, ...]:
         """The same for floating coupons, which follow an outright base unless they have one."""
         return self.of_curve(market, name if name in self.factors else market.base)
+
+    def of_index(self, market: Market, index: Index) -> tuple[str, ...]:
+        """The same for any floating rate. Another currency's move with its overnight rate."""
+        if index.currency:
+            return self.of_overnight(index.currency)
+        return self.of_projection(market, index.name)
 
     def correlation(self, first: str, second: str) -> float:
         return self.correlations.get(frozenset((first, second)), float(first == second))

@@ -41,6 +41,11 @@ class Rate:
     def __sub__(self, other: "Rate") -> "Rate":
         return self._combined(1.0, other, -1.0)
 
+    def moved_by(self, other: "Rate") -> "Rate":
+        """The same curve, with another rate's loadings and drifts added."""
+        loadings = _weighted(1.0, self.loadings, 1.0, other.loadings)
+        return Rate(self.curve, loadings, _weighted(1.0, self.drifts, 1.0, other.drifts))
+
     def blended(self, share: float, rest: "Rate") -> "Rate":
         """`share` of this rate, and the remainder of `rest`."""
         return self if share == 1 else self._combined(share, rest, 1 - share)

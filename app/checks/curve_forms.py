@@ -17,9 +17,8 @@ def ignored_curve_fields(use: Use) -> Iterator[Notice]:
         yield from map(
             Code.FIELD_IGNORED.notice, _ignored(given.curves[name], f"market.curves.{name}")
         )
-    for name, form in use.overnight_forms.items():
-        messages = _interpolation_on_a_flat_curve(form, f"market.currencies.{name}.overnight")
-        yield from map(Code.FIELD_IGNORED.notice, messages)
+    for field, (_, form) in use.currency_forms.items():
+        yield from map(Code.FIELD_IGNORED.notice, _interpolation_on_a_flat_curve(form, field))
 
 
 def _ignored(form: CurveForm, field: str) -> Iterator[str]:

@@ -19,6 +19,7 @@ _SMALL = 0.02 * BASIS_POINT
 def extrapolated(use: Use) -> Iterator[Notice]:
     curves = [("", name, use.scene.market.curves[name]) for name in use.curves]
     curves += [("The overnight curve of ", *named) for named in use.overnights.items()]
+    curves += [("", i.name, use.scene.market.projection(i)) for i in use.foreign_projections]
     short = [
         f"{kind}{quote(name)} ends at {curve.last_pillar:.6g} years"
         for kind, name, curve in curves

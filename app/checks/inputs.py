@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from app.checks import curve_forms, curves, fx, model, terms, units, volatility
+from app.checks import curve_forms, curves, fx, fx_rates, model, terms, units, volatility
 from app.checks.use import Use
 from engines.notices import Notice
 
@@ -15,6 +15,7 @@ _OF_MARKET_AND_TERMS: tuple[_Check, ...] = (
     units.in_terms,
     fx.fx_looks_inverted,
     fx.check_fx_adjustment,
+    fx_rates.check_fx_rates,
     curve_forms.ignored_curve_fields,
     curves.extrapolated,
     curves.noisy_forwards,

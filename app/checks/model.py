@@ -20,9 +20,10 @@ def correlation_assumed(use: Use) -> Iterator[Notice]:
     model = use.scene.model
     rates = set(model.rates.values())
     for csa in use.csas.values():
+        pairs = {pair for group in use.factor_groups(csa) for pair in combinations(group, 2)}
         unlisted = [
             f"{quote(first)} with {quote(second)}"
-            for first, second in combinations(use.factors(csa), 2)
+            for first, second in sorted(pairs)
             if (first in rates) == (second in rates)
             and frozenset((first, second)) not in model.correlations
         ]

@@ -81,6 +81,10 @@ def ignored_game_options(request: NoSubstitutionRequest) -> Iterator[Notice]:
             "calls_per_year is ignored, since the calls are exposure.times. Remove it, or give "
             "trades in place of the exposure."
         )
+    if request.exposure is not None and request.missing_fixings == "estimate":
+        yield Code.FIELD_IGNORED.notice(
+            "missing_fixings is ignored, since an exposure needs none. Remove it, or give trades."
+        )
     if request.csa.substitution and "substitution" in request.csa.model_fields_set:
         yield Code.FIELD_IGNORED.notice(
             "csa.substitution is ignored, since this route always plays without. Read "

@@ -57,8 +57,9 @@ def in_market(use: Use) -> Iterator[Notice]:
             for part in ("collateral_rate", "foreign_discount"):
                 if form := getattr(fx, part):
                     yield from _levels(form, f"market.curves.{name}.fx_adjusted.{part}", name)
-    for name, form in use.overnight_forms.items():
-        yield from _levels(form, f"market.currencies.{name}.overnight", name)
+    for field, (name, form) in use.currency_forms.items():
+        yield from _levels(form, field, name)
+        yield from spread_notices(f"The spread in {field}", form.largest_spread())
 
 
 def in_model(use: Use) -> Iterator[Notice]:

@@ -10,10 +10,12 @@ from app.checks.amounts import amount
 from app.schemas.curve_forms import PlainCurve
 from app.schemas.scene import Scene
 from engines.csa import Csa
+from engines.market.currencies import Index
 from engines.market.curve import Curve
 from engines.model import GaussianRates
 from engines.numerics import BASIS_POINT, Array
-from engines.portfolio.book import total
+from engines.portfolio.adjustments import moving_periods
+from engines.portfolio.book import Book, total
 from engines.portfolio.valuation import Valuation
 
 
@@ -29,6 +31,7 @@ class Use:
         currency: That of the flows, if it is not the market's.
         with_volatility: False if the method that was asked for ignores it.
         valuation: Any trades under one of the CSAs, to put amounts in messages.
+        book: Any trades.
     """
 
     scene: Scene
@@ -39,34 +42,59 @@ class Use:
     currency: str | None = None
     with_volatility: bool = True
     valuation: Valuation | None = None
+    book: Book | None = None
+
+    @property
+    def traded(self) -> list[str]:
+        """The other currencies that trades are in."""
+        return self.book.foreign if self.book else []
+
+    @property
+    def foreign(self) -> list[str]:
+        """The other currencies that flows are in."""
+        return [self.currency] if self.currency else self.traded
 
     @cached_property
     def curves(self) -> list[str]:
         """The names of the market's curves in use."""
-        cash = [self.currency] if self.currency else []
-        return sorted({*self.scene.curves_used(*self.csas.values()), *self.projections, *cash})
+        of_csas = self.scene.curves_used(*self.csas.values())
+        return sorted({*of_csas, *self.projections, *self.foreign})
 
     @cached_property
     def overnights(self) -> dict[str, Curve]:
         """The overnight curves in use, by currency."""
-        market, names = self.scene.market, {self.currency} if self.currency else set()
+        market, names = self.scene.market, set(self.foreign)
         names.update(*(csa.overnights(market) for csa in self.csas.values()))
         return {name: market.overnight(name) for name in sorted(names)}
 
     @property
-    def overnight_forms(self) -> dict[str, PlainCurve]:
-        """The same as they were given, under the request's spelling."""
-        return {
-            name: currency.overnight
-            for name, currency in self.scene.given.currencies.items()
-            if currency.overnight and self.scene.names.find(name, "") in self.overnights
-        }
+    def foreign_projections(self) -> list[Index]:
+        """The other currencies' curves in use, besides their overnight ones."""
+        indices = self.book.floating_on if self.book else ()
+        return [index for index in indices if index.currency not in ("", index.name)]
+
+    @property
+    def currency_forms(self) -> dict[str, tuple[str, PlainCurve]]:
+        """By its path, each of the other currencies' curves in use: its currency, and its form."""
+        forms, names = {}, self.scene.names
+        for given, currency in self.scene.given.currencies.items():
+            name, field = names.find(given, ""), f"market.currencies.{given}"
+            if currency.overnight and name in self.overnights:
+                forms[f"{field}.overnight"] = name, currency.overnight
+            for curve, form in currency.projections.items():
+                if Index(curve, name) in self.foreign_projections:
+                    forms[f"{field}.projections.{curve}"] = name, form
+        return forms
 
     def rates(self, csa: Csa) -> GaussianRates:
         return self.scene.rates(csa, self.currency)
 
     def factors(self, csa: Csa) -> list[str]:
-        """The factors that are valued together under one CSA."""
+        """The factors that the value under one CSA depends on."""
+        return sorted({name for group in self.factor_groups(csa) for name in group})
+
+    def factor_groups(self, csa: Csa) -> list[list[str]]:
+        """The factors that are valued together, for each currency's flows."""
         return self._factors[id(csa)]
 
     def effect(self, integral: Callable[[Array], Array]) -> str:
@@ -85,11 +113,17 @@ class Use:
         return amount(float(f"{value:.3g}"), self.scene.given.currency)
 
     @cached_property
-    def _factors(self) -> dict[int, list[str]]:
+    def _factors(self) -> dict[int, list[list[str]]]:
         market, model = self.scene.market, self.scene.model
-        floating = self.projections if self.moving_coupons else ()
-        coupons = [factor for name in floating for factor in model.of_projection(market, name)]
+        coupons: dict[str, set[str]] = {name: set() for name in (self.currency or "", *self.traded)}
+        if self.moving_coupons:
+            coupons[""].update(a for n in self.projections for a in model.of_projection(market, n))
+            for growth in moving_periods(self.book, market, model) if self.book else ():
+                coupons[growth.currency].update(growth.rate(market, model).loadings)
         return {
-            id(csa): sorted({*csa.factors(market, model, self.currency), *coupons})
+            id(csa): [
+                sorted({*csa.factors(market, model, name or None), *factors})
+                for name, factors in coupons.items()
+            ]
             for csa in self.csas.values()
         }

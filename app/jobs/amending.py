@@ -1,5 +1,6 @@
 """An amendment, valued: what its answer, its risk and its report all start from."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -13,7 +14,7 @@ from app.jobs.pricer import Pricer, Solved, horizon_for
 from app.runtime.digest import digest
 from app.schemas.amendments import AmendmentTerms, Compensation, CouponMethod
 from app.schemas.scene import Scene
-from app.schemas.trades import SECONDS_A_TRADE, Portfolio
+from app.schemas.trades import Portfolio, seconds_to_book
 from engines.csa import Csa, FactorModel
 from engines.ctd import auto
 from engines.ctd.estimate import DEFAULT_TOLERANCE
@@ -22,10 +23,10 @@ from engines.numerics import Array
 from engines.portfolio.adjustments import Adjustments, FloatingCoupons
 from engines.portfolio.amendment import Amendment, Side
 from engines.portfolio.book import Book
+from engines.portfolio.forwards import Forwards
 from engines.portfolio.valuation import (
     WITHOUT_VOLATILITY,
     coupons_move,
-    forward_growth,
     growth_weights,
 )
 from engines.posting import discounting
@@ -51,6 +52,7 @@ class Amended:
         adjustments: If coupons move, theirs under each CSA.
         postings: The games of the CSAs without substitution, by their fields.
         terms: The request.
+        own_curves: Under each CSA, those of the currencies that do not share its curve.
     """
 
     scene: Scene
@@ -63,6 +65,7 @@ class Amended:
     adjustments: tuple[Adjustments, ...] = ()
     postings: tuple[tuple[str, Posting], ...] = ()
     terms: AmendmentTerms | None = None
+    own_curves: Sequence[Mapping[str, Solved]] = ()
 
     @classmethod
     def of(
@@ -70,18 +73,20 @@ class Amended:
     ) -> Self:
         """`portfolio` saves resolving the trades again, when only the model has changed."""
         csas = [scene.csa(terms.before, "before"), scene.csa(terms.after, "after")]
-        pricer.afford(SECONDS_A_TRADE * len(terms.trades), "trades", "Split the book.")
-        portfolio = portfolio or Portfolio.of(terms.trades, scene)
+        pricer.afford(seconds_to_book(terms.trades), "trades", "Split the book.")
+        portfolio = portfolio or Portfolio.of(terms.trades, scene, terms.missing_fixings)
         book = portfolio.book
         ends = terms.bucket_ends(scene.clock, book.horizon)
         for field, csa in zip(_FIELDS, csas, strict=True):
             if not csa.substitution:
-                check_playable(scene, csa, field)
-        free = pricer.curves([*map(scene.rates, csas)], book.horizon, terms.engine.options())
+                check_playable(scene, csa, field, book.foreign)
+            for currency in book.foreign:
+                scene.check_model_for(currency, csa)
         pricing = _Pricing(scene, terms, book, pricer)
-        before = pricing.under(csas[0], free[0])
+        free, own = pricing.curves(csas)
+        before = pricing.under(csas[0], free[0], own[0])
         same = _alike(scene, csas, free)
-        priced = before, before if same else pricing.under(csas[1], free[1])
+        priced = before, before if same else pricing.under(csas[1], free[1], own[1])
         return cls(
             scene,
             csas,
@@ -93,6 +98,7 @@ class Amended:
             tuple(found.adjustments for found in priced if found.adjustments),
             tuple((f, p.posting) for f, p in zip(_FIELDS, priced, strict=True) if p.posting),
             terms,
+            own,
         )
 
     @property
@@ -105,7 +111,12 @@ class Amended:
 
     @property
     def cached(self) -> bool:
-        return all(curve.cached for curve in self.solved)
+        return all(curve.cached for curve in self.curves)
+
+    @property
+    def curves(self) -> list[Solved]:
+        """All that were needed."""
+        return [*self.solved, *(curve for own in self.own_curves for curve in own.values())]
 
     @cached_property
     def use(self) -> Use:
@@ -118,6 +129,7 @@ class Amended:
             self.moving_coupons,
             with_volatility=not self.terms or self.terms.engine.method not in WITHOUT_VOLATILITY,
             valuation=self.amendment.before.full,
+            book=book,
         )
 
     def headline(self) -> Compensation:
@@ -135,11 +147,11 @@ class Amended:
             notices += initial_collateral_returned(self.use, field, posting)
         if self.terms:
             notices += ignored_amendment_options(self.terms, [field for field, _ in self.postings])
-        for curve in self.solved:
+        for curve in self.curves:
             notices += curve.estimate.notices(book.times)
         for found in self.adjustments:
             notices += found.notices()
-        return [*notices, *book.notices, *trade_notices(self.portfolio, self.scene)]
+        return [*notices, *book.notices, *trade_notices(self.portfolio, self.scene, self.amendment)]
 
 
 @dataclass(frozen=True)
@@ -158,14 +170,30 @@ class _Pricing:
         )
 
     @cached_property
-    def growth(self) -> Array:
-        return forward_growth(self.book, self.scene.market)
+    def growth(self) -> Forwards:
+        return Forwards.of(self.book, self.scene.market)
 
-    def under(self, csa: Csa, free: Solved) -> _Priced:
-        """`free` is the CSA's curve with substitution."""
+    def curves(self, csas: list[Csa]) -> tuple[list[Solved], list[dict[str, Solved]]]:
+        """Each CSA's curve with substitution, and those of the currencies that need their own."""
+        scene, market, model = self.scene, self.scene.market, self.scene.model
+        moves = self.terms.engine.method not in WITHOUT_VOLATILITY
+        own = [
+            [name for name in self.book.foreign if moves and csa.has_own_curve(market, model, name)]
+            for csa in csas
+        ]
+        problems = [*map(scene.rates, csas)]
+        for csa, names in zip(csas, own, strict=True):
+            problems += [csa.rates_at_forward_fx(market, model, name) for name in names]
+        solved = iter(self.pricer.curves(problems, self.book.horizon, self.terms.engine.options()))
+        return [next(solved) for _ in csas], [{n: next(solved) for n in names} for names in own]
+
+    def under(self, csa: Csa, free: Solved, own: Mapping[str, Solved]) -> _Priced:
+        """From the CSA's part of `curves`."""
         coupons = self._coupons(csa, free)
         if not _is_played(csa) or not self.book.horizon:
-            return _Priced(free, Side.of(self.book, self.growth, free.estimate, coupons), coupons)
+            estimates = {name: curve.estimate for name, curve in own.items()}
+            side = Side.of(self.book, self.growth, free.estimate, coupons, estimates)
+            return _Priced(free, side, coupons)
 
         scene, market = self.scene, self.scene.market
         if self.terms.engine.method in WITHOUT_VOLATILITY:

@@ -1,10 +1,11 @@
 """The compensation for changing a CSA."""
 
-import math
-from collections.abc import Iterator, Sequence
-from datetime import date
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import pairwise, repeat
 
 import numpy as np
+from numpy.typing import NDArray
+from pydantic import TypeAdapter
 
 from app.jobs.amending import Amended
 from app.jobs.outcome import Outcome
@@ -16,15 +17,22 @@ from app.schemas.amendments import (
     AmendmentRequest,
     AmendmentResponse,
     Bucket,
+    CurrencyValue,
     FlowValue,
     TradeValue,
 )
 from app.schemas.answers import caveats
-from app.schemas.conventions import conventions_used
+from app.schemas.conventions import conventions_used, leg_conventions_used
 from app.schemas.scene import Scene
+from app.schemas.trades import Portfolio
+from engines.numerics import Array, Indices
 from engines.portfolio.amendment import par_rates
 from engines.portfolio.book import LegKind
-from engines.portfolio.trades import Swap
+from engines.portfolio.forwards import forward_fx
+from engines.portfolio.trades import MultiLeg, Swap
+
+_TRADES, _FLOWS = TypeAdapter(list[TradeValue]), TypeAdapter(list[FlowValue])
+_NULL = np.array(None)
 
 
 def price_amendment(request: AmendmentRequest, pricer: Pricer) -> Outcome[AmendmentResponse]:
@@ -50,7 +58,8 @@ def answer(amended: Amended, include_flows: bool) -> AmendmentResponse:
         method_after=amended.solved[1].estimate.method,
         coupon_method=amended.coupon_method,
         by_maturity=list(_buckets(amended)),
-        trades=list(_trades(amended, _flows(amended) if include_flows else None)),
+        by_currency=list(_currencies(amended)),
+        trades=_trades(amended, _flows(amended) if include_flows else None),
         warnings=caveats(amended.notices()),
     )
 
@@ -69,62 +78,101 @@ def _buckets(amended: Amended) -> Iterator[Bucket]:
         )
 
 
-def _trades(amended: Amended, flows: list[list[FlowValue]] | None) -> Iterator[TradeValue]:
+def _currencies(amended: Amended) -> Iterator[CurrencyValue]:
+    """The market's is listed unless all that is left to pay is in others."""
+    book = amended.portfolio.book
+    paid_in = set(np.flatnonzero(np.bincount(book.periods.paid_in)).tolist()) or {0}
+    for place, (before, after, intrinsic) in enumerate(amended.amendment.by_currency().T.tolist()):
+        if place in paid_in:
+            yield CurrencyValue(
+                currency=book.currencies[place] or amended.scene.given.currency,
+                pv_before=before,
+                pv_after=after,
+                compensation=before - after,
+                intrinsic=intrinsic,
+                time_value=before - after - intrinsic,
+            )
+
+
+def _trades(amended: Amended, flows: list[list[FlowValue]] | None) -> list[TradeValue]:
     portfolio, amendment = amended.portfolio, amended.amendment
     sides = (amendment.before.full_shares, amendment.after.full_shares)
-    fixed = np.array([t.fixed_rate if isinstance(t, Swap) else 0.0 for t in portfolio.terms])
-    columns = [*(s.by_trade for s in sides), amendment.intrinsic_by_trade]
-    columns += [par_rates(side.valuation, fixed) for side in sides]
-    for index, row in enumerate(np.column_stack(columns).tolist()):
-        before, after, intrinsic, par_before, par_after = row
-        terms = portfolio.terms[index]
-        yield TradeValue(
-            id=portfolio.ids[index],
-            pv_before=before,
-            pv_after=after,
-            compensation=before - after,
-            intrinsic=intrinsic,
-            time_value=before - after - intrinsic,
-            par_rate_before=None if math.isnan(par_before) else par_before,
-            par_rate_after=None if math.isnan(par_after) else par_after,
-            conventions=conventions_used(terms.conventions, terms.projection)
-            if isinstance(terms, Swap)
-            else None,
-            flows=flows and flows[index],
-        )
+    before, after, intrinsic = sides[0].by_trade, sides[1].by_trade, amendment.intrinsic_by_trade
+    pars = (par_rates(side.valuation, portfolio.book.quoted_rates) for side in sides)
+    columns: dict[str, Iterable[object]] = {
+        "id": portfolio.ids,
+        "pv_before": before.tolist(),
+        "pv_after": after.tolist(),
+        "compensation": (before - after).tolist(),
+        "intrinsic": intrinsic.tolist(),
+        "time_value": (before - after - intrinsic).tolist(),
+        "par_rate_before": _with_nulls(next(pars)),
+        "par_rate_after": _with_nulls(next(pars)),
+        "conventions": [
+            conventions_used(t.conventions, t.projection, t.currency, t.fixing)
+            if type(t) is Swap
+            else None
+            for t in portfolio.terms
+        ],
+        "legs": [
+            [leg_conventions_used(leg.terms) for leg in t.legs] if type(t) is MultiLeg else None
+            for t in portfolio.terms
+        ],
+        "flows": flows or repeat(None),
+    }
+    return _TRADES.validate_python(_rows(columns))
 
 
 def _flows(amended: Amended) -> list[list[FlowValue]]:
-    book, clock = amended.portfolio.book, amended.scene.clock
+    book, scene = amended.portfolio.book, amended.scene
     if book.flow_count > MAX_LISTED_FLOWS:
         counts = (
             f"There are {book.flow_count:,} flows, and at most {MAX_LISTED_FLOWS:,} are listed."
         )
         raise InputError("include_flows", f"{counts} Ask for fewer trades' flows at a time.")
-    legs, periods = book.rows()
-    amendment = amended.amendment
-    sides = (amendment.before.full_shares.valuation, amendment.after.full_shares.valuation)
-    amounts = [side.flow_amounts(legs, periods) for side in sides]
-    undated: Sequence[date | None] = [None] * len(book.periods.payments)
-    starts, ends, payments = (
-        clock.dates(times) or undated
-        for times in (book.periods.starts, book.periods.ends, book.periods.payments)
-    )
-    flows: list[list[FlowValue]] = [[] for _ in range(book.size)]
-    for row, (leg, period) in enumerate(zip(legs.tolist(), periods.tolist(), strict=True)):
-        kind = LegKind(book.legs.kinds[leg])
-        accrues = kind != LegKind.CASHFLOW
-        flow = {
-            "leg": kind.name.lower(),
-            "time": book.periods.payments[period],
-            "payment_date": payments[period],
-            "accrual_start": starts[period] if accrues else None,
-            "accrual_end": ends[period] if accrues else None,
-            "year_fraction": book.periods.accruals[period] if accrues else None,
-            "amount_before": amounts[0][row],
-            "amount_after": amounts[1][row],
-            "pv_before": amounts[0][row] * sides[0].discounts[period],
-            "pv_after": amounts[1][row] * sides[1].discounts[period],
-        }
-        flows[book.legs.owners[leg]].append(FlowValue.model_validate(flow))
-    return flows
+    (legs, at), periods = book.rows(), book.periods
+    kinds, owners = book.legs.kinds[legs], book.legs.owners[legs]
+    accrues = np.isin(kinds, (LegKind.FIXED, LegKind.FLOATING))
+
+    def dates(times: Array) -> NDArray[np.object_]:
+        days = scene.clock.dates(times)
+        return np.full(len(at), None) if days is None else np.array(days, object)[at]
+
+    names = np.array([name or scene.given.currency for name in book.currencies], object)
+    columns: dict[str, Iterable[object]] = {
+        "leg": np.array([kind.name.lower() for kind in LegKind], object)[kinds],
+        "leg_number": _leg_numbers(amended.portfolio, legs),
+        "time": periods.payments[at].tolist(),
+        "payment_date": dates(periods.payments),
+        "accrual_start": np.where(accrues, dates(periods.starts), _NULL),
+        "accrual_end": np.where(accrues, dates(periods.ends), _NULL),
+        "year_fraction": np.where(accrues, periods.accruals[at], _NULL),
+        "currency": names[periods.paid_in[at]],
+    }
+    prices = forward_fx(book, scene.market, periods.paid_in, periods.payments)
+    for field, side in (("before", amended.amendment.before), ("after", amended.amendment.after)):
+        valuation = side.full_shares.valuation
+        amounts, fx = valuation.flow_amounts(legs, at), valuation.fx * np.ones(len(prices))
+        columns[f"amount_{field}"] = (amounts * fx[at]).tolist()
+        columns[f"currency_amount_{field}"] = (amounts * (fx / prices)[at]).tolist()
+        columns[f"pv_{field}"] = (amounts * valuation.discounts[at]).tolist()
+    flows = _FLOWS.validate_python(_rows(columns))
+    return [flows[a:b] for a, b in pairwise(owners.searchsorted(np.arange(book.size + 1)).tolist())]
+
+
+def _leg_numbers(portfolio: Portfolio, legs: Indices) -> Iterable[object]:
+    book = portfolio.book
+    numbered = np.array([type(trade) is MultiLeg for trade in portfolio.terms])
+    if book.table is None or not numbered.any():
+        return repeat(None)
+    numbers = book.table.numbers[book.legs.rows[legs]]
+    return np.where(numbered[book.legs.owners[legs]], numbers, _NULL)
+
+
+def _with_nulls(values: Array) -> Iterable[object]:
+    return np.where(np.isnan(values), _NULL, values)
+
+
+def _rows(columns: Mapping[str, Iterable[object]]) -> Iterator[dict[str, object]]:
+    names = list(columns)
+    return (dict(zip(names, row, strict=True)) for row in zip(*columns.values(), strict=False))

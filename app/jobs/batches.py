@@ -25,7 +25,7 @@ from app.schemas.csa import CsaInput
 from app.schemas.curves import CurveItem
 from app.schemas.reading import validate
 from app.schemas.scene import Scene, SceneInput
-from app.schemas.trades import SECONDS_A_TRADE
+from app.schemas.trades import seconds_to_book
 from engines.ctd import methods
 
 _CHUNK = 20
@@ -201,12 +201,17 @@ def _outline(scene: Scene, item: CurveItem | AmendmentItem) -> tuple[list[CsaInp
     if isinstance(item, CurveItem):
         times = item.times(scene, scene.csa(item.csa, "csa"))
         return [item.csa], float(times.max()), _SECONDS_AN_ITEM + _SECONDS_A_TENOR * len(times)
-    own = _SECONDS_AN_ITEM + SECONDS_A_TRADE * len(item.trades)
+    own = _SECONDS_AN_ITEM + seconds_to_book(item.trades)
     return [item.before, item.after], max(_last_times(scene, item), default=0.0), own
 
 
 def _last_times(scene: Scene, item: AmendmentItem) -> Iterator[float]:
     """A swap's tenor is counted from today, which is near enough for an estimate."""
     for trade in item.trades:
-        times = [trade.end] if trade.type == "swap" else [flow.time for flow in trade.flows]
+        if trade.type == "cashflows":
+            times = [flow.time for flow in trade.flows]
+        elif trade.type == "legs":
+            times = [leg.end for leg in trade.legs]
+        else:
+            times = [trade.end if trade.type == "swap" else trade.settlement]
         yield from map(scene.clock.years, times)

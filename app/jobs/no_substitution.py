@@ -1,5 +1,6 @@
 """CSAs without substitution, alone and as one side of an amendment."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +16,7 @@ from app.schemas.answers import caveats
 from app.schemas.exhibits import PlanExhibit
 from app.schemas.no_substitution import NoSubstitutionRequest, NoSubstitutionResponse
 from app.schemas.scene import Scene
-from app.schemas.trades import SECONDS_A_TRADE, Portfolio
+from app.schemas.trades import Portfolio, seconds_to_book
 from engines.csa import Csa
 from engines.numerics import Array
 from engines.posting import discounting, no_substitution
@@ -29,16 +30,16 @@ def plan_posting(request: NoSubstitutionRequest, pricer: Pricer) -> Outcome[NoSu
     check_playable(scene, csa, "csa")
     if request.exposure is not None and request.trades is None:
         times, exposure = request.exposure.resolve(scene.clock)
-        field, projections, notices = "exposure.times", [], []
+        field, book, notices = "exposure.times", None, []
     elif request.trades is not None and request.exposure is None:
-        pricer.afford(SECONDS_A_TRADE * len(request.trades), "trades", "Split the book.")
-        portfolio = Portfolio.of(request.trades, scene)
+        pricer.afford(seconds_to_book(request.trades), "trades", "Split the book.")
+        portfolio = Portfolio.of(request.trades, scene, request.missing_fixings)
         book = portfolio.book
+        check_playable(scene, csa, "csa", book.foreign)
         if not book.horizon:
             raise InputError("trades", "No flow is left after today, so there is no exposure.")
         times, exposure = forward_exposure(book, scene.market, request.calls_per_year)
-        field, projections = "calls_per_year", book.projections
-        notices = [*book.notices, *trade_notices(portfolio, scene)]
+        field, notices = "calls_per_year", [*book.notices, *trade_notices(portfolio, scene)]
     else:
         raise InputError("exposure", "Give either exposure or trades, and not both.")
 
@@ -47,7 +48,9 @@ def plan_posting(request: NoSubstitutionRequest, pricer: Pricer) -> Outcome[NoSu
     curve = posting.curve(rates, scene.market.base_curve)
     first, second = posting.allocations()
     balances = dict(zip(rates.names, (first, second), strict=False))
-    use = Use(scene, {"csa": csa}, float(times[-1]), tuple(projections))
+    use = Use(
+        scene, {"csa": csa}, float(times[-1]), tuple(book.projections if book else ()), book=book
+    )
     notices += [*initial_collateral_returned(use, "csa", posting), *ignored_game_options(request)]
     response = NoSubstitutionResponse(
         value=posting.value,
@@ -82,8 +85,12 @@ def play(
     return Posting.of(game)
 
 
-def check_playable(scene: Scene, csa: Csa, field: str) -> None:
-    """Refuse what the game cannot represent: it has two collaterals, and one spread."""
+def check_playable(scene: Scene, csa: Csa, field: str, foreign: Sequence[str] = ()) -> None:
+    """Refuse what the game cannot represent: it has two collaterals, and one spread.
+
+    Args:
+        foreign: The other currencies that the trades are in.
+    """
     model, base = scene.model, scene.market.base
     without = "Without substitution,"
     if len(csa.eligible) > 2:
@@ -106,7 +113,7 @@ def check_playable(scene: Scene, csa: Csa, field: str) -> None:
     if model.is_stochastic(base):
         message = f"{without} the base {quote(base)} cannot be stochastic."
         raise InputError(f"model.factors.{base}", f"{message} Give factors to spreads over it.")
-    for name in model.of_overnight(scene.market.currency):
+    for name in (a for c in (scene.market.currency, *foreign) for a in model.of_overnight(c)):
         message = f"{without} the exposure is today's forward profile, so its rate cannot move."
         raise InputError(f"model.{name}", f"{message} Remove this factor.")
     for name in filter(model.is_stochastic, csa.eligible):

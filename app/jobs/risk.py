@@ -11,12 +11,14 @@ from app.schemas.answers import caveats
 from app.schemas.risk import CorrelationRisk, RiskRequest, RiskResponse
 from app.schemas.scene import Scene
 from engines.ctd import methods
+from engines.market.currencies import Index
 from engines.market.curve import Curve
 from engines.notices import TooMuchWorkError, UnsupportedError
 from engines.numerics import Array
 from engines.portfolio.risk import Exposure, awakened, pinned
 from engines.portfolio.valuation import coupons_move
 
+_FX_BUMP = 0.01
 _NOT_AVAILABLE = Code.SENSITIVITY_NOT_AVAILABLE.notice(
     "A null sensitivity could not be found: the bump would make the correlations impossible, or "
     "give the method more factors than it handles in the time allowed.",
@@ -33,7 +35,7 @@ def measure_risk(request: RiskRequest, pricer: Pricer) -> Outcome[RiskResponse]:
     amended = Amended.of(request.scene(), request, pricer)
     before, after = _exposures(amended, request.engine.options(), pricer)
 
-    factors = amended.scene.model.factors
+    scene, book, factors = amended.scene, amended.portfolio.book, amended.scene.model.factors
     used = [name for name in factors if name in before.factors or name in after.factors]
     speeds = {
         name: _less(before.mean_reversion(name), after.mean_reversion(name)) for name in factors
@@ -41,21 +43,37 @@ def measure_risk(request: RiskRequest, pricer: Pricer) -> Outcome[RiskResponse]:
     pairs = {
         pair: _less(before.correlation(*pair), after.correlation(*pair))
         for pair in combinations(used, 2)
+        if not any(
+            scene.must_be_independent(frozenset(pair), currency, csa)
+            for currency in book.foreign
+            for csa in amended.csas
+        )
     }
     incomplete = None in [*speeds.values(), *pairs.values()]
-    scene = amended.scene
     deltas: dict[str, Array] = {
         name: before.delta(name) - after.delta(name) for name in scene.given.curves
     }
+    exposures = dict(zip(book.currencies, amended.amendment.fx_exposures().tolist(), strict=True))
     response = RiskResponse(
         **amended.headline().model_dump(),
         buckets=amended.bucket_ends.tolist(),
         delta={name: values.tolist() for name, values in deltas.items()},
         base_delta=_base_delta(scene, deltas, before, after).tolist(),
         overnight_delta={
-            name: (before.overnight_delta(name) - after.overnight_delta(name)).tolist()
-            for name in amended.scene.market.currencies
+            name: (before.overnight_delta(name, over) - after.overnight_delta(name, over)).tolist()
+            for name, over in _given_over_overnight(scene).items()
         },
+        projection_delta={
+            name: {
+                index.name: (
+                    before.projection_delta(index) - after.projection_delta(index)
+                ).tolist()
+                for index in (Index(curve, name) for curve in currency.projections)
+            }
+            for name, currency in scene.market.currencies.items()
+            if currency.projections
+        },
+        fx_delta={name: _FX_BUMP * exposures.get(name, 0.0) for name in scene.market.currencies},
         vega={name: before.vega(name) - after.vega(name) for name in factors},
         mean_reversion=speeds,
         correlation=[CorrelationRisk(between=list(pair), value=v) for pair, v in pairs.items()],
@@ -82,6 +100,14 @@ def _base_delta(scene: Scene, deltas: dict[str, Array], before: Exposure, after:
     return found
 
 
+def _given_over_overnight(scene: Scene) -> dict[str, list[str]]:
+    """For each other currency, the projections that are given as spreads."""
+    return {
+        scene.names.find(name, ""): [n for n, form in given.projections.items() if form.is_spread]
+        for name, given in scene.given.currencies.items()
+    }
+
+
 def _less(first: float | None, second: float | None) -> float | None:
     return None if first is None or second is None else first - second
 
@@ -93,13 +119,16 @@ def _exposures(amended: Amended, options: methods.Options, pricer: Pricer) -> li
     moving = coupons_move(book, market, model, methods.method_of(options).name)
     exposures, ends = [], amended.bucket_ends
     for csa in amended.csas:
-        rates = csa.rates(market, model)
-        try:
-            methods.admit([rates], horizon, options, budget)
-        except (UnsupportedError, TooMuchWorkError) as error:
-            raise InputError("engine.method", f"With every factor moving: {error}") from None
-        fixed = pinned(rates, horizon, options)
-        exposures.append(Exposure(book, market, model, csa, fixed, horizon, ends, moving))
+        fixed = {}
+        for name in ("", *(n for n in book.foreign if csa.has_own_curve(market, model, n))):
+            rates = csa.rates_at_forward_fx(market, model, name)
+            try:
+                methods.admit([rates], horizon, options, budget)
+            except (UnsupportedError, TooMuchWorkError) as error:
+                raise InputError("engine.method", f"With every factor moving: {error}") from None
+            fixed[name] = pinned(rates, horizon, options)
+        main = fixed.pop("")
+        exposures.append(Exposure(book, market, model, csa, main, horizon, ends, moving, fixed))
     remedy = "Use fewer buckets, or method projection, or fewer paths or steps."
     pricer.afford(sum(exposure.cost() for exposure in exposures), "engine", remedy)
     return exposures

@@ -93,13 +93,17 @@ def _comparison(a: CompareResponse) -> Table:
 @tabulate.register
 def _amendment(a: AmendmentResponse) -> Table:
     fields = ["id", "pv_before", "pv_after", "compensation", "intrinsic", "time_value"]
-    fields += ["par_rate_before", "par_rate_after"] * any(trade.conventions for trade in a.trades)
+    fields += ["par_rate_before", "par_rate_after"] * any(t.conventions or t.legs for t in a.trades)
     split = (
         f"Compensation: {money(a.compensation)}, of which intrinsic {money(a.intrinsic)} and time "
         f"value {money(a.time_value)}"
     )
     rows = ([getattr(trade, field) for field in fields] for trade in a.trades)
-    return Table([who_pays(a), split, _within(a.error)], fields, rows)
+    summary = [who_pays(a), split, _within(a.error)]
+    if any(part.currency != a.currency for part in a.by_currency):
+        parts = ", ".join(f"{part.currency} {money(part.compensation)}" for part in a.by_currency)
+        summary.insert(2, f"By the currency of the flows, in {a.currency}: {parts}")
+    return Table(summary, fields, rows)
 
 
 @tabulate.register
@@ -117,7 +121,16 @@ def _posting(a: NoSubstitutionResponse) -> Table:
 
 @tabulate.register
 def _risk(a: RiskResponse) -> Table:
-    by_bucket = {"delta": a.delta, "overnight_delta": a.overnight_delta}
+    projections = {
+        f"{currency}.{name}": deltas
+        for currency, curves in a.projection_delta.items()
+        for name, deltas in curves.items()
+    }
+    by_bucket = {
+        "delta": a.delta,
+        "overnight_delta": a.overnight_delta,
+        "projection_delta": projections,
+    }
     rows: list[Sequence[object]] = [
         (measure, name, end, delta)
         for measure, curves in by_bucket.items()
@@ -125,6 +138,7 @@ def _risk(a: RiskResponse) -> Table:
         for end, delta in zip(a.buckets, deltas, strict=True)
     ]
     rows += [("base_delta", None, *pair) for pair in zip(a.buckets, a.base_delta, strict=False)]
+    rows += [("fx_delta", name, None, value) for name, value in a.fx_delta.items()]
     rows += [("vega", name, None, value) for name, value in a.vega.items()]
     rows += [("mean_reversion", name, None, value) for name, value in a.mean_reversion.items()]
     rows += [

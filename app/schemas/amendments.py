@@ -8,11 +8,12 @@ from pydantic import Field
 
 from app.problems import InputError, quote
 from app.schemas.answers import Answer, Caveat
-from app.schemas.conventions import SwapConventions
+from app.schemas.conventions import LegConventions, SwapConventions
 from app.schemas.csa import CsaInput
 from app.schemas.curve_forms import Pillars
 from app.schemas.engine import AutoEngine, Engine
 from app.schemas.fields import CALLS_PER_YEAR, CallsPerYear, Flag, Schema, Time
+from app.schemas.fixings import MissingFixings
 from app.schemas.scene import SceneInput
 from app.schemas.times import Clock
 from app.schemas.trades import Trades
@@ -41,6 +42,9 @@ class AmendmentTerms(Schema):
     is added if flows come later. Default: a standard grid out to the last flow."""
     calls_per_year: CallsPerYear = CALLS_PER_YEAR
     """For a CSA without substitution: how often collateral is called, besides on payment dates."""
+    missing_fixings: MissingFixings | None = None
+    """If a period has begun and neither its trade nor `market.fixings` has its rate: `refuse`, or
+    `estimate` it as its curve's first forward, with a warning. Default: the market's setting."""
 
     def bucket_ends(self, clock: Clock, last_flow: float) -> Array:
         if self.buckets is None:
@@ -74,8 +78,10 @@ class AmendmentRequest(AmendmentItem, SceneInput):
 class FlowValue(Answer):
     """One payment. A floating amount depends on the CSA when its curve has a factor."""
 
-    leg: Literal["cashflow", "fixed", "floating"]
-    """What it is a payment of."""
+    leg: Literal["cashflow", "fixed", "floating", "principal"]
+    """What it is a payment of. A notional that resets is repaid and lent anew in two payments."""
+    leg_number: int | None = None
+    """In a trade of type `legs`, the place of its leg, counting from 0."""
     time: float
     """When it is paid, in ACT/365F years."""
     payment_date: datetime.date | None
@@ -87,9 +93,15 @@ class FlowValue(Answer):
     year_fraction: float | None
     """The length of a swap's period under its day count, in years."""
     amount_before: float
-    """The amount expected under the CSA in force, in the market's currency."""
+    """The amount expected under the CSA in force, in the market's currency at forward FX."""
     amount_after: float
-    """The amount expected under the CSA proposed, in the market's currency."""
+    """The amount expected under the CSA proposed, in the market's currency at forward FX."""
+    currency: str = ""
+    """The currency that it is paid in."""
+    currency_amount_before: float = 0.0
+    """The amount expected under the CSA in force, in `currency`."""
+    currency_amount_after: float = 0.0
+    """The amount expected under the CSA proposed, in `currency`."""
     pv_before: float
     """Its value under the CSA in force, in the market's currency."""
     pv_after: float
@@ -113,11 +125,14 @@ class TradeValue(Split):
     pv_after: float
     """Its value to us under the CSA proposed, in the market's currency."""
     par_rate_before: float | None
-    """A live swap's fixed rate for a value of 0 under the CSA in force, as a decimal."""
+    """A live swap's fixed rate for a value of 0 under the CSA in force, as a decimal. A trade of
+    type `legs` has one if just one leg is fixed, at simple interest."""
     par_rate_after: float | None
     """The same under the CSA proposed, as a decimal."""
     conventions: SwapConventions | None
     """For a swap, the conventions used."""
+    legs: list[LegConventions] | None = None
+    """For a trade of type `legs`, the conventions used for each."""
     flows: list[FlowValue] | None
     """With `include_flows`, its remaining payments in order."""
 
@@ -131,6 +146,17 @@ class Bucket(Split):
     """In years from today."""
     error: float | None
     """A bound on the numerical error, in the market's currency; null if the method has none."""
+
+
+class CurrencyValue(Split):
+    """The flows that are paid in one currency."""
+
+    currency: str
+    """Its name. The amounts here are in the market's currency all the same."""
+    pv_before: float
+    """Their value to us under the CSA in force, in the market's currency."""
+    pv_after: float
+    """Their value to us under the CSA proposed, in the market's currency."""
 
 
 class Compensation(Answer):
@@ -166,6 +192,8 @@ class AmendmentResponse(Compensation):
     moving with the discounting, by the dearest method that any period needed."""
     by_maturity: list[Bucket]
     """The compensation by when the flows are paid."""
+    by_currency: list[CurrencyValue] = Field(default_factory=list)
+    """The compensation by the currency that the flows are paid in, the market's first."""
     trades: list[TradeValue]
     """Each trade's share, in the order given."""
     warnings: list[Caveat]

@@ -49,7 +49,7 @@ def errors_on_market(
     ]
     try:
         market = MarketInput.model_validate(data["market"]).resolve()
-        Portfolio.of(_TO_FIRST_BAD.validate_python(readable), market)
+        Portfolio.of(_TO_FIRST_BAD.validate_python(readable), market, data.get("missing_fixings"))
     except InputError as error:
         return sorted(described + error.errors, key=_trade_order)[:MOST_ERRORS]
     return described

@@ -11,6 +11,7 @@ from app.schemas.fields import lowered
 from app.schemas.times import HORIZON
 from engines.market import calendars
 from engines.market.dates import Tenor
+from engines.portfolio.legs import Fixing, LegTerms
 from engines.portfolio.trades import OVERNIGHT_CONVENTIONS, Conventions
 
 _ONCE = "TERM"
@@ -100,20 +101,35 @@ def conventions_for(currency: str, *given: Any) -> Conventions:
             f"There are default conventions for {', '.join(OVERNIGHT_CONVENTIONS)}, but not for "
             f"{quote(currency)}. Give {', '.join(missing)}.",
         )
+    for field in ("fixed_frequency", "float_frequency"):
+        weekly = (frequency := getattr(conventions, field)) and frequency.days
+        if weekly and conventions.date_generation == "THIRD_WEDNESDAY":
+            message = 'THIRD_WEDNESDAY rolls once a month at most. Write months, such as "3M".'
+            raise InputError(field, message)
     return conventions
 
 
-class SwapConventions(Answer):
-    """The conventions that a swap was valued with, spelled as in a request."""
+def leg_conventions_for(
+    currency: str, frequency: str | None, day_count: str | None, *others: Any
+) -> Conventions:
+    """The same for one leg, as those of a swap whose two legs are alike."""
+    try:
+        return conventions_for(currency, frequency, frequency, day_count, day_count, *others, False)
+    except InputError as error:
+        field, message = error.errors[0]
+        message = message.replace("fixed_day_count, float_day_count", "day_count")
+        raise InputError(field.removeprefix("fixed_"), message) from None
 
-    fixed_frequency: str
-    """The length of a fixed period."""
-    float_frequency: str
-    """The length of a floating period."""
-    fixed_day_count: str
-    """How the fixed rate accrues."""
-    float_day_count: str
-    """How the floating rate accrues."""
+
+@lru_cache(maxsize=1024)
+def on_month_ends(conventions: Conventions) -> Conventions:
+    return conventions._replace(end_of_month=True)
+
+
+_IF_GIVEN = Field(exclude_if=lambda value: value is None)
+
+
+class _Shown(Answer):
     calendar: str
     """The business days."""
     payment_lag_days: int
@@ -124,14 +140,68 @@ class SwapConventions(Answer):
     """The end that the dates are counted from."""
     end_of_month: bool
     """Whether rolls keep to month ends."""
+    currency: Annotated[str | None, _IF_GIVEN] = None
+    """The currency of its amounts, if that is not the market's."""
+    fixing: Annotated[Literal["advance"] | None, _IF_GIVEN] = None
+    """Only for a term rate."""
+    fixing_days: Annotated[int | None, _IF_GIVEN] = None
+    """Only for a term rate: the business days from its fixing to its period's start."""
+
+
+class SwapConventions(_Shown):
+    """The conventions that a swap was valued with, spelled as in a request."""
+
+    fixed_frequency: str
+    """The length of a fixed period."""
+    float_frequency: str
+    """The length of a floating period."""
+    fixed_day_count: str
+    """How the fixed rate accrues."""
+    float_day_count: str
+    """How the floating rate accrues."""
     projection: str
     """The curve that the floating rate is read from."""
 
 
+class LegConventions(_Shown):
+    """The conventions that a leg was valued with, spelled as in a request."""
+
+    frequency: str
+    """The length of a period."""
+    day_count: str
+    """How its rate accrues."""
+    projection: str | None
+    """The curve that its floating rate is read from; null if it is fixed."""
+    compounding: str | None
+    """How its fixed rate compounds; null if it floats."""
+    exchange_notional: bool
+    """Whether its notional is exchanged at both ends."""
+
+
 @lru_cache(maxsize=1024)
-def conventions_used(conventions: Conventions, projection: str) -> SwapConventions:
+def conventions_used(
+    conventions: Conventions, projection: str, currency: str = "", fixing: Fixing | None = None
+) -> SwapConventions:
     shown = {
         name: str(value or _ONCE) if name.endswith("frequency") else value
         for name, value in conventions._asdict().items()
     }
-    return SwapConventions(**shown, projection=projection)
+    return SwapConventions(**shown, **_unusual(currency, fixing), projection=projection)
+
+
+@lru_cache(maxsize=1024)
+def leg_conventions_used(terms: LegTerms) -> LegConventions:
+    shown = {
+        "frequency": str(terms.frequency or _ONCE),
+        "projection": terms.projection if terms.floats else None,
+        "compounding": None if terms.floats else terms.compounding,
+    }
+    return LegConventions.model_validate(
+        terms._asdict() | shown | _unusual(terms.currency, terms.fixing)
+    )
+
+
+def _unusual(currency: str, fixing: Fixing | None) -> dict[str, Any]:
+    days = fixing.days_ahead if fixing else None
+    when = None if days is None else "advance"
+    return {"currency": currency or None, "fixing": when, "fixing_days": days}

@@ -14,14 +14,16 @@ class CurrencyInput(Schema):
     """Another currency. Its cash is the curve of the same name in `curves`."""
 
     fx_rate: Annotated[Number, Field(gt=0)] | None = None
-    """The price of one unit in the market's currency, for exchange today."""
+    """The price of one unit in the market's currency, for exchange today. Trades in it need
+    this."""
     overnight: PlainCurve | None = None
-    """Its own overnight curve. A floor or a fixed rate on its cash needs it, and so does the curve
-    for flows in it."""
+    """Its own overnight curve. A floor or a fixed rate on its cash needs it, and so do flows and
+    trades in it."""
     projections: Annotated[dict[Key, PlainCurve], Field(max_length=MAX_CURVES)] = Field(
         default_factory=dict
     )
-    """Its other curves by name, such as a term index's. A spread is over `overnight`."""
+    """Its other curves by name, such as a term index's, for its trades to float on. A spread is
+    over `overnight`."""
 
     def resolve(self, clock: Clock, field: str) -> Currency:
         overnight = (

@@ -106,6 +106,10 @@ class PlainCurve(Schema):
             raise InputError(f"{field}.{form}", message)
         return base + curve
 
+    @property
+    def is_spread(self) -> bool:
+        return self.flat_spread is not None or bool(self.zero_spreads or self.forward_spreads)
+
     def largest_spread(self) -> float:
         given = self.zero_spreads or self.forward_spreads or [self.flat_spread or 0.0]
         return max(given, key=abs)

@@ -2,7 +2,8 @@
 
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Annotated, TypeVar
 
 from pydantic import Field
@@ -10,9 +11,10 @@ from pydantic import Field
 from app.problems import InputError, listing, quote
 from app.schemas.currencies import CurrencyInput
 from app.schemas.fields import MAX_CURVES, Key, Name, Schema
+from app.schemas.fixings import FixingsInput, MissingFixings
 from app.schemas.fx_adjusted import CurveForm
 from app.schemas.times import Clock, ValuationDate
-from engines.market.currencies import Currency, Market
+from engines.market.currencies import Currency, History, Index, Market
 from engines.market.curve import Curve
 
 _Value = TypeVar("_Value")
@@ -71,6 +73,14 @@ class MarketInput(Schema):
         default_factory=dict
     )
     """The other currencies, each named as the curve of its cash is."""
+    fixings: Annotated[dict[Key, FixingsInput], Field(max_length=MAX_CURVES)] = Field(
+        default_factory=dict
+    )
+    """Past rates for periods that have begun, by the name of the curve that they float on. A
+    currency's name stands for its overnight rate, and such as `EUR.3M` for one of its
+    `projections` whose name is not unique."""
+    missing_fixings: MissingFixings = "refuse"
+    """The default for the field of this name in each request on this market."""
 
     def resolve(self) -> "ResolvedMarket":
         clock, names = Clock(self.valuation_date), Names(self.curves, "market.curves")
@@ -87,6 +97,8 @@ class MarketInput(Schema):
                 curves[name] = self.curve(name, curves[base], clock)
         own = names.find(self.currency, "") if self.currency in names else self.currency
         market = Market(curves, base, own, self._currencies(names, clock))
+        if self.fixings:
+            market = replace(market, fixings=self._fixings(market, clock))
         return ResolvedMarket(self, market, clock, names)
 
     def curve(self, name: str, base: Curve, clock: Clock) -> Curve:
@@ -102,11 +114,45 @@ class MarketInput(Schema):
             if name not in names:
                 message = f"{quote(name)} has no curve in market.curves. Add that of"
                 raise InputError(field, f"{message} {quote(self.currency)} flows under its cash.")
+            Names([name, *self.currencies[name].projections], f"{field}.projections")
         spelled = names.find_all(fields, fields.values())
         return {
             name: self.currencies[given].resolve(clock, field)
             for name, (given, field) in zip(spelled, fields.items(), strict=True)
         }
+
+    def _fixings(self, market: Market, clock: Clock) -> dict[Index, History]:
+        meanings, found = _index_names(market), {}
+        for name, given in self.fixings.items():
+            field = f"market.fixings.{name}"
+            if fold(name) not in meanings:
+                known = listing(dict.fromkeys(each[0].name for each in meanings.values()))
+                message = f"{quote(name)} names no curve that a trade could float on."
+                raise InputError(field, f"{message} The market has {known}.")
+            index, *others = meanings[fold(name)]
+            if others:
+                choices = (
+                    f"{i.currency or market.currency}.{i.name}" for i in meanings[fold(name)]
+                )
+                message = f"{quote(name)} names a curve in more than one currency."
+                raise InputError(field, f"{message} Write one of {listing(choices)}.")
+            if index in found:
+                raise InputError(field, f"The fixings of {quote(index.name)} are given twice.")
+            found[index] = given.resolve(clock, field)
+        return found
+
+
+def _index_names(market: Market) -> dict[str, list[Index]]:
+    """What each folded name of a floating rate may mean."""
+    indices = [Index(name) for name in market.curves if name not in market.currencies]
+    for name, currency in market.currencies.items():
+        indices += [Index(each, name) for each in (name, *currency.projections)]
+    names: dict[str, list[Index]] = {}
+    for index in indices:
+        for name in (index.name, f"{index.currency or market.currency}.{index.name}"):
+            names.setdefault(fold(name), []).append(index)
+    names.setdefault(fold(market.currency), [Index(market.cash or market.base)])
+    return names
 
 
 @dataclass(frozen=True)
@@ -119,3 +165,66 @@ class ResolvedMarket:
     def last_pillar(self, used: Iterable[str]) -> float:
         """The time up to which none of these curves is extrapolated."""
         return min(self.market.curves[name].last_pillar for name in used)
+
+    def currency(self, given: str | None, field: str) -> str:
+        """A trade's currency as the market spells it; blank for the market's own."""
+        if given is None:
+            return ""
+        if given not in self._currencies:
+            self._currencies[given] = self._find_currency(given, field)
+        return self._currencies[given]
+
+    def floating_rate(self, currency: str | None, projection: str | None) -> tuple[str, str]:
+        """A trade's `currency` and `projection`, as the market spells them."""
+        if (currency, projection) not in self._rates_found:
+            own = self.currency(currency, "currency")
+            if projection is not None:
+                curve = self._find_projection(own, projection)
+            else:
+                curve = own or (currency and self.market.cash) or self.market.base
+            self._rates_found[currency, projection] = own, curve
+        return self._rates_found[currency, projection]
+
+    def _find_currency(self, given: str, field: str) -> str:
+        market = self.market
+        if fold(given) == fold(market.currency):
+            return ""
+        name = next((name for name in market.currencies if fold(name) == fold(given)), None)
+        if name is None:
+            known = listing([self.given.currency, *market.currencies])
+            raise InputError(
+                field,
+                f"The market lacks {quote(given)}: it has {known}. Add its fx_rate and overnight "
+                "curve to market.currencies, and the curve of its cash to market.curves. "
+                "/v1/markets builds them from quotes.",
+            )
+        for part in ("fx_rate", "overnight"):
+            if getattr(market.currencies[name], part) is None:
+                message = f"A trade in {quote(name)} needs market.currencies.{name}.{part}. Add it."
+                raise InputError(field, message)
+        return name
+
+    def _find_projection(self, currency: str, given: str) -> str:
+        curves = {"": list(self.market.curves)}
+        curves |= {name: [name, *c.projections] for name, c in self.market.currencies.items()}
+        found = {code: n for code, names in curves.items() for n in names if fold(n) == fold(given)}
+        if currency in found:
+            return found[currency]
+        if currency:
+            raise InputError(
+                "projection",
+                f"{quote(given)} names no curve of {quote(currency)}, which has "
+                f"{listing(curves[currency])}. Add it to market.currencies.{currency}.projections.",
+            )
+        if found:
+            message = f"{quote(given)} is a curve of {listing(found)}. Give that as the currency."
+            raise InputError("projection", message)
+        return self.names.find(given, "projection")
+
+    @cached_property
+    def _currencies(self) -> dict[str, str]:
+        return {}
+
+    @cached_property
+    def _rates_found(self) -> dict[tuple[str | None, str | None], tuple[str, str]]:
+        return {}

@@ -10,6 +10,7 @@ from app.problems import InputError, quote
 from app.schemas.answers import Answer, Caveat
 from app.schemas.csa import CsaInput
 from app.schemas.fields import CALLS_PER_YEAR, MAX_PILLARS, Amount, CallsPerYear, Schema, Times
+from app.schemas.fixings import MissingFixings
 from app.schemas.scene import SceneInput
 from app.schemas.times import Clock
 from app.schemas.trades import Trades
@@ -49,6 +50,9 @@ class NoSubstitutionRequest(SceneInput):
     """Or trades, whose exposure is today's forward profile on the base curve."""
     calls_per_year: CallsPerYear = CALLS_PER_YEAR
     """With `trades`: how often collateral is called, besides on each payment date."""
+    missing_fixings: MissingFixings | None = None
+    """If a period has begun and neither its trade nor `market.fixings` has its rate: `refuse`, or
+    `estimate` it as its curve's first forward, with a warning. Default: the market's setting."""
 
 
 class NoSubstitutionResponse(Answer):

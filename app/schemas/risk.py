@@ -30,13 +30,19 @@ class RiskResponse(Compensation):
     following it, in `currency`. It is what bumping the base in the request gives."""
     overnight_delta: dict[str, list[float]] = Field(default_factory=dict)
     """By other currency and bucket: for +1 bp on its own overnight curve, with the market's curves
-    held, in `currency`. Floors and fixed rates depend on it."""
+    held, in `currency`. Its FX forwards move, and so do the projections that are given over it."""
+    projection_delta: dict[str, dict[str, list[float]]] = Field(default_factory=dict)
+    """By other currency, by each of its `projections` and by bucket: for +1 bp on that curve's
+    forwards alone, in `currency`."""
+    fx_delta: dict[str, float] = Field(default_factory=dict)
+    """By other currency: for +1% on its `fx_rate`, with every curve held, in `currency`."""
     vega: dict[str, float]
     """By factor: for +1 bp of volatility in every period, in `currency`."""
     mean_reversion: dict[str, float | None]
     """By factor: for +0.01, in `currency`; null if the method cannot take the bumped model."""
     correlation: list[CorrelationRisk]
-    """For each pair of factors in use."""
+    """For each pair of factors in use, but those that flows in another currency need to be
+    independent."""
     method_before: str
     """The method that solved every bump to the CSA in force."""
     method_after: str

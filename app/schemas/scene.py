@@ -41,7 +41,7 @@ class Scene(ResolvedMarket):
 
     def flow_currency(self, given: str | None, csa: Csa, path: str) -> str | None:
         """The other currency that flows are in, or None if they are in the market's."""
-        market, model = self.market, self.model
+        market = self.market
         if given is None or fold(given) == fold(market.currency):
             return None
         name = next((name for name in market.currencies if fold(name) == fold(given)), None)
@@ -51,21 +51,27 @@ class Scene(ResolvedMarket):
                 f"Flows in {quote(given)} need its own overnight curve. Give it in "
                 f"market.currencies.{given}.overnight, or ask for {quote(market.currency)}.",
             )
-        why = f"With flows in {quote(name)}, its own cash would no longer reprice its curve."
+        self.check_model_for(name, csa)
+        return name
+
+    def check_model_for(self, currency: str, csa: Csa) -> None:
+        """Refuse a model in which flows in another currency would not reprice their curve."""
+        market, model = self.market, self.model
+        why = f"With flows in {quote(currency)}, its own cash would no longer reprice its curve."
         if model.is_outright(market):
             message = f"The base has an outright factor. {why} Use model.rates, and spread factors."
             raise InputError(f"model.factors.{market.base}", message)
-        rates = {
-            factor
-            for currency in (market.currency, name, *csa.overnights(market))
-            for factor in model.of_overnight(currency)
-        }
-        spreads = set(filter(model.is_stochastic, csa.curves))
         for pair, value in model.correlations.items():
-            if value and pair & rates and pair & spreads:
+            moving = value and all(map(model.is_stochastic, pair))
+            if moving and self.must_be_independent(pair, currency, csa):
                 message = f"{listing(sorted(pair))} are a rate and a spread, and are correlated."
                 raise InputError("model.correlations", f"{message} {why} Remove that correlation.")
-        return name
+
+    def must_be_independent(self, pair: frozenset[str], currency: str, csa: Csa) -> bool:
+        """Whether two factors are a rate and a spread that flows in another currency depend on."""
+        currencies = (self.market.currency, currency, *csa.overnights(self.market))
+        rates = {self.model.rates.get(name) for name in currencies}
+        return bool(pair & rates and pair & csa.curves)
 
     def notices(self, used: Iterable[str], horizon: float) -> list[Notice]:
         """`csa_notices` on some curves alone."""

@@ -2,20 +2,35 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
 from app.problems import InputError, quote
-from app.schemas.fields import MAX_TRADES, Amount, Schema, Time, TradeId
+from app.schemas.cashflows import CashflowsTrade, Flow, FxForwardTrade
+from app.schemas.fields import MAX_TRADES
+from app.schemas.fixings import MissingFixings
+from app.schemas.legs import LegsTrade
 from app.schemas.market import ResolvedMarket
 from app.schemas.swaps import SwapTrade
 from app.schemas.variants import PickedBy
 from engines.market.calendars import serial
 from engines.portfolio import trades as terms
 from engines.portfolio.book import Book
-from engines.portfolio.booking import book_of
+from engines.portfolio.booking import Fixings, book_of
 
+__all__ = [
+    "MOST_ERRORS",
+    "SECONDS_A_TRADE",
+    "CashflowsTrade",
+    "Flow",
+    "Portfolio",
+    "Trade",
+    "Trades",
+    "seconds_to_book",
+]
+
+# A trade that is stated leg by leg takes this for each leg.
 SECONDS_A_TRADE = 1e-4
 MOST_ERRORS = 20
 # A large book's first trades are booked on their own first. A fault that runs through the book then
@@ -24,35 +39,7 @@ _SAMPLE, _LARGE_BOOK = 200, 20_000
 _NO_FLOWS = terms.Cashflows([], [])
 
 
-class Flow(Schema):
-    time: Time
-    """When it is paid: years (ACT/365F), an ISO date or a tenor. Today or earlier counts for 0."""
-    amount: Amount
-    """In the market's currency. Positive means that we receive it."""
-
-
-class CashflowsTrade(Schema):
-    """Known amounts on known dates."""
-
-    id: TradeId
-    """Your name for the trade. No two in a request may be the same."""
-    type: Literal["cashflows"]
-    """The kind of trade."""
-    flows: Annotated[list[Flow], Field(fail_fast=True)]
-    """The payments, in any order."""
-
-    def resolve(self, market: ResolvedMarket) -> terms.Cashflows:
-        """Errors name fields from the trade down."""
-        times: list[float] = []
-        try:
-            for flow in self.flows:
-                times.append(market.clock.years(flow.time))
-        except ValueError as error:
-            raise InputError(f"flows.{len(times)}.time", str(error)) from None
-        return terms.Cashflows(times, [flow.amount for flow in self.flows])
-
-
-Trade = Annotated[CashflowsTrade | SwapTrade, PickedBy("type")]
+Trade = Annotated[CashflowsTrade | SwapTrade | FxForwardTrade | LegsTrade, PickedBy("type")]
 # It stops at its first bad trade, so that refusing it is quick. `reading` finds the next ones.
 Trades = Annotated[list[Trade], Field(min_length=1, max_length=MAX_TRADES, fail_fast=True)]
 
@@ -67,18 +54,25 @@ class Portfolio:
     given: Sequence[Trade] = ()
 
     @classmethod
-    def of(cls, trades: list[Trade], market: ResolvedMarket) -> "Portfolio":
-        """Raises InputError, with the first `MOST_ERRORS` faults in the order of the trades."""
+    def of(
+        cls, trades: list[Trade], market: ResolvedMarket, missing: MissingFixings | None = None
+    ) -> "Portfolio":
+        """`missing` is what to do about fixings, if not what the market says.
+
+        Raises:
+            InputError: With the first `MOST_ERRORS` faults, in the order of the trades.
+        """
         if len(trades) > _LARGE_BOOK:
             try:
-                cls.of(trades[:_SAMPLE], market)
+                cls.of(trades[:_SAMPLE], market, missing)
             except InputError as error:
                 if len(error.errors) == MOST_ERRORS:
                     raise
         today = market.clock.today
         resolved, faults = _resolve(trades, market)
+        fixings = Fixings(market.market, (missing or market.given.missing_fixings) == "estimate")
         try:
-            book = book_of(resolved, serial(today) if today else 0, MOST_ERRORS)
+            book = book_of(resolved, serial(today) if today else 0, MOST_ERRORS, fixings)
         except terms.BookingError as error:
             faults += [
                 _Fault.within(trades, each.index, each.field, str(each)) for each in error.errors
@@ -87,6 +81,11 @@ class Portfolio:
             faults.sort(key=lambda fault: fault.place)
             raise InputError.of([(fault.field, fault.message) for fault in faults[:MOST_ERRORS]])
         return cls([trade.id for trade in trades], resolved, book, trades)
+
+
+def seconds_to_book(trades: Sequence[Trade]) -> float:
+    """Estimated core-seconds to book and value them, besides the curves."""
+    return SECONDS_A_TRADE * sum(len(t.legs) if t.type == "legs" else 1 for t in trades)
 
 
 class _Fault(NamedTuple):
@@ -113,7 +112,7 @@ def _resolve(trades: list[Trade], market: ResolvedMarket) -> tuple[list[terms.Tr
             message = f"{quote(trade.id)} is also the id of trade {first}. Give each its own."
             faults.append(_Fault(place, f"trades.{place}.id", message))
         resolved.append(_NO_FLOWS)
-        if market.clock.today is None and trade.type == "swap":
+        if market.clock.today is None and trade.type in ("swap", "legs"):
             if not undated:
                 message = f"In trade {quote(trade.id)}: A swap needs today's date."
                 faults.append(_Fault(place, "market.valuation_date", message))

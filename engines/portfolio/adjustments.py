@@ -4,6 +4,8 @@ The filter values every period at once. The tolerance is on each trade's floatin
 averaged over its periods by their values. If a trade misses it, the periods that miss it are solved
 as two curves each. Among many short periods of one length only a few are, since what the filter
 misses is small and changes slowly with the start.
+
+A notional that resets has a C of its own, for the FX rate that sets it. That is left to the filter.
 """
 
 from collections.abc import Iterator
@@ -19,7 +21,9 @@ from engines.model import Template
 from engines.notices import Notice
 from engines.numerics import BASIS_POINT, Array, Indices
 from engines.portfolio.book import Book
-from engines.portfolio.floating_rate import FloatingRate, Period
+from engines.portfolio.coupons import Coupons
+from engines.portfolio.floating_rate import FloatingRate, Growth, Period
+from engines.portfolio.term_rates import TermCorrection
 
 _MOST_SOLVED = 8
 _LONGEST_SHORT = 1.25
@@ -36,7 +40,7 @@ class Family(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """How the coupons that share a projection rate are valued.
+    """How the periods that grow at one rate are valued.
 
     Attributes:
         periods: Their places in the book. A family's are places in this.
@@ -44,7 +48,7 @@ class Plan:
         grids: The templates of the filter and of that method.
     """
 
-    projection: str
+    growth: Growth
     periods: Indices
     grids: tuple[Template | None, Template]
     families: tuple[Family, ...] = ()
@@ -64,6 +68,8 @@ class Adjustments:
 
     Attributes:
         worst: The largest bound on a trade's floating rate.
+        resets: If any notional resets, two rows: C and its bound for the notional alone. `values`
+            are then for the notional together with its growth.
     """
 
     values: Array
@@ -71,6 +77,7 @@ class Adjustments:
     plans: tuple[Plan, ...]
     worst: float = 0.0
     tolerance: float = np.inf
+    resets: Array | None = None
 
     def on(self, book: Book) -> tuple[Array, Array]:
         return self.values, self.errors
@@ -115,20 +122,30 @@ class FloatingCoupons:
         """
         plans = tuple(self._first_plans(breaks))
         filtered = self.following(plans)
-        worst = self._worst(filtered.errors, weights)
+        worst = self._worst(filtered, weights)
         if worst <= tolerance:
             return replace(filtered, worst=worst, tolerance=tolerance)
-        seconds = SEARCH_SECONDS / len(plans)
-        plans = tuple(self._refined(p, filtered.errors, weights, tolerance, seconds) for p in plans)
+        seconds = SEARCH_SECONDS / max(sum(bool(plan.growth.floats_on) for plan in plans), 1)
+        plans = tuple(
+            self._refined(p, filtered.errors, weights, tolerance, seconds)
+            if p.growth.floats_on
+            else p
+            for p in plans
+        )
         found = self.following(plans)
-        return replace(found, worst=self._worst(found.errors, weights), tolerance=tolerance)
+        return replace(found, worst=self._worst(found, weights), tolerance=tolerance)
 
     def following(self, plans: tuple[Plan, ...]) -> Adjustments:
         """The adjustments by plans that were made for this book, perhaps in another market."""
         values, errors = np.zeros((2, len(self.book.floats)))
+        resets = np.zeros((2, len(values))) if self.book.resets.any() else None
         for plan in plans:
-            rate, times = self._rate(plan.projection, plan.grids[0]), self._times(plan.periods)
-            value, error, roughness = rate.filtered(self.horizon).look_up(*times)
+            rate, times = self._rate(plan.growth, plan.grids[0]), self._times(plan.periods)
+            tables = rate.filtered(self.horizon)
+            value, error, roughness = tables.look_up(*times)
+            if resets is not None and plan.growth.floats_on is None:
+                resets[:, plan.periods] = value, error
+                continue
             for members, solved in plan.families:
                 assert plan.options is not None
                 periods = (Period(*row) for row in times[:, solved].T.tolist())
@@ -139,15 +156,20 @@ class FloatingCoupons:
                 value[members] += missed
                 error[members] = bound + roughness[members]
                 value[solved], error[solved] = exact
+            fixings = self.book.periods.fixings[plan.periods]
+            if (term := ~np.isnan(fixings)).any():
+                fall, doubt = self._in_advance(plan, tables).at(fixings[term], times[:, term])
+                value[term] -= fall
+                error[term] += doubt
             values[plan.periods], errors[plan.periods] = value, error
-        return Adjustments(values, errors, plans)
+        return Adjustments(values, errors, plans, resets=resets)
 
     def can_follow(self, plans: tuple[Plan, ...]) -> bool:
         """Whether the methods of plans that were made in another model serve in this one."""
         return all(
             methods.can_repeat(
                 plan.grids[1].rates,
-                self._rate(plan.projection, None).discounting,
+                self._rate(plan.growth, None).discounting,
                 self.horizon,
                 plan.options,
             )
@@ -156,23 +178,28 @@ class FloatingCoupons:
         )
 
     def _first_plans(self, breaks: Array | None) -> Iterator[Plan]:
-        """The filter alone, once for each set of factors that a projection curve moves with."""
-        book, alike = self.book, dict[tuple[str, ...], list[str]]()
-        for name in book.projections:
-            alike.setdefault(self.model.of_projection(self.market, name), []).append(name)
-        for names in (names for factors, names in alike.items() if factors):
-            places = [book.curve_names.index(name) for name in names]
-            (periods,) = np.nonzero(book.floats & np.isin(book.periods.curves, places))
-            rate = self._rate(names[0], None)
+        """The filter alone, once for each rate that periods grow at."""
+        for growth, periods in moving_periods(self.book, self.market, self.model).items():
+            rate = self._rate(growth, None)
             template = None if breaks is None else Template(rate.rates, breaks)
             grid = Template(rate.discounting, np.zeros(0) if breaks is None else breaks)
-            yield Plan(names[0], periods, (template, grid))
+            yield Plan(growth, periods, (template, grid))
+
+    def _in_advance(self, plan: Plan, tables: Coupons) -> TermCorrection:
+        """A resetting notional is known within its period, so this is that of a plain coupon."""
+        growth = plan.growth
+        if growth.currency != growth.paid_in:
+            tables = self._rate(growth._replace(currency=growth.paid_in), None).filtered(
+                self.horizon
+            )
+        assert tables.in_advance is not None
+        return tables.in_advance
 
     def _refined(
         self, plan: Plan, errors: Array, weights: Array, tolerance: float, seconds: float
     ) -> Plan:
         """The families whose bounds weigh most, as many as `seconds` pay for, and their method."""
-        rate, times = self._rate(plan.projection, None), self._times(plan.periods)
+        rate, times = self._rate(plan.growth, None), self._times(plan.periods)
         errors, lengths = errors[plan.periods], times[1] - times[0]
         stakes = errors * (weights * np.abs(self.book.floating))[plan.periods]
         families = sorted(
@@ -199,21 +226,46 @@ class FloatingCoupons:
         options = trial.recipe or intrinsic.Options()
         return replace(plan, families=better, options=options) if better else plan
 
-    def _worst(self, errors: Array, weights: Array) -> float:
+    def _worst(self, found: Adjustments, weights: Array) -> float:
+        """Over the trades' floating rates, and the rate that all resetting notionals earn."""
         book, sizes = self.book, np.abs(self.book.legs.per_growth)
         lengths = np.maximum(book.periods.ends, 0) - np.maximum(book.periods.starts, 0)
         annuities = book.by_trade(sizes, weights * lengths)
-        bounds = book.by_trade(sizes, weights * errors) / np.maximum(annuities, 1e-300)
-        return float(bounds.max())
+        bounds = book.by_trade(sizes, weights * found.errors) / np.maximum(annuities, 1e-300)
+        if found.resets is None:
+            return float(bounds.max())
+        gross = book.by_trade(np.abs(book.legs.notionals), weights * lengths * book.resets).sum()
+        doubt = book.net_of_resets(weights * (book.known - book.floating)) @ found.resets[1]
+        return float(max(bounds.max(), doubt / max(gross, 1e-300)))
 
-    def _rate(self, projection: str, template: Template | None) -> FloatingRate:
-        return FloatingRate.under(self.csa, self.market, self.model, projection, template)
+    def _rate(self, growth: Growth, template: Template | None) -> FloatingRate:
+        return FloatingRate.of(self.csa, self.market, self.model, growth, template)
 
     def _times(self, places: Indices) -> Array:
         """Rows of starts, ends and payments."""
         periods = self.book.periods
         starts = np.maximum(periods.starts[places], 0)
         return np.array([starts, periods.ends[places], periods.payments[places]])
+
+
+def moving_periods(book: Book, market: Market, model: FactorModel) -> dict[Growth, Indices]:
+    """The periods whose amounts move with a factor, by the rate that they grow at.
+
+    Curves that move with the same factors share one, under the name of the first.
+    """
+    periods, found = book.periods, dict[Growth, list[Indices]]()
+    pairs = periods.currencies * len(book.currencies) + periods.paid_in
+    resetting = np.flatnonzero(book.resets & (periods.ends > periods.starts))
+    alike: dict[object, Growth] = {}
+    for index, chosen in (*book.floating_on.items(), (None, resetting)):
+        factors = model.of_index(market, index) if index else ()
+        for pair in np.unique(pairs[chosen]).tolist() if book.foreign else [0]:
+            names = [book.currencies[place] for place in divmod(pair, len(book.currencies))]
+            growth = Growth(index, *names)
+            if factors or (names[0] != names[1] and growth.rate(market, model).loadings):
+                growth = alike.setdefault((index is None, factors, pair), growth)
+                found.setdefault(growth, []).append(chosen[pairs[chosen] == pair])
+    return {growth: np.sort(np.concatenate(parts)) for growth, parts in found.items()}
 
 
 def _families(times: Array, places: Indices) -> Iterator[Family]:

@@ -11,7 +11,8 @@ from engines.numerics import Array
 from engines.portfolio.adjustments import Adjustments
 from engines.portfolio.book import Book, total
 from engines.portfolio.coupons import Coupons
-from engines.portfolio.valuation import Valuation
+from engines.portfolio.forwards import Forwards
+from engines.portfolio.valuation import ONE_CURVE, OwnCurves, Valuation, discounts_on
 
 
 class Shares(NamedTuple):
@@ -37,12 +38,18 @@ class Side:
 
     @classmethod
     def of(
-        cls, book: Book, growth: Array, curve: CurveEstimate, coupons: Coupons | Adjustments | None
+        cls,
+        book: Book,
+        growth: Array | Forwards,
+        curve: CurveEstimate,
+        coupons: Coupons | Adjustments | None,
+        own: OwnCurves = ONE_CURVE,
     ) -> Self:
-        """`growth` is from `valuation.forward_growth`, and is the same under every CSA."""
-        full = Valuation.of(book, curve.discount(book.times), growth, coupons)
+        """`growth` is the book's forwards, which are the same under every CSA."""
+        full = Valuation.of(book, discounts_on(book, curve, own), growth, coupons)
         intrinsic = Valuation.of(book, curve.intrinsic.discount(book.times), growth)
-        return cls(full, intrinsic, None if curve.error is None else full.errors(curve))
+        bounded = all(each.error is not None for each in (curve, *own.values()))
+        return cls(full, intrinsic, full.errors(curve, own) if bounded else None)
 
     @property
     def value(self) -> float:
@@ -94,6 +101,26 @@ class Amendment:
             total(buckets[slots], intrinsic, len(ends)),
             None if errors is None else total(buckets, errors, len(ends)),
         )
+
+    def by_currency(self) -> Array:
+        """Rows of the values before and after and of the intrinsic compensation, with a column for
+        what is paid in each of the book's currencies."""
+        book = self.before.full.book
+        intrinsic = self.before.intrinsic.by_period - self.after.intrinsic.by_period
+        rows = self.before.full.by_period, self.after.full.by_period, intrinsic
+        return np.array([total(book.periods.paid_in, row, len(book.currencies)) for row in rows])
+
+    def fx_exposures(self) -> Array:
+        """The part of the compensation that is in proportion to each of the book's currencies' FX
+        rates. A notional that is still to reset counts in the currency that it resets from."""
+        book, change = self.before.full.book, self.before.full.by_period - self.after.full.by_period
+        return total(book.periods.currencies, change, len(book.currencies))
+
+    def by_estimates(self) -> Array:
+        """What each trade's compensation gains for a unit rise in every estimated fixing."""
+        before, after = (side.full_shares.valuation for side in (self.before, self.after))
+        change = before.discounts * (1 + before.gains) - after.discounts * (1 + after.gains)
+        return before.book.by_trade(before.book.legs.estimated, change)
 
 
 def par_rates(valuation: Valuation, fixed_rates: Array) -> Array:

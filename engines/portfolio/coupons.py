@@ -21,6 +21,7 @@ from engines.ctd.timeline import Steps, Timeline, default_steps_per_year
 from engines.model import GaussianRates
 from engines.numerics import Array, Indices, kernel, running_total
 from engines.portfolio.book import Book
+from engines.portfolio.term_rates import TermCorrection
 
 _MOST_NODES = 300
 # The bound's shares; tests/engines/portfolio/test_coupons.py holds them to exact solutions.
@@ -35,10 +36,12 @@ class Coupons:
     Attributes:
         tables: C for a payment at the period's end; its slope in the payment's delay; its bound;
             and the part of that which is due to reading between the nodes.
+        in_advance: The change to C for a term rate, which the tables leave out.
     """
 
     nodes: Array
     tables: Array
+    in_advance: TermCorrection | None = None
 
     @classmethod
     def of(cls, rates: GaussianRates, base: GaussianRates, horizon: float) -> Self:
@@ -70,7 +73,8 @@ class Coupons:
         lengths = np.maximum(nodes - nodes[:, None], 1e-12)
         tables = np.array([fine[0] + step / 3, fine[1], error, 0 * error]) / lengths
         tables[2:] += _interpolation_error(nodes, tables[0])
-        return cls(nodes, tables)
+        slopes = timeline.coarse.edges[1:], run.odds
+        return cls(nodes, tables, TermCorrection(rates.process, rates.rows[-1], *slopes))
 
     def adjustments(self, starts: Array, ends: Array, payments: Array) -> tuple[Array, Array]:
         """C for each period, which may not start before today, and a bound on its error."""

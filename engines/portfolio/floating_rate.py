@@ -13,9 +13,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from engines.csa import NEVER, Csa, FactorModel, Market
+from engines.csa import NEVER, Csa, FactorModel, Market, rate_gap
 from engines.ctd import methods
 from engines.loadings import Rate, gaussian_rates
+from engines.market.currencies import Index
 from engines.market.curve import Curve
 from engines.model import GaussianRates, Template
 from engines.numerics import Array, decay_integral
@@ -31,6 +32,29 @@ class Period(NamedTuple):
     start: float
     end: float
     payment: float
+
+
+class Growth(NamedTuple):
+    """What an amount grows at over its period. Blank currencies are the market's.
+
+    An amount in one currency that is changed into another at the period's start, and paid later,
+    grows in between at the first currency's overnight rate less the second's.
+
+    Attributes:
+        floats_on: The floating rate that it earns, if any.
+    """
+
+    floats_on: Index | None
+    currency: str = ""
+    paid_in: str = ""
+
+    def rate(self, market: Market, model: FactorModel) -> Rate:
+        """Over its forwards."""
+        factors = model.of_index(market, self.floats_on) if self.floats_on else ()
+        rate = Rate.of(Curve.flat(0.0), factors, model)
+        if self.currency == self.paid_in:
+            return rate
+        return rate.moved_by(rate_gap(market, model, self.currency, self.paid_in))
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,14 +73,21 @@ class FloatingRate:
         projection: str | None = None,
         template: Template | None = None,
     ) -> Self:
-        name = projection or market.base
-        rate = Rate.of(Curve.flat(0.0), model.of_projection(market, name), model)
-        first, *others = csa.candidates(market, model)[1]
+        """For coupons on one of the market's curves, which by default is the base."""
+        return cls.of(csa, market, model, Growth(Index(projection or market.base)), template)
+
+    @classmethod
+    def of(
+        cls, csa: Csa, market: Market, model: FactorModel, growth: Growth, template: Template | None
+    ) -> Self:
+        name, rate = growth.floats_on.name if growth.floats_on else "", growth.rate(market, model)
+        first, *others = csa.candidates_at_forward_fx(market, model, growth.currency)[1]
         apart = {a for other in others for a in first.apart_from(other)}
+        low = replace(rate, curve=NEVER)
         if any(model.correlation(a, b) for a in apart for b in rate.loadings):
-            rates = csa.rates_and_base(market, model, name)
+            rates = csa.rates_beside(market, model, low, name, growth.currency)
         else:  # Y has no bearing on which rate leads, so under any of them it has the same C
-            rates = gaussian_rates(["", name], [first, replace(rate, curve=NEVER)], model)
+            rates = gaussian_rates(["", name], [first, low], model)
         return cls(rates.on(template), gaussian_rates([name], [rate], model))
 
     def filtered(self, horizon: float) -> Coupons:

@@ -4,21 +4,23 @@ Every bump is solved by the same method, on the same grid and the same sample po
 a difference holds the bump's effect and not the noise of a new discretisation.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from engines.csa import Csa, Factor, FactorModel, Market
 from engines.ctd import auto, intrinsic, mc, methods, projection
-from engines.ctd.estimate import DEFAULT_TOLERANCE, CurveEstimate
+from engines.ctd.estimate import DEFAULT_TOLERANCE
+from engines.market.currencies import Currency, Index
 from engines.market.curve import Curve
 from engines.model import GaussianRates, Template
 from engines.numerics import BASIS_POINT, Array
-from engines.portfolio.adjustments import Adjustments, FloatingCoupons, Plan
+from engines.portfolio.adjustments import Adjustments, FloatingCoupons, Plan, moving_periods
 from engines.portfolio.book import Book
-from engines.portfolio.valuation import Valuation, forward_growth, growth_weights
+from engines.portfolio.forwards import Forwards
+from engines.portfolio.valuation import Valuation, discounts_on, growth_weights
 
 PARAMETER_BUMP = 0.01
 # In basis points. At a whole one, third-order terms keep the deltas from summing to a shift.
@@ -55,6 +57,7 @@ class Exposure:
         options: Those of one method at one resolution, which no bump can change.
         ends: Where each bucket of forwards ends. The first starts today.
         moving_coupons: See `valuation.coupons_move`.
+        own_options: The same as `options`, for each currency that has a curve of its own.
     """
 
     book: Book
@@ -65,32 +68,36 @@ class Exposure:
     horizon: float
     ends: Array
     moving_coupons: bool
+    own_options: Mapping[str, methods.Options] = field(default_factory=dict)
 
     @cached_property
     def factors(self) -> list[str]:
         """The factors that the value depends on."""
-        floating = self.book.projections if self.moving_coupons else []
-        used = {
-            *self.csa.factors(self.market, self.model),
-            *(a for name in floating for a in self.model.of_projection(self.market, name)),
-        }
-        return [name for name in self.model.factors if name in used]
+        market, model = self.market, self.model
+        used = set(self.csa.factors(market, model))
+        for currency in self.own_options:
+            used.update(self.csa.factors(market, model, currency))
+        for growth in moving_periods(self.book, market, model) if self.moving_coupons else ():
+            used.update(growth.rate(market, model).loadings)
+            used.update(model.of_index(market, growth.floats_on) if growth.floats_on else ())
+        return [name for name in model.factors if name in used]
 
     def cost(self) -> float:
         """Estimated core-seconds for every sensitivity."""
-        count, rates = len(self.factors), self._template.rates.on(self._template)
-        bumps = 2 * len(self.ends)
+        count, bumps, book = len(self.factors), 2 * len(self.ends), self.book
         curves = len(self._curves) + len(self.csa.overnights(self.market))
         pairs = count * (count - 1) // 2
         solves = 1 + bumps * curves + 3 * count + pairs * (1 + self._may_drop_factors)
-        each = 5e-4
-        if rates.has_time_value:
-            each += methods.method_of(self.options).cost(rates, self.horizon, self.options)
+        each = 0.0
+        for template, options in self._methods.values():
+            rates, each = template.rates.on(template), each + 5e-4
+            if rates.has_time_value:
+                each += methods.method_of(options).cost(rates, self.horizon, options)
         for plan in self._plans:
             filtering = projection.cost(plan.grids[1].rates, self.horizon, projection.Options())
             each += 0.005 + 5 * filtering + plan.cost(self.horizon)
-        valuations = solves + bumps * len(self.book.projections)
-        return solves * each + valuations * 2e-7 * len(self.book.periods.payments)
+        valuations = solves + bumps * (len(book.floating_on) + 2 * len(book.foreign))
+        return solves * each + valuations * 2e-7 * len(book.periods.payments)
 
     def delta(self, name: str) -> Array:
         """For 1 bp on one curve's forwards in each bucket, by central differences."""
@@ -103,17 +110,23 @@ class Exposure:
         def bumped(bump: Curve) -> Market:
             return replace(self.market, curves={**curves, name: curves[name] + response(bump)})
 
-        return self._deltas(bumped, name in self._curves, name in self.book.projections)
+        projects = name in self.book.projections or name in self.book.foreign
+        return self._deltas(bumped, name in self._curves, projects)
 
-    def overnight_delta(self, name: str) -> Array:
-        """The same for another currency's overnight curve, with the market's curves held."""
-        currencies = self.market.currencies
+    def overnight_delta(self, name: str, followers: Sequence[str] = ()) -> Array:
+        """The same for another currency's overnight curve, with the market's curves held.
 
-        def bumped(bump: Curve) -> Market:
-            moved = replace(currencies[name], overnight=self.market.overnight(name) + bump)
-            return replace(self.market, currencies={**currencies, name: moved})
+        Args:
+            followers: Those of its projection curves that move with it.
+        """
+        bumped = partial(self._in_currency, name, [name, *followers])
+        discounts = name in self.csa.overnights(self.market)
+        return self._deltas(bumped, discounts, name in self.book.foreign)
 
-        return self._deltas(bumped, name in self.csa.overnights(self.market), False)
+    def projection_delta(self, index: Index) -> Array:
+        """The same for one of another currency's projection curves."""
+        bumped = partial(self._in_currency, index.currency, [index.name])
+        return self._deltas(bumped, False, index in self.book.floating_on)
 
     def vega(self, name: str) -> float:
         """For 1 bp of volatility in every period: a central difference, or from 0 up if any is
@@ -151,13 +164,21 @@ class Exposure:
                 return change and sign * change
         return None
 
+    def _in_currency(self, name: str, curves: list[str], bump: Curve) -> Market:
+        """The market with some of a currency's curves bumped. Its own name is its overnight's."""
+        currency = self.market.currencies[name]
+        moved = {each: self.market.projection(Index(each, name)) + bump for each in curves}
+        overnight = moved.pop(name, currency.overnight)
+        currency = Currency(overnight, currency.fx_rate, {**currency.projections, **moved})
+        return replace(self.market, currencies={**self.market.currencies, name: currency})
+
     def _deltas(self, bumped: Callable[[Curve], Market], discounts: bool, projects: bool) -> Array:
         deltas = np.zeros(len(self.ends))
         for bucket, bumps in enumerate(self._bucket_bumps() if discounts or projects else ()):
             for sign, bump in zip((0.5 / _DELTA_BUMP, -0.5 / _DELTA_BUMP), bumps, strict=True):
                 market = bumped(bump)
                 solved = self._solve(market, self.model) if discounts else self._unbumped
-                growth = forward_growth(self.book, market) if projects else self._growth
+                growth = Forwards.of(self.book, market) if projects else self._growth
                 deltas[bucket] += sign * self._value(*solved, growth)
         return deltas
 
@@ -171,10 +192,16 @@ class Exposure:
 
     def _serves(self, model: FactorModel) -> bool:
         """Whether the pinned methods can value a bumped model at about the cost foreseen."""
-        rates = self.csa.rates(self.market, model)
         coupons = FloatingCoupons(self.book, self.csa, self.market, model, self.horizon)
-        curve = methods.can_repeat(self._template.rates, rates, self.horizon, self.options)
-        return curve and coupons.can_follow(self._plans)
+        return coupons.can_follow(self._plans) and all(
+            methods.can_repeat(
+                template.rates,
+                self.csa.rates_at_forward_fx(self.market, model, currency),
+                self.horizon,
+                options,
+            )
+            for currency, (template, options) in self._methods.items()
+        )
 
     def _change(self, model: FactorModel) -> float | None:
         if not self._serves(model):
@@ -182,22 +209,27 @@ class Exposure:
         bumped = self._value(*self._solve(self.market, model), self._growth)
         return bumped - self._unbumped_value
 
-    def _solve(
-        self, market: Market, model: FactorModel
-    ) -> tuple[CurveEstimate, Adjustments | None]:
-        rates = self.csa.rates(market, model).on(self._template)
-        curve = methods.solve(rates, self.horizon, self.options)
+    def _solve(self, market: Market, model: FactorModel) -> tuple[Array, Adjustments | None]:
+        """The discount factors, and any coupons' adjustments."""
+        curves = {
+            currency: methods.solve(
+                self.csa.rates_at_forward_fx(market, model, currency).on(template),
+                self.horizon,
+                options,
+            )
+            for currency, (template, options) in self._methods.items()
+        }
+        discounts = discounts_on(self.book, curves.pop(""), curves)
         if not self.moving_coupons:
-            return curve, None
+            return discounts, None
         coupons = FloatingCoupons(self.book, self.csa, market, model, self.horizon)
-        return curve, coupons.following(self._plans)
+        return discounts, coupons.following(self._plans)
 
-    def _value(self, curve: CurveEstimate, coupons: Adjustments | None, growth: Array) -> float:
-        valuation = Valuation.of(self.book, curve.discount(self.book.times), growth, coupons)
-        return float(valuation.by_period.sum())
+    def _value(self, discounts: Array, coupons: Adjustments | None, growth: Forwards) -> float:
+        return float(Valuation.of(self.book, discounts, growth, coupons).by_period.sum())
 
     @cached_property
-    def _unbumped(self) -> tuple[CurveEstimate, Adjustments | None]:
+    def _unbumped(self) -> tuple[Array, Adjustments | None]:
         return self._solve(self.market, self.model)
 
     @cached_property
@@ -205,12 +237,25 @@ class Exposure:
         return self._value(*self._unbumped, self._growth)
 
     @cached_property
-    def _growth(self) -> Array:
-        return forward_growth(self.book, self.market)
+    def _growth(self) -> Forwards:
+        return Forwards.of(self.book, self.market)
 
     @cached_property
+    def _methods(self) -> dict[str, tuple[Template, methods.Options]]:
+        """The grid and the options of each curve, by its currency. The market's is blank."""
+        return {
+            currency: (
+                Template(
+                    self.csa.rates_at_forward_fx(self.market, self.model, currency), self.ends
+                ),
+                options,
+            )
+            for currency, options in {"": self.options, **self.own_options}.items()
+        }
+
+    @property
     def _template(self) -> Template:
-        return Template(self.csa.rates(self.market, self.model), self.ends)
+        return self._methods[""][0]
 
     @property
     def _may_drop_factors(self) -> bool:

@@ -1,9 +1,20 @@
 """Trades, as agreed. Dates are serial numbers; see `engines.market.calendars`."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from engines.market.dates import Tenor
+from engines.portfolio.legs import (
+    NO_STUBS,
+    NOTHING_KNOWN,
+    Fixing,
+    Known,
+    Leg,
+    LegTerms,
+    Steps,
+    Stubs,
+)
 
 
 class TradeError(ValueError):
@@ -24,10 +35,19 @@ class BookingError(TradeError):
 
 @dataclass(frozen=True, slots=True)
 class Cashflows:
-    """Known amounts, at times in years."""
+    """Known amounts, at times in years.
+
+    Attributes:
+        currencies: Each amount's, unless all are in the market's, which is blank.
+    """
 
     times: list[float]
     amounts: list[float]
+    currencies: list[str] | None = None
+
+    @property
+    def legs(self) -> tuple[Leg, ...]:
+        return ()
 
 
 class Conventions(NamedTuple):
@@ -61,19 +81,21 @@ OVERNIGHT_CONVENTIONS = {
 }
 
 
+def overnight_fixing(calendar: str, day_count: str) -> Fixing:
+    """A daily rate that accrues by actual days, over the year of a day count."""
+    return Fixing(calendar, 365 if day_count in ("ACT/365F", "ACT/ACT") else 360)
+
+
 class Swap(NamedTuple):
-    """Fixed against a floating rate, compounded over each period, plus a simple spread.
+    """Fixed against a floating rate plus a simple spread. `Stubs` and `Known` explain the rest.
 
     Attributes:
         notional: Positive if we receive the floating leg.
         start: Unadjusted, as are `end`, `first_regular_date` and `last_regular_date`.
         projection: The name of the curve that the floating rate is read from.
-        accrued_rate: The running period's compounded rate up to today.
-        current_fixing: Or its rate for the whole period, if that was fixed in advance. It may be
-            the first period's, in the days before that starts.
-        unpaid_rate: The rate of a period that has ended, and is not yet paid.
-        roll_day: The day of the month that periods end on, where the date that they are counted
-            from does not show it: the 30th, say, when that date is 28 February.
+        currency: Blank for the market's.
+        fixing: By default, daily on the swap's own calendar and floating day count.
+        notionals: One for each period of either leg, which `notional` multiplies.
     """
 
     notional: float
@@ -89,6 +111,59 @@ class Swap(NamedTuple):
     unpaid_rate: float | None = None
     last_regular_date: int | None = None
     roll_day: int | None = None
+    currency: str = ""
+    fixing: Fixing | None = None
+    notionals: tuple[float, ...] | None = None
+
+    @property
+    def legs(self) -> tuple[Leg, ...]:
+        """The fixed leg, then the floating one."""
+        fixed, floating = _swap_terms(self.conventions, self.currency, self.projection, self.fixing)
+        stubs, known = NO_STUBS, NOTHING_KNOWN
+        steps = Steps(self.notionals, _BOTH) if self.notionals else None
+        if self.first_regular_date or self.last_regular_date or self.roll_day:
+            dates = self.first_regular_date, self.last_regular_date, self.roll_day
+            stubs = Stubs(*(day or 0 for day in dates))
+        if (self.accrued_rate, self.current_fixing, self.unpaid_rate) != _NO_RATES:
+            known = Known(self.accrued_rate, self.current_fixing, self.unpaid_rate)
+        start, end = self.start, self.end
+        return (
+            Leg(-self.notional, self.fixed_rate, start, end, fixed, stubs, NOTHING_KNOWN, steps),
+            Leg(self.notional, self.float_spread, start, end, floating, stubs, known, steps),
+        )
 
 
-Trade = Cashflows | Swap
+_BOTH, _NO_RATES = (0, 1), (None, None, None)
+
+
+@lru_cache(maxsize=1024)
+def _swap_terms(
+    conventions: Conventions, currency: str, projection: str, fixing: Fixing | None
+) -> tuple[LegTerms, LegTerms]:
+    c = conventions
+    floating = LegTerms(
+        frequency=c.float_frequency,
+        day_count=c.float_day_count,
+        calendar=c.calendar,
+        payment_lag_days=c.payment_lag_days,
+        business_day_convention=c.business_day_convention,
+        date_generation=c.date_generation,
+        end_of_month=c.end_of_month,
+        currency=currency,
+        projection=projection,
+        fixing=fixing or overnight_fixing(c.calendar, c.float_day_count),
+        floats=True,
+    )
+    fixed = floating._replace(
+        frequency=c.fixed_frequency, day_count=c.fixed_day_count, floats=False, quoted=True
+    )
+    return fixed, floating
+
+
+class MultiLeg(NamedTuple):
+    """Any legs: a cross-currency, basis or zero-coupon swap, or a loan."""
+
+    legs: tuple[Leg, ...]
+
+
+Trade = Cashflows | Swap | MultiLeg

@@ -1,7 +1,9 @@
 """A book's value under one CSA."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from types import MappingProxyType
 from typing import Self
 
 import numpy as np
@@ -9,11 +11,28 @@ import numpy as np
 from engines.csa import Csa, FactorModel, Market
 from engines.ctd.estimate import CurveEstimate, bounded_exp
 from engines.model import Template
-from engines.numerics import Array, Indices
-from engines.portfolio.adjustments import Adjustments
+from engines.numerics import ONE_DAY, Array, Indices
+from engines.portfolio.adjustments import Adjustments, moving_periods
 from engines.portfolio.book import Book, total
 from engines.portfolio.coupons import Coupons
 from engines.portfolio.floating_rate import FloatingRate
+from engines.portfolio.forwards import Forwards, forward_growth
+
+__all__ = [
+    "ONE_CURVE",
+    "WITHOUT_VOLATILITY",
+    "OwnCurves",
+    "Valuation",
+    "coupons_move",
+    "coupons_under",
+    "discounts_on",
+    "forward_growth",
+    "growth_weights",
+]
+
+# By currency, the curve of `Csa.rates_at_forward_fx`, where that is not the CSA's one curve.
+OwnCurves = Mapping[str, CurveEstimate]
+ONE_CURVE: OwnCurves = MappingProxyType({})
 
 # These methods ignore volatility, so their coupons are plain forwards too.
 WITHOUT_VOLATILITY = ("intrinsic", "spot")
@@ -21,8 +40,7 @@ WITHOUT_VOLATILITY = ("intrinsic", "spot")
 
 def coupons_move(book: Book, market: Market, model: FactorModel, method: str) -> bool:
     """Whether the book has coupons that move with the discounting; `method` is that asked for."""
-    moving = any(model.of_projection(market, name) for name in book.projections)
-    return moving and method not in WITHOUT_VOLATILITY
+    return method not in WITHOUT_VOLATILITY and bool(moving_periods(book, market, model))
 
 
 def coupons_under(
@@ -37,50 +55,67 @@ def coupons_under(
     return FloatingRate.under(csa, market, model, projection, template).filtered(horizon)
 
 
-def forward_growth(book: Book, market: Market) -> Array:
-    """The log of each period's growth on its projection curve, from today if it is running."""
-    periods, logs = book.periods, np.zeros(len(book.floats))
-    for name in book.projections:
-        chosen = book.floats & (periods.curves == book.curve_names.index(name))
-        integral = market.curves[name].integral
-        logs[chosen] = integral(periods.ends[chosen]) - integral(
-            np.maximum(periods.starts[chosen], 0)
-        )
-    return logs
+def discounts_on(book: Book, curve: CurveEstimate, own: OwnCurves) -> Array:
+    """The discount factors at `book.times`; a row for each of its currencies, if they differ."""
+    shared = curve.discount(book.times)
+    if not own:
+        return shared
+    return np.array([own[n].discount(book.times) if n in own else shared for n in book.currencies])
 
 
-def growth_weights(book: Book, curve: CurveEstimate, growth: Array) -> Array:
+def growth_weights(book: Book, curve: CurveEstimate, growth: Array | Forwards) -> Array:
     """The value today of each period's growth at its forward, over that of the largest."""
-    logs = curve.log_discount(book.times)[book.calendar[1]] + growth
+    forwards = Forwards.given(book, growth)
+    logs = curve.log_discount(book.times)[book.calendar[1]] + forwards.growth + np.log(forwards.fx)
     return np.asarray(np.exp(logs - logs.max()))
 
 
 @dataclass(frozen=True, eq=False)
 class Valuation:
-    """For each period: its discount factor, its growth less 1, and a bound on that."""
+    """For each period.
+
+    Attributes:
+        discounts: The value today, in the market's currency, of 1 of its amount.
+        gains: Its growth less 1, with a bound in `gain_errors`.
+        fx: The part of `discounts` that changes the amount into the market's currency.
+        reset_errors: If notionals reset, a bound on the share by which each may be wrong.
+    """
 
     book: Book
     discounts: Array
     gains: Array
     gain_errors: Array
+    fx: Array | float = 1.0
+    reset_errors: Array | None = None
 
     @classmethod
     def of(
         cls,
         book: Book,
         discounts: Array,
-        growth: Array,
+        growth: Array | Forwards,
         coupons: Coupons | Adjustments | None = None,
     ) -> Self:
-        """From the discount factors at `book.times` and from `forward_growth`."""
-        periods, doubt = book.periods, np.zeros_like(growth)
-        if coupons is not None:
-            extra, doubt = coupons.on(book)
-            growth = growth + extra
-            with_discount = growth + doubt + np.log(np.maximum(discounts[book.calendar[1]], 1))
-            bounded_exp(with_discount, periods.payments, "A floating coupon")
-        errors = -np.expm1(-doubt) * np.exp(growth + doubt) if coupons else doubt
-        return cls(book, discounts[book.calendar[1]], np.expm1(growth), errors)
+        """From `discounts_on`, and from the book's forwards."""
+        (logs, fx), periods, slots = Forwards.given(book, growth), book.periods, book.calendar[1]
+        discounts = (
+            discounts[slots] if discounts.ndim == 1 else discounts[periods.currencies, slots]
+        )
+        if coupons is None:
+            return cls(book, discounts * fx, np.expm1(logs), np.zeros_like(logs), fx)
+        extra, doubt = coupons.on(book)
+        with_discount = logs + extra + doubt + np.log(np.maximum(discounts, 1))
+        bounded_exp(with_discount, periods.payments, "A floating coupon")
+        reset_errors = None
+        if isinstance(coupons, Adjustments) and coupons.resets is not None:
+            # A notional's C is found up to its period's end, and keeps that pace if paid later.
+            reset, lengths = coupons.resets[0], np.maximum(periods.ends - periods.starts, ONE_DAY)
+            to_payment = reset * (1 + (periods.payments - periods.ends) / lengths)
+            bounded_exp(np.abs(to_payment) + coupons.resets[1], periods.payments, "A notional")
+            fx, reset_errors = fx * np.exp(to_payment), np.expm1(coupons.resets[1])
+            extra = extra - reset * book.floats
+        errors = -np.expm1(-doubt) * np.exp(logs + extra + doubt)
+        return cls(book, discounts * fx, np.expm1(logs + extra), errors, fx, reset_errors)
 
     @cached_property
     def amounts(self) -> Array:
@@ -112,11 +147,20 @@ class Valuation:
             self.book.legs.annuities, self.discounts * self.book.periods.accruals
         )
 
-    def errors(self, curve: CurveEstimate) -> Array:
-        """A bound on the error in the value of what is paid at each of `book.times`."""
-        times, slots = self.book.calendar
-        net = total(slots, self.amounts, len(times))
-        coupons = total(
-            slots, np.abs(self.book.floating) * self.gain_errors * self.discounts, len(times)
-        )
-        return np.abs(net) * curve.discount_error(times) + coupons
+    def errors(self, curve: CurveEstimate, own: OwnCurves = ONE_CURVE) -> Array:
+        """A bound on the error in the value of what is paid at each of `book.times`.
+
+        Amounts net on each date, among the currencies that share a curve.
+        """
+        book, amounts = self.book, self.amounts * self.fx
+        times, slots = book.calendar
+        doubts = np.abs(book.floating) * self.gain_errors * self.discounts
+        if self.reset_errors is not None:
+            notionals = book.net_of_resets((book.known - book.floating) * self.discounts)
+            doubts = doubts + notionals * self.reset_errors
+        errors = total(slots, doubts, len(times))
+        curves = [own.get(name, curve) for name in book.currencies]
+        for each in dict.fromkeys(curves):
+            on_it = np.array([other is each for other in curves])[book.periods.currencies]
+            errors += np.abs(total(slots, amounts * on_it, len(times))) * each.discount_error(times)
+        return errors

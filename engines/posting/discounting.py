@@ -17,6 +17,7 @@ from engines.numerics import Array
 from engines.portfolio.adjustments import Adjustments
 from engines.portfolio.amendment import Side
 from engines.portfolio.book import Book
+from engines.portfolio.forwards import Forwards
 from engines.posting import exact, lattice
 from engines.posting.game import Game
 from engines.posting.netting import Netting
@@ -42,7 +43,7 @@ class PlayedBook:
     rates: GaussianRates
     base: Curve
     book: Book
-    growth: Array
+    growth: Array | Forwards
 
     def curve(self) -> CurveEstimate:
         """The game's curve, with a bound that also covers the choice of the base."""

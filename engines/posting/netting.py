@@ -6,12 +6,15 @@ the exposure is a small part of the trades' own, they are discounted nearer to t
 substitution, which no book can move. What that leaves of the book's value is shared by size.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from engines.market.curve import Curve
 from engines.numerics import Array, running_total
 from engines.portfolio.amendment import Shares
 from engines.portfolio.book import Book, total
+from engines.portfolio.forwards import Forwards
 from engines.portfolio.valuation import Valuation
 
 # While the exposure is at least this share of the sum of the trades' own, its curve holds in full.
@@ -26,7 +29,7 @@ class Netting:
         weights: Each trade's share of the rest.
     """
 
-    def __init__(self, book: Book, growth: Array, base: Curve) -> None:
+    def __init__(self, book: Book, growth: Array | Forwards, base: Curve) -> None:
         times, slots = book.calendar
         valuation = Valuation.of(book, base.discount(times), growth)
         legs, periods = book.rows()
@@ -54,6 +57,6 @@ class Netting:
         times, slots = played.book.calendar
         effect = np.diff(game.integral(times) - free.integral(times), prepend=0.0)
         undone = np.exp(np.cumsum((1 - self.kept) * effect))[slots]
-        own = Valuation(played.book, played.discounts * undone, played.gains, played.gain_errors)
+        own = replace(played, discounts=played.discounts * undone)
         rest = float((played.by_period - own.by_period).sum())
         return Shares(own, own.by_trade + rest * self.weights)

@@ -12,7 +12,8 @@ from engines.market.curve import Curve, common_knots
 from engines.model import GaussianRates
 from engines.numerics import Array, running_total
 from engines.portfolio.book import Book, total
-from engines.portfolio.valuation import Valuation, forward_growth
+from engines.portfolio.forwards import Forwards
+from engines.portfolio.valuation import Valuation
 from engines.posting import exact, lattice
 from engines.posting.game import Game, Plan
 
@@ -28,10 +29,10 @@ def forward_exposure(book: Book, market: Market, calls_per_year: float) -> tuple
     regular = np.arange(math.ceil(book.horizon * calls_per_year)) / calls_per_year
     following = times[np.minimum(times.searchsorted(regular - _SAME_CALL), len(times) - 1)]
     calls = np.union1d(np.append(0.0, regular[following - regular > _SAME_CALL]), times)
-    return calls, exposure_on(book, forward_growth(book, market), market.base_curve, calls)
+    return calls, exposure_on(book, Forwards.of(book, market), market.base_curve, calls)
 
 
-def exposure_on(book: Book, growth: Array, curve: Curve, calls: Array) -> Array:
+def exposure_on(book: Book, growth: Array | Forwards, curve: Curve, calls: Array) -> Array:
     """The value on a curve of what is left to pay, at each of `calls` but the last."""
     times, slots = book.calendar
     values = Valuation.of(book, curve.discount(times), growth).by_period

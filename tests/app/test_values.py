@@ -9,7 +9,7 @@ import pytest
 
 
 def public_dataclasses(package):
-    for found in pkgutil.iter_modules(importlib.import_module(package).__path__, f"{package}."):
+    for found in pkgutil.walk_packages(importlib.import_module(package).__path__, f"{package}."):
         for name, kind in inspect.getmembers(importlib.import_module(found.name), inspect.isclass):
             if dataclasses.is_dataclass(kind) and kind.__module__ == found.name and name[0] != "_":
                 yield kind

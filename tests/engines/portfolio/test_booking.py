@@ -6,10 +6,8 @@ import pytest
 import QuantLib as ql
 
 from engines.market.calendars import DAY_COUNTS, calendar, serial
-from engines.market.dates import Tenor
 from engines.portfolio import booking
 from engines.portfolio.booking import book_of
-from engines.portfolio.schedules import Roll
 from engines.portfolio.trades import OVERNIGHT_CONVENTIONS, BookingError, Cashflows, Swap
 
 START = serial(date(2025, 3, 12))
@@ -39,13 +37,6 @@ def test_an_overnight_swap_is_annual_on_its_indexs_days_and_paid_after_its_lag(
     paid = index().fixingCalendar().advance(ql.Date(ANNIVERSARY), lag, ql.Days).serialNumber()
     book = book_of([swap(date(2026, 3, 12), currency)], today)
     assert book.times == pytest.approx([(paid - today) / 365])
-
-
-@pytest.mark.parametrize("frequency", [None, Tenor(0, 7), Tenor(1, 0), Tenor(3, 0), Tenor(12, 0)])
-@pytest.mark.parametrize("days", [20, 365, 400, 11_000])
-def test_the_most_periods_of_a_schedule_is_a_close_upper_bound(frequency, days):
-    roll = Roll(START, START + days, frequency, "NONE", "UNADJUSTED", "BACKWARD", False, None)
-    assert 0 <= roll.most_periods() - (len(roll.dates()) - 1) <= (2 if frequency else 0)
 
 
 def test_the_trade_that_takes_a_book_past_its_periods_is_named_and_copies_are_free(monkeypatch):

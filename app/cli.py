@@ -11,6 +11,7 @@ import sys
 from app import RELEASE
 
 _JOBS = {
+    "market": "print the curves for the quotes in a /v1/markets request",
     "curve": "print the option-adjusted curve for a /v1/curves request",
     "compare": "print every method's curve for a /v1/curves/compare request",
     "amendment": "print the compensation for a /v1/amendments request",
@@ -79,7 +80,7 @@ def _parser() -> argparse.ArgumentParser:
     for name, summary in _JOBS.items():
         job = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
         job.add_argument("file", metavar="FILE", help="the request as JSON; - is standard input")
-        if name not in ("sticky", "convexity", "calibrate"):
+        if name not in ("market", "sticky", "convexity", "calibrate"):
             job.add_argument("--market", metavar="FILE", help="take the market from this JSON file")
             job.add_argument("--model", metavar="FILE", help="take the model from this JSON file")
         _add_output(job)

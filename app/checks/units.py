@@ -91,6 +91,11 @@ def in_terms(use: Use) -> Iterator[Notice]:
 def _levels(form: PlainCurve, field: str, currency: str) -> Iterator[Notice]:
     """A curve's rates as they were typed. Discount factors have no unit to get wrong."""
     rates = form.zero_rates or form.forward_rates or [form.flat_rate or 0.0]
+    return level_notices(rates, field, currency)
+
+
+def level_notices(rates: list[float], field: str, currency: str) -> Iterator[Notice]:
+    """Interest rates that are too high or too low for their currency."""
     highest = _HIGHEST_RATES.get(currency_named(currency) or "", _HIGHEST_RATE)
     if max(rates) > highest or min(rates) < _LOWEST_RATE:
         yield _as_percent(field, max(rates) if max(rates) > highest else min(rates), "")

@@ -10,6 +10,7 @@ from app.jobs.calibration import calibrate
 from app.jobs.compare import compare_methods
 from app.jobs.convexity import adjust_forward
 from app.jobs.curves import price_curve
+from app.jobs.markets import build_market
 from app.jobs.no_substitution import plan_posting
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
@@ -24,6 +25,7 @@ from app.schemas.convexity import ConvexityRequest
 from app.schemas.curves import CurveRequest
 from app.schemas.fields import Schema
 from app.schemas.no_substitution import NoSubstitutionRequest
+from app.schemas.quotes.request import MarketRequest
 from app.schemas.reading import read
 from app.schemas.risk import RiskRequest
 from app.schemas.sticky import StickyRequest
@@ -39,6 +41,7 @@ class Job:
 
 
 JOBS = {
+    "market": Job(MarketRequest, build_market),
     "curve": Job(CurveRequest, price_curve),
     "compare": Job(CompareRequest, compare_methods),
     "amendment": Job(AmendmentRequest, price_amendment),

@@ -58,8 +58,8 @@ def _on_disk() -> bool:
 
 def warm_up() -> None:
     """Price a small amendment by each method that takes it, on two factors and on one;
-    then floored swaps, the projection's second pass, volatility by period on a grid, and a game
-    without substitution."""
+    then floored swaps, a term rate, the projection's second pass, volatility by period on a grid,
+    and a game without substitution."""
     pricer = Pricer(Settings(cache_bytes=0))
     example = AMENDMENTS["three_currencies"]["value"]
     request = example | {
@@ -77,6 +77,7 @@ def warm_up() -> None:
     for trial in (
         floored | {"engine": {"tolerance_bp": 0.005}},
         floored | {"model": None},
+        AMENDMENTS["several_currencies"]["value"] | {"engine": {"method": "intrinsic"}},
         example | {"engine": {"tolerance_bp": 0.05}, "model": lively},
         real | by_period | {"trades": request["trades"]},
     ):

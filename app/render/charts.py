@@ -10,7 +10,7 @@ from app.render.canvas import COLOURS, Canvas, label_of, line_style, money_scale
 from app.render.tables import money, who_pays
 from app.schemas.amendments import AmendmentResponse
 from app.schemas.compare import CompareResponse
-from app.schemas.exhibits import CurveExhibit
+from app.schemas.exhibits import CurveExhibit, MarketExhibit
 from app.schemas.no_substitution import NoSubstitutionResponse
 from engines.ctd.estimate import CurveEstimate
 from engines.market.curve import Curve
@@ -78,6 +78,28 @@ def curve(canvas: Canvas, exhibit: CurveExhibit) -> None:
     else:
         canvas.legend(spreads, lines, rates.names)
         canvas.legend(split, parts, labels)
+
+
+def market(canvas: Canvas, exhibit: MarketExhibit) -> None:
+    """Each collateral's spread, of which the highest is cheapest to deliver, and each rate."""
+    spreads, rates = exhibit.spreads, exhibit.rates
+    panels = canvas.panels(*[290] * bool(spreads), max(250, 20 * len(rates)))
+    styles = {name: line_style(place) for place, name in enumerate(rates)}
+
+    def plot(axes: Any, name: str, curve: Curve, unit: float) -> Any:
+        times = _times(curve.last_pillar, curve.knots)
+        return axes.plot(times, curve.forward(times) / unit, **styles[name])[0]
+
+    lines = [plot(panels[-1], name, curve, 0.01) for name, curve in rates.items()]
+    canvas.describe(panels[-1], "Forward rates, each in its own currency", _YEARS, "% a year")
+    panels[-1].set_xlim(0, max(curve.last_pillar for curve in (*rates.values(), *spreads.values())))
+    if spreads:
+        panels[0].axhline(0, **styles[exhibit.currency])
+        for name, curve in spreads.items():
+            plot(panels[0], name, curve, BASIS_POINT)
+        title = f"Forward spread over {exhibit.currency} cash: the highest is cheapest to deliver"
+        canvas.describe(panels[0], title, y="bp")
+    canvas.legend(panels[0], lines, list(rates))
 
 
 def both_curves(

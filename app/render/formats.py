@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from app.render import text
 from app.render.tables import tabulate
 from app.schemas.compare import CompareResponse
-from app.schemas.exhibits import CurveExhibit, Exhibit, PlanExhibit, ReportExhibit
+from app.schemas.exhibits import CurveExhibit, Exhibit, MarketExhibit, PlanExhibit, ReportExhibit
 from app.schemas.formats import MEDIA_TYPES, Format
 
 if TYPE_CHECKING:
@@ -59,6 +59,8 @@ def _chart(answer: Any, exhibit: Exhibit | None) -> Callable[["Canvas"], None]:
 
     if isinstance(exhibit, CurveExhibit):
         return partial(charts.curve, exhibit=exhibit)
+    if isinstance(exhibit, MarketExhibit):
+        return partial(charts.market, exhibit=exhibit)
     if isinstance(exhibit, PlanExhibit):
         return partial(charts.posting, answer=answer, currency=exhibit.currency)
     compared = isinstance(answer, CompareResponse)

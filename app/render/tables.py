@@ -13,6 +13,7 @@ from app.schemas.convexity import ConvexityResponse
 from app.schemas.curves import CurveResponse
 from app.schemas.imports import CurvesImported, HistoriesImported, ReadAs
 from app.schemas.no_substitution import NoSubstitutionResponse
+from app.schemas.quotes.answer import MarketResponse
 from app.schemas.risk import RiskResponse
 from app.schemas.sticky import StickyResponse
 
@@ -178,6 +179,17 @@ def _calibration(a: CalibrationResponse) -> Table:
     ]
     rows = [(parameter, name, e.value, e.low, e.high) for parameter, name, e in estimates]
     return Table([], ["parameter", "curve", "value", "low_95", "high_95"], rows)
+
+
+@tabulate.register
+def _quotes(a: MarketResponse) -> Table:
+    summary = [f"Curves for {a.market.currency} flows: {', '.join(a.market.curves)}"]
+    if a.market.currencies:
+        rates = ", ".join(f"{name} {c.fx_rate:.8g}" for name, c in a.market.currencies.items())
+        summary += [f"FX rates today: {rates}", f"FX quotes under {a.collateral} cash"]
+    fields = ["quote", "start", "end", "pillar", "forward_rate"]
+    rows = ([*(getattr(q, name) for name in fields), a.residuals_bp[q.quote]] for q in a.quotes)
+    return Table(summary, [*fields, "residual_bp"], rows)
 
 
 def _read(read: ReadAs, summary: str) -> Table:

@@ -1,4 +1,4 @@
-"""From files and history to a market and a model."""
+"""From quotes, files and history to a market and a model."""
 
 from fastapi import APIRouter, Request, Response
 
@@ -8,8 +8,15 @@ from app.routes import operations, posting
 from app.schemas import examples
 from app.schemas.calibration import CalibrationResponse
 from app.schemas.imports import CurvesImported, CurvesOptions, HistoriesImported, HistoryOptions
+from app.schemas.quotes.answer import MarketResponse
 
 router = APIRouter(tags=["market data"])
+
+
+@router.post("/v1/markets", **operations.for_json("market", MarketResponse, examples.MARKETS))
+async def build_market(http: Request) -> Response:
+    """A market from par rates, futures, FX points and basis spreads, ready to paste."""
+    return await posting.run(http, "market")
 
 
 @router.post("/v1/imports/curves", **operations.for_file(CurvesOptions, CurvesImported))

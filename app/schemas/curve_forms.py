@@ -1,15 +1,15 @@
 """The forms in which a market curve may be given."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from app.problems import InputError, quote
-from app.schemas.fields import MAX_RATE, Positives, Rate, Rates, Schema, Times
+from app.schemas.fields import MAX_RATE, Positives, Rate, Rates, Schema, Time, Times
 from app.schemas.times import Clock
 from engines.market.curve import Compounding, Curve, Interpolation, accrued_log
-from engines.numerics import Array, Indices
+from engines.numerics import ONE_DAY, Array, Indices
 
 _FLAT_FORMS = ("flat_rate", "flat_spread")
 _PILLAR_FORMS = (
@@ -90,6 +90,9 @@ class PlainCurve(Schema):
     """How `zero_rates` accrue."""
     interpolation: Interpolation = "flat_forward"
     """Between pillars: a constant forward, or a zero rate (or spread) that is linear in time."""
+    extrapolated_after: Time | None = None
+    """Where the quotes behind it end, if that is before its last pillar. It changes no figure, but
+    a later maturity gets the warning `extrapolated`."""
 
     def resolve(self, base: Curve | None, clock: Clock, field: str) -> Curve:
         """The curve; `base` is None where a spread has nothing to be added to."""
@@ -99,6 +102,9 @@ class PlainCurve(Schema):
         else:
             pillars = Pillars.of(self.pillars or [], clock, f"{field}.pillars")
             curve = self._interpolate(form, pillars, f"{field}.{form}")
+        if self.extrapolated_after is not None:
+            end = clock.one(self.extrapolated_after, f"{field}.extrapolated_after")
+            curve = replace(curve, last_pillar=min(max(end, ONE_DAY), curve.last_pillar))
         if "spread" not in form:
             return curve
         if base is None:

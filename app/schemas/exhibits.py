@@ -47,4 +47,18 @@ class ReportExhibit:
     inputs_hash: str
 
 
-Exhibit = CurveExhibit | PlanExhibit | ReportExhibit
+@dataclass(frozen=True)
+class MarketExhibit:
+    """A market that was built from quotes.
+
+    Attributes:
+        spreads: What each other cash earns over that of `currency`, once swapped into it.
+        rates: The overnight curves and the term rates', by name.
+    """
+
+    currency: str
+    spreads: Mapping[str, Curve]
+    rates: Mapping[str, Curve]
+
+
+Exhibit = CurveExhibit | MarketExhibit | PlanExhibit | ReportExhibit

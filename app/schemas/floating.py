@@ -66,11 +66,11 @@ class FloatingTerms(Schema):
                 message = "A term rate is known for its whole period. Give it as current_fixing."
                 raise InputError("accrued_rate", message)
         stated = self.fixing, self.fixing_days, self.fixing_calendar
-        return _fixing(currency, calendar, day_count, *stated)
+        return fixing_for(currency, calendar, day_count, *stated)
 
 
 @lru_cache(maxsize=1024)
-def _fixing(
+def fixing_for(
     currency: str,
     calendar: str,
     day_count: str,
@@ -78,6 +78,7 @@ def _fixing(
     days: int | None,
     fixing_calendar: str | None,
 ) -> Fixing:
+    """From a leg's currency code, calendar and day count, and the fields that it may state."""
     if days is not None and fixing != "advance":
         raise InputError(
             "fixing_days",

@@ -20,6 +20,7 @@ MEDIA_TYPES: dict[Format, str] = {
 _DRAWN: tuple[Format, ...] = ("json", "csv", "png", "svg")
 # By job. Any other has JSON alone over HTTP. Every command also has `table` and `csv`.
 FORMATS: dict[str, tuple[Format, ...]] = {
+    "market": _DRAWN,
     "curve": _DRAWN,
     "compare": _DRAWN,
     "no-substitution": _DRAWN,

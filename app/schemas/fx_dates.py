@@ -14,7 +14,7 @@ _HALF_A_DAY = 0.5 / DAYS_A_YEAR
 _SHORT_DATES = {"ON": "ON", "O/N": "ON", "TN": "TN", "T/N": "TN", "SN": "SN", "S/N": "SN"}
 
 
-def _short_date(pillar: float | str) -> str | None:
+def short_date(pillar: float | str) -> str | None:
     return _SHORT_DATES.get(pillar.strip().upper()) if isinstance(pillar, str) else None
 
 
@@ -42,7 +42,7 @@ class ValueDates:
     ) -> Self:
         """`field` is the path of `fx_adjusted`."""
         spot = 0.0 if spot_date is None else _spot(spot_date, clock, f"{field}.spot_date")
-        short = {name: place for place, p in enumerate(given) if (name := _short_date(p))}
+        short = {name: place for place, p in enumerate(given) if (name := short_date(p))}
         if short and not (as_points and spot > _HALF_A_DAY):
             place = min(short.values())
             raise InputError(
@@ -57,7 +57,7 @@ class ValueDates:
             raise InputError(f"{field}.pillars.{short['ON']}", message)
         starts = {"ON": 0.0, "TN": spot_next if next_day_spot else tomorrow, "SN": spot_next}
         times = [
-            starts[name] if (name := _short_date(pillar)) else _from_spot(pillar, spot, clock)
+            starts[name] if (name := short_date(pillar)) else _from_spot(pillar, spot, clock)
             for pillar in given
         ]
         pillars = Pillars.of(times, clock, f"{field}.pillars", written=given)

@@ -41,6 +41,7 @@ class Quotation(NamedTuple):
     unit: str
     price: str
     inverted: bool
+    stated_pip: float | None = None
 
     @classmethod
     def of(cls, pair: str | None, currency: str, name: str, field: str) -> Self:
@@ -67,4 +68,4 @@ class Quotation(NamedTuple):
 
     @property
     def pip(self) -> float:
-        return 1e-2 if self.price == "JPY" else 1e-4
+        return self.stated_pip or (1e-2 if self.price == "JPY" else 1e-4)

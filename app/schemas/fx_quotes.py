@@ -23,9 +23,10 @@ class FxQuotes:
 
     Attributes:
         values: Outrights; or, `as_points`, each outright less spot in pips.
-        places: Where each stood in the request.
+        places: Where each stood in the request: its index or its key.
         carry: The collateral's own rate less the base's, integrated from spot to each time.
         field: The path of the list of values.
+        other_fields: What the request calls its points and its outrights.
     """
 
     spot: float
@@ -37,6 +38,7 @@ class FxQuotes:
     as_points: bool
     quotation: Quotation
     field: str
+    other_fields: tuple[str, str] = ("fx_points, with pair", "fx_forwards")
 
     @classmethod
     def of(
@@ -110,7 +112,7 @@ class FxQuotes:
         advice = (
             f"Points are in pips of {self.quotation.pip:g}."
             if self.as_points
-            else "These are outrights, quoted as spot is. Give points as fx_points."
+            else f"These are outrights, quoted as spot is. Give points as {self.other_fields[0]}."
         )
         for side in (np.flatnonzero(lengths > 0), np.flatnonzero(lengths < 0)[::-1]):
             if len(side):
@@ -127,7 +129,7 @@ class FxQuotes:
                 f"{self.field}.{self.places[0]}",
                 f"With a spot of {self.spot:.12g}, a list of outrights that starts with "
                 f"{self.values[0]:.12g} implies a basis of {100 * basis:,.0f}%. If these are "
-                "points, give them as fx_points, with pair. If not, quote them as spot is.",
+                f"points, give them as {self.other_fields[0]}. If not, quote them as spot is.",
             )
 
     def _check_points(self) -> None:
@@ -138,14 +140,14 @@ class FxQuotes:
             raise InputError(
                 self.field,
                 f"{self.values[0]:.12g} is close to spot, {self.spot:.12g}, so these look like "
-                "outrights and not points. Give outrights as fx_forwards.",
+                f"outrights and not points. Give outrights as {self.other_fields[1]}.",
             )
         if basis > max(WIDE_BASIS, 2 * self._typical_basis(self.spot + self.values)):
             raise InputError(
                 self.field,
                 f"These look like differences in price, and points are in pips of {pip:g}. Write "
                 f"{self.values[-1] / pip:.12g} for {self.values[-1]:.12g}, or give outrights as "
-                "fx_forwards.",
+                f"{self.other_fields[1]}.",
             )
         if (lost := self.outrights <= 0).any():
             raise InputError(

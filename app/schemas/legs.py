@@ -11,7 +11,7 @@ from app.schemas.floating import FloatingTerms, Notional, Size, size_and_steps
 from app.schemas.market import ResolvedMarket
 from app.schemas.trade_dates import DatedTerms
 from engines.market.curve import Compounding
-from engines.portfolio.legs import NOTHING_KNOWN, Known, Leg, LegTerms, Steps
+from engines.portfolio.legs import NOTHING_KNOWN, Known, Leg, Steps
 from engines.portfolio.trades import MultiLeg
 
 MAX_LEGS = 20
@@ -71,17 +71,9 @@ class LegInput(FloatingTerms, DatedTerms, _Economics):
         dates = self.dates(market.clock.today, rules.calendar)
         source, resets_from = self._source(market, trade, number, currency)
         size, steps = size_and_steps(trade.legs[source].notional or 0.0)
-        terms = LegTerms(
-            frequency=rules.float_frequency,
-            day_count=rules.float_day_count,
-            calendar=rules.calendar,
-            payment_lag_days=rules.payment_lag_days,
-            business_day_convention=rules.business_day_convention,
-            date_generation=rules.date_generation,
+        fixing = self.how_fixed(code, rules.calendar, rules.float_day_count)
+        terms = rules.floating_leg(currency, projection, fixing)._replace(
             end_of_month=dates.end_of_month,
-            currency=currency,
-            projection=projection,
-            fixing=self.how_fixed(code, rules.calendar, rules.float_day_count),
             floats=self.fixed_rate is None,
             exchange_notional=bool(self.exchange_notional),
             resets_from=resets_from,

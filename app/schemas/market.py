@@ -1,7 +1,7 @@
 """The market: named curves in one payment currency."""
 
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Annotated, TypeVar
@@ -98,7 +98,8 @@ class MarketInput(Schema):
         own = names.find(self.currency, "") if self.currency in names else self.currency
         market = Market(curves, base, own, self._currencies(names, clock))
         if self.fixings:
-            market = replace(market, fixings=self._fixings(market, clock))
+            fixings = resolve_fixings(self.fixings, market, clock, "market.fixings")
+            market = replace(market, fixings=fixings)
         return ResolvedMarket(self, market, clock, names)
 
     def curve(self, name: str, base: Curve, clock: Clock) -> Curve:
@@ -121,25 +122,27 @@ class MarketInput(Schema):
             for name, (given, field) in zip(spelled, fields.items(), strict=True)
         }
 
-    def _fixings(self, market: Market, clock: Clock) -> dict[Index, History]:
-        meanings, found = _index_names(market), {}
-        for name, given in self.fixings.items():
-            field = f"market.fixings.{name}"
-            if fold(name) not in meanings:
-                known = listing(dict.fromkeys(each[0].name for each in meanings.values()))
-                message = f"{quote(name)} names no curve that a trade could float on."
-                raise InputError(field, f"{message} The market has {known}.")
-            index, *others = meanings[fold(name)]
-            if others:
-                choices = (
-                    f"{i.currency or market.currency}.{i.name}" for i in meanings[fold(name)]
-                )
-                message = f"{quote(name)} names a curve in more than one currency."
-                raise InputError(field, f"{message} Write one of {listing(choices)}.")
-            if index in found:
-                raise InputError(field, f"The fixings of {quote(index.name)} are given twice.")
-            found[index] = given.resolve(clock, field)
-        return found
+
+def resolve_fixings(
+    fixings: Mapping[str, FixingsInput], market: Market, clock: Clock, path: str
+) -> dict[Index, History]:
+    """By the floating rate that each name stands for. `path` is that of `fixings`."""
+    meanings, found = _index_names(market), {}
+    for name, given in fixings.items():
+        field = f"{path}.{name}"
+        if fold(name) not in meanings:
+            known = listing(dict.fromkeys(each[0].name for each in meanings.values()))
+            message = f"{quote(name)} names no curve that a trade could float on."
+            raise InputError(field, f"{message} The market has {known}.")
+        index, *others = meanings[fold(name)]
+        if others:
+            choices = (f"{i.currency or market.currency}.{i.name}" for i in meanings[fold(name)])
+            message = f"{quote(name)} names a curve in more than one currency."
+            raise InputError(field, f"{message} Write one of {listing(choices)}.")
+        if index in found:
+            raise InputError(field, f"The fixings of {quote(index.name)} are given twice.")
+        found[index] = given.resolve(clock, field)
+    return found
 
 
 def _index_names(market: Market) -> dict[str, list[Index]]:

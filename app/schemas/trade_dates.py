@@ -80,9 +80,7 @@ class DatedTerms(Schema):
         end = _day(self.end, start, today, "end")
         if imm and end.from_months and start.date == third_wednesday(start.date):
             end = end.on_imm_date()
-        if end.serial <= start.serial:
-            message = f"It ends on {end.date}, which is not after its start, {start.date}."
-            raise InputError("end", message)
+        _check_order(start, end)
         first, last = self._regular_dates(start, end, today)
         seed = (first or start) if self.date_generation == "FORWARD" else (last or end)
         roll_day = 0 if imm else _hidden_roll_day(seed, end_of_month, calendar)
@@ -120,6 +118,27 @@ class DatedTerms(Schema):
             )
             raise InputError(field, message)
         return wednesday
+
+
+def dates_from(start: int, end: str, month_ends: bool, calendar: str, today: date) -> Dates:
+    """`DatedTerms.dates` with no stubs. Rolls keep to month ends if allowed and `start` is one."""
+    end_of_month, day = (
+        month_ends and calendars.ends_month(calendar, start),
+        calendars.from_serial(start),
+    )
+    first = _Day(day, start, MONTH_END if end_of_month else day.day)
+    last = _day(end, first, today, "end")
+    _check_order(first, last)
+    roll_day = _hidden_roll_day(last, end_of_month, calendar)
+    return Dates(
+        start, last.serial, Stubs(roll_day=roll_day) if roll_day else NO_STUBS, end_of_month
+    )
+
+
+def _check_order(start: _Day, end: _Day) -> None:
+    if end.serial <= start.serial:
+        message = f"It ends on {end.date}, which is not after its start, {start.date}."
+        raise InputError("end", message)
 
 
 @lru_cache(maxsize=2**14)

@@ -191,12 +191,16 @@ class Book:
         strips = total(self._strip_of_member, per_period[self.members], len(self.offsets) - 1)
         return strips[self.legs.strips]
 
-    def rows(self) -> tuple[Indices, Indices]:
-        """The leg and the period of every flow, by trade and then by payment time."""
+    def flows(self) -> tuple[Indices, Indices]:
+        """The leg and the period of every flow."""
         counts = np.diff(self.offsets)[self.legs.strips]
         legs = np.repeat(np.arange(len(counts)), counts)
         within = np.arange(len(legs)) - np.repeat(np.cumsum(counts) - counts, counts)
-        periods = self.members[self.offsets[self.legs.strips][legs] + within]
+        return legs, self.members[self.offsets[self.legs.strips][legs] + within]
+
+    def rows(self) -> tuple[Indices, Indices]:
+        """`flows`, by trade and then by payment time."""
+        legs, periods = self.flows()
         within_date = self.periods.starts[periods], self.legs.rows[legs], self.legs.kinds[legs]
         order = np.lexsort((*within_date, self.periods.payments[periods], self.legs.owners[legs]))
         return legs[order], periods[order]

@@ -63,6 +63,21 @@ class Conventions(NamedTuple):
     date_generation: str = "BACKWARD"
     end_of_month: bool = False
 
+    def floating_leg(self, currency: str, projection: str, fixing: Fixing) -> LegTerms:
+        return LegTerms(
+            frequency=self.float_frequency,
+            day_count=self.float_day_count,
+            calendar=self.calendar,
+            payment_lag_days=self.payment_lag_days,
+            business_day_convention=self.business_day_convention,
+            date_generation=self.date_generation,
+            end_of_month=self.end_of_month,
+            currency=currency,
+            projection=projection,
+            fixing=fixing,
+            floats=True,
+        )
+
 
 def _annual(day_count: str, calendar: str, payment_lag_days: int) -> Conventions:
     year = Tenor(months=12, days=0)
@@ -141,18 +156,8 @@ def _swap_terms(
     conventions: Conventions, currency: str, projection: str, fixing: Fixing | None
 ) -> tuple[LegTerms, LegTerms]:
     c = conventions
-    floating = LegTerms(
-        frequency=c.float_frequency,
-        day_count=c.float_day_count,
-        calendar=c.calendar,
-        payment_lag_days=c.payment_lag_days,
-        business_day_convention=c.business_day_convention,
-        date_generation=c.date_generation,
-        end_of_month=c.end_of_month,
-        currency=currency,
-        projection=projection,
-        fixing=fixing or overnight_fixing(c.calendar, c.float_day_count),
-        floats=True,
+    floating = c.floating_leg(
+        currency, projection, fixing or overnight_fixing(c.calendar, c.float_day_count)
     )
     fixed = floating._replace(
         frequency=c.fixed_frequency, day_count=c.fixed_day_count, floats=False, quoted=True

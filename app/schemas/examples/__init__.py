@@ -1,6 +1,7 @@
 """Requests that run as they are, for Swagger UI and examples/. Their curves are illustrative."""
 
 from app.schemas.examples.analytics import CALIBRATIONS, CONVEXITY, STICKY
+from app.schemas.examples.markets import MARKETS
 from app.schemas.examples.parts import Examples
 from app.schemas.examples.valuations import (
     AMENDMENT_BATCHES,
@@ -17,6 +18,7 @@ __all__ = [
     "CONVEXITY",
     "CURVES",
     "CURVE_BATCHES",
+    "MARKETS",
     "NO_SUBSTITUTION",
     "STICKY",
     "Examples",

@@ -100,3 +100,55 @@ def swap(
 ) -> dict[str, Any]:
     terms = {"side": side, "notional": notional, "fixed_rate": rate, "start": start, "end": end}
     return {"id": name, "type": "swap", **terms, **more}
+
+
+SEVERAL_CURRENCIES = {
+    "market": {
+        "valuation_date": "2026-03-16",
+        "currency": "USD",
+        "curves": {
+            "USD": {"flat_rate": 0.036},
+            "EUR": {"flat_spread": 0.0005},
+            "GBP": {"flat_spread": 0.0002},
+        },
+        "currencies": {
+            "EUR": {
+                "fx_rate": 1.16,
+                "overnight": {"flat_rate": 0.024},
+                "projections": {"EURIBOR6M": {"flat_spread": 0.002}},
+            },
+            "GBP": {"fx_rate": 1.34, "overnight": {"flat_rate": 0.039}},
+        },
+        "fixings": {"EURIBOR6M": {"dates": ["2026-01-13"], "rates": [0.0215]}},
+    },
+    "model": THREE_CURRENCIES["model"],
+}
+_QUARTERLY = {
+    "start": "2026-06-17",
+    "end": "10Y",
+    "frequency": "3M",
+    "calendar": "GBP+USD",
+    "exchange_notional": True,
+}
+SEVERAL_CURRENCIES_BOOK = [
+    swap(
+        "euribor", "receiver", 1e8, 0.032, "2024-01-15", "20Y", currency="EUR",
+        projection="EURIBOR6M", fixing="advance", float_frequency="6M", fixed_day_count="30/360",
+    ),
+    {
+        "id": "forward",
+        "type": "fx_forward",
+        "settlement": "2028-03-15",
+        "buy": {"currency": "EUR", "amount": 5e7},
+        "sell": {"currency": "USD", "amount": 5.6e7},
+    },
+    {
+        "id": "cross-currency",
+        "type": "legs",
+        "legs": [
+            {"side": "receive", "currency": "GBP", "notional": 8e7, "fixed_rate": 0.045}
+            | _QUARTERLY,
+            {"side": "pay", "currency": "USD", "resets_from_leg": 0} | _QUARTERLY,
+        ],
+    },
+]  # fmt: skip

@@ -5,6 +5,8 @@ from app.schemas.examples.parts import (
     GBP_OR_EUR,
     REAL_CSA,
     REAL_TERMS,
+    SEVERAL_CURRENCIES,
+    SEVERAL_CURRENCIES_BOOK,
     THREE_CURRENCIES,
     Examples,
     example,
@@ -119,6 +121,17 @@ AMENDMENTS: Examples = {
                 swap("running", "receiver", 2e8, 0.021, "2020-06-15", "30Y", accrued_rate=0.049),
                 swap("forward", "payer", 5e7, 0.045, "5Y", "20Y", fixed_frequency="6M"),
             ],
+        },
+    ),
+    "several_currencies": example(
+        "A book in several currencies",
+        "A EUR swap on a term rate, an FX forward and a resetting cross-currency swap, as the CSA "
+        "loses EUR and GBP. Illustrative curves.",
+        SEVERAL_CURRENCIES
+        | {
+            "before": {"eligible": ["USD", "EUR", "GBP"]},
+            "after": {"eligible": ["USD"]},
+            "trades": SEVERAL_CURRENCIES_BOOK,
         },
     ),
     "floor": example(

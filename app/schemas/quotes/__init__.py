@@ -1,0 +1,1 @@
+"""The request to build a market from quotes, and its answer."""

@@ -4,12 +4,19 @@ from app.jobs.catalogue import JOBS
 from app.jobs.pricer import Pricer
 from app.jobs.report import prepare_report
 from app.render.formats import Rendered, present
+from app.runtime import collector
 from app.schemas.formats import Format
 from app.schemas.reading import read
 
 
 def reply(job: str, body: bytes, pricer: Pricer, form: Format, width: int) -> Rendered:
     """`form` must be one that `schemas.formats` offers for the job."""
+    with collector.paused_for(body):
+        return _reply(job, body, pricer, form, width)
+
+
+def _reply(job: str, body: bytes, pricer: Pricer, form: Format, width: int) -> Rendered:
+    """All but the bytes are freed when this returns, so the collector never has to walk them."""
     work = prepare_report if form == "html" else JOBS[job].work
     outcome = work(read(body, JOBS[job].request), pricer)  # type: ignore[arg-type]
     return present(outcome.answer, outcome.exhibit, form, width)._replace(cached=outcome.cached)

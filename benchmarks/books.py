@@ -8,9 +8,10 @@ from typing import Any
 
 import QuantLib as ql
 
-from app.jobs.catalogue import JOBS
 from app.jobs.pricer import Pricer
+from app.replies import reply
 from app.runtime.settings import Settings
+from app.schemas import trade_dates
 from app.schemas.examples import AMENDMENTS
 from benchmarks.cases import references
 from benchmarks.measure import against, figure, median_seconds, table
@@ -89,10 +90,15 @@ def quantlib_values(trades: list[dict[str, Any]]) -> list[float]:
     return values
 
 
-def _job(name: str, request: dict[str, Any]) -> Callable[[], object]:
-    """From the request's bytes to the answer's, with no curve cached."""
+def from_bytes(name: str, request: dict[str, Any]) -> Callable[[], object]:
+    """From the request's bytes to the answer's, with no curve cached and no trade's date."""
     body, pricer = json.dumps(request).encode(), Pricer(Settings(cache_bytes=0))
-    return lambda: JOBS[name].run(body, pricer).answer.as_json()
+
+    def work() -> bytes:
+        trade_dates.forget()
+        return reply(name, body, pricer, "json", 800).content
+
+    return work
 
 
 def run() -> dict[str, str]:
@@ -100,11 +106,11 @@ def run() -> dict[str, str]:
     seconds = median_seconds(
         {
             "quantlib": lambda: quantlib_values(small["trades"]),
-            "value": _job("amendment", small),
-            "risk": _job("risk", small),
-            "rates": _job("amendment", rates),
-            "rates risk": _job("risk", rates),
-            "large": _job("amendment", large),
+            "value": from_bytes("amendment", small),
+            "risk": from_bytes("risk", small),
+            "rates": from_bytes("amendment", rates),
+            "rates risk": from_bytes("risk", rates),
+            "large": from_bytes("amendment", large),
         },
         rounds=3,
     )
@@ -122,12 +128,12 @@ def run() -> dict[str, str]:
 
     rows = [
         ["QuantLib, 10,000 swaps", f"{figure(seconds['quantlib'])} s"],
-        row("Amendment, 10,000 swaps", "value", "quantlib", "QuantLib", 1),
+        row("Amendment, 10,000 swaps", "value", "quantlib", "QuantLib", 0.15),
         row("Its full risk", "risk", "value", "the amendment", 3),
         row("The same with a stochastic base", "rates", "quantlib", "QuantLib", 1),
         row("Its full risk", "rates risk", "rates", "that amendment", 3),
         row("Amendment, 100,000 swaps", "large", "value", "10,000 swaps", 10),
-        ["The service's peak memory for that", "", "", *against(peak, 1000, " MB")],
+        ["The service's peak memory for that", "", "", *against(peak, 700, " MB")],
     ]
     return {
         "books": table(["Task", "Time", "Over", "Figure", "Target"], rows),

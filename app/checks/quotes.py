@@ -115,7 +115,7 @@ def _jumps(built: Bootstrap) -> Iterator[Notice]:
         if (odd := (np.abs(jumps) > _JUMP) & (np.abs(jumps) * lengths > _JUMP_IN_LOG)).any():
             k = int(odd.argmax())
             earlier, later = (
-                booked.quotes[place].label for place in booked.in_order(number)[k : k + 2]
+                booked.quotes[place].label for place in booked.in_order[number][k : k + 2]
             )
             yield Code.CHECK_QUOTE.notice(
                 f"To meet {later}, the forward rate jumps from {100 * curve.forwards[k]:.3g}% to "

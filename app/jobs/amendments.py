@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise, repeat
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -98,29 +99,51 @@ def _trades(amended: Amended, flows: list[list[FlowValue]] | None) -> list[Trade
     portfolio, amendment = amended.portfolio, amended.amendment
     sides = (amendment.before.full_shares, amendment.after.full_shares)
     before, after, intrinsic = sides[0].by_trade, sides[1].by_trade, amendment.intrinsic_by_trade
-    pars = (par_rates(side.valuation, portfolio.book.quoted_rates) for side in sides)
-    columns: dict[str, Iterable[object]] = {
-        "id": portfolio.ids,
-        "pv_before": before.tolist(),
-        "pv_after": after.tolist(),
-        "compensation": (before - after).tolist(),
-        "intrinsic": intrinsic.tolist(),
-        "time_value": (before - after - intrinsic).tolist(),
-        "par_rate_before": _with_nulls(next(pars)),
-        "par_rate_after": _with_nulls(next(pars)),
-        "conventions": [
-            conventions_used(t.conventions, t.projection, t.currency, t.fixing)
-            if type(t) is Swap
-            else None
-            for t in portfolio.terms
-        ],
-        "legs": [
-            [leg_conventions_used(leg.terms) for leg in t.legs] if type(t) is MultiLeg else None
-            for t in portfolio.terms
-        ],
-        "flows": flows or repeat(None),
-    }
-    return _TRADES.validate_python(_rows(columns))
+    pars = (_with_nulls(par_rates(s.valuation, portfolio.book.quoted_rates)) for s in sides)
+    columns = (before.tolist(), after.tolist(), intrinsic.tolist(), *pars)
+    listed = flows or repeat(None)
+    rows = zip(portfolio.ids, *_conventions(portfolio), listed, *columns, strict=False)
+    return _TRADES.validate_python(
+        {
+            "id": name,
+            "pv_before": first,
+            "pv_after": second,
+            "compensation": first - second,
+            "intrinsic": certain,
+            "time_value": first - second - certain,
+            "par_rate_before": par_before,
+            "par_rate_after": par_after,
+            "conventions": of_swap,
+            "legs": of_legs,
+            "flows": own,
+        }
+        for name, of_swap, of_legs, own, first, second, certain, par_before, par_after in rows
+    )
+
+
+def _conventions(portfolio: Portfolio) -> tuple[list[object], list[object]]:
+    """For each trade: a swap's, or None; and those of each of its `legs`, or None."""
+    table, (of_swaps, of_legs) = portfolio.book.table, np.full((2, len(portfolio.ids)), None)
+    assert table is not None
+    in_swaps = table.where(lambda terms: terms.of_swap)
+    owners, (fixed, floating) = (
+        table.owners[in_swaps][::2],
+        table.term_places[in_swaps].reshape(-1, 2).T,
+    )
+    _, firsts, kinds = np.unique(
+        fixed * len(table.terms) + floating, return_index=True, return_inverse=True
+    )
+    shown = np.full(len(firsts), None)
+    for kind, place in enumerate(owners[firsts].tolist()):
+        swap = portfolio.terms[place]
+        assert isinstance(swap, Swap)
+        shown[kind] = conventions_used(
+            swap.conventions, swap.projection, swap.currency, swap.fixing
+        )
+    of_swaps[owners] = shown[kinds]
+    for place in table.owners[~in_swaps & (table.numbers == 0)].tolist():
+        of_legs[place] = [leg_conventions_used(leg.terms) for leg in portfolio.terms[place].legs]
+    return of_swaps.tolist(), of_legs.tolist()
 
 
 def _flows(amended: Amended) -> list[list[FlowValue]]:
@@ -169,8 +192,8 @@ def _leg_numbers(portfolio: Portfolio, legs: Indices) -> Iterable[object]:
     return np.where(numbered[book.legs.owners[legs]], numbers, _NULL)
 
 
-def _with_nulls(values: Array) -> Iterable[object]:
-    return np.where(np.isnan(values), _NULL, values)
+def _with_nulls(values: Array) -> Any:
+    return np.where(np.isnan(values), _NULL, values).tolist()
 
 
 def _rows(columns: Mapping[str, Iterable[object]]) -> Iterator[dict[str, object]]:

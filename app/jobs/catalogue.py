@@ -16,6 +16,7 @@ from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
 from app.jobs.risk import measure_risk
 from app.jobs.sticky import value_sticky
+from app.runtime import collector
 from app.schemas.amendments import AmendmentRequest
 from app.schemas.answers import Answer, Written
 from app.schemas.batches import AmendmentBatchRequest, CurveBatchRequest
@@ -37,7 +38,8 @@ class Job:
     work: Callable[[Any, Pricer], Outcome[Answer | Written]]
 
     def run(self, body: bytes, pricer: Pricer) -> Outcome[Answer | Written]:
-        return self.work(read(body, self.request), pricer)
+        with collector.paused_for(body):
+            return self.work(read(body, self.request), pricer)
 
 
 JOBS = {

@@ -132,7 +132,7 @@ def _quotes_used(built: Bootstrap) -> Iterator[dict[str, Any]]:
     booked = built.booked
     dates = np.array(booked.dates).T.tolist()
     for number, curve in enumerate(built.solved):
-        for place, forward in zip(booked.in_order(number), curve.forwards.tolist(), strict=True):
+        for place, forward in zip(booked.in_order[number], curve.forwards.tolist(), strict=True):
             start, end, pillar = map(from_serial, dates[place])
             yield {
                 "quote": booked.quotes[place].label,

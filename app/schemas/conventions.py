@@ -1,6 +1,7 @@
 """Swap conventions: as users spell them, and as they are shown."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
+from operator import is_
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -126,7 +127,7 @@ def on_month_ends(conventions: Conventions) -> Conventions:
     return conventions._replace(end_of_month=True)
 
 
-_IF_GIVEN = Field(exclude_if=lambda value: value is None)
+_IF_GIVEN = Field(exclude_if=partial(is_, None))
 
 
 class _Shown(Answer):

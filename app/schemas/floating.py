@@ -57,14 +57,16 @@ class FloatingTerms(Schema):
     unpaid_rate: Rate | None = None
     """The rate of a period that has ended but is not yet paid, as a decimal."""
 
+    def check_accrued_rate(self) -> None:
+        """For a leg that gives one."""
+        if self.current_fixing is not None:
+            raise InputError("current_fixing", "Give accrued_rate or current_fixing, not both.")
+        if self.fixing == "advance":
+            message = "A term rate is known for its whole period. Give it as current_fixing."
+            raise InputError("accrued_rate", message)
+
     def how_fixed(self, currency: str, calendar: str, day_count: str) -> Fixing:
         """For a leg with this calendar and day count, in the currency of this code."""
-        if self.accrued_rate is not None:
-            if self.current_fixing is not None:
-                raise InputError("current_fixing", "Give accrued_rate or current_fixing, not both.")
-            if self.fixing == "advance":
-                message = "A term rate is known for its whole period. Give it as current_fixing."
-                raise InputError("accrued_rate", message)
         stated = self.fixing, self.fixing_days, self.fixing_calendar
         return fixing_for(currency, calendar, day_count, *stated)
 

@@ -68,12 +68,12 @@ class LegInput(FloatingTerms, DatedTerms, _Economics):
             code, self.frequency, self.day_count, self.calendar, lag,
             self.business_day_convention, self.date_generation,
         )  # fmt: skip
-        dates = self.dates(market.clock.today, rules.calendar)
+        start, end, stubs, end_of_month = self.dates(market.clock.today, rules.calendar)
         source, resets_from = self._source(market, trade, number, currency)
         size, steps = size_and_steps(trade.legs[source].notional or 0.0)
         fixing = self.how_fixed(code, rules.calendar, rules.float_day_count)
         terms = rules.floating_leg(currency, projection, fixing)._replace(
-            end_of_month=dates.end_of_month,
+            end_of_month=end_of_month,
             floats=self.fixed_rate is None,
             exchange_notional=bool(self.exchange_notional),
             resets_from=resets_from,
@@ -84,10 +84,10 @@ class LegInput(FloatingTerms, DatedTerms, _Economics):
         return Leg(
             notional=size if self.side == "receive" else -size,
             rate=self.spread if self.fixed_rate is None else self.fixed_rate,
-            start=dates.start,
-            end=dates.end,
+            start=start,
+            end=end,
             terms=terms,
-            stubs=dates.stubs,
+            stubs=stubs,
             known=NOTHING_KNOWN if known == NOTHING_KNOWN else known,
             steps=Steps(steps, (source,)) if steps else None,
         )
@@ -100,6 +100,8 @@ class LegInput(FloatingTerms, DatedTerms, _Economics):
             if getattr(self, field) is not None:
                 raise InputError(field, "Only a leg with resets_from_leg has one. Remove it.")
         if self.fixed_rate is None:
+            if self.accrued_rate is not None:
+                self.check_accrued_rate()
             if self.compounding is not None:
                 message = "It applies to fixed_rate. A floating rate is set as `fixing` says."
                 raise InputError("compounding", f"{message} Remove it.")

@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Annotated, TypeVar
+from typing import Annotated, Any, TypeVar
 
 from pydantic import Field
 
@@ -173,20 +173,23 @@ class ResolvedMarket:
         """A trade's currency as the market spells it; blank for the market's own."""
         if given is None:
             return ""
-        if given not in self._currencies:
-            self._currencies[given] = self._find_currency(given, field)
-        return self._currencies[given]
+        if given not in self.worked_out:
+            self.worked_out[given] = self._find_currency(given, field)
+        return str(self.worked_out[given])
 
     def floating_rate(self, currency: str | None, projection: str | None) -> tuple[str, str]:
         """A trade's `currency` and `projection`, as the market spells them."""
-        if (currency, projection) not in self._rates_found:
-            own = self.currency(currency, "currency")
-            if projection is not None:
-                curve = self._find_projection(own, projection)
-            else:
-                curve = own or (currency and self.market.cash) or self.market.base
-            self._rates_found[currency, projection] = own, curve
-        return self._rates_found[currency, projection]
+        own = self.currency(currency, "currency")
+        if projection is None:
+            return own, own or (currency and self.market.cash) or self.market.base
+        if (own, projection) not in self.worked_out:
+            self.worked_out[own, projection] = self._find_projection(own, projection)
+        return own, self.worked_out[own, projection]
+
+    @cached_property
+    def worked_out(self) -> dict[object, Any]:
+        """What one trade has resolved, by the fields that it came from, for the next to reuse."""
+        return {}
 
     def _find_currency(self, given: str, field: str) -> str:
         market = self.market
@@ -223,11 +226,3 @@ class ResolvedMarket:
             message = f"{quote(given)} is a curve of {listing(found)}. Give that as the currency."
             raise InputError("projection", message)
         return self.names.find(given, "projection")
-
-    @cached_property
-    def _currencies(self) -> dict[str, str]:
-        return {}
-
-    @cached_property
-    def _rates_found(self) -> dict[tuple[str | None, str | None], tuple[str, str]]:
-        return {}

@@ -1,5 +1,7 @@
 """Swaps."""
 
+from datetime import date
+from operator import itemgetter
 from typing import Literal
 
 from app.schemas.conventions import DayCount, Frequency, Side, conventions_for, on_month_ends
@@ -7,7 +9,8 @@ from app.schemas.fields import Name, Rate, Schema, TradeId
 from app.schemas.floating import FloatingTerms, Notional, size_and_steps
 from app.schemas.market import ResolvedMarket
 from app.schemas.trade_dates import DatedTerms
-from engines.portfolio.trades import Swap
+from engines.portfolio.legs import Fixing, maker_of
+from engines.portfolio.trades import Conventions, Swap
 
 
 class _Economics(Schema):
@@ -45,6 +48,26 @@ class SwapTrade(FloatingTerms, DatedTerms, _Economics):
 
     def resolve(self, market: ResolvedMarket) -> Swap:
         """Errors name fields from the trade down."""
+        key = _SHARED_FIELDS(self.__dict__)
+        if (shared := market.worked_out.get(key)) is None:
+            shared = market.worked_out[key] = self._shared(market)
+        today, currency, projection, calendar, conventions, fixing = shared
+        side, notional, rate, spread, accrued, current, unpaid = _OWN_FIELDS(self.__dict__)
+        if accrued is not None:
+            self.check_accrued_rate()
+        start, end, (first, last, roll_day), end_of_month = self.dates(today, calendar)
+        size, steps = size_and_steps(notional)
+        return _swap(
+            (
+                size if side == "payer" else -size, rate, start, end,
+                on_month_ends(conventions) if end_of_month else conventions, projection, spread,
+                first or None, accrued, current, unpaid, last or None, roll_day or None, currency,
+                fixing, steps,
+            )
+        )  # fmt: skip
+
+    def _shared(self, market: ResolvedMarket) -> tuple[date, str, str, str, Conventions, Fixing]:
+        """What follows from `_SHARED_FIELDS`, which a book's swaps mostly have in common."""
         today, lag = market.clock.today, self.payment_lag_days
         assert today is not None
         currency, projection = market.floating_rate(self.currency, self.projection)
@@ -56,23 +79,22 @@ class SwapTrade(FloatingTerms, DatedTerms, _Economics):
             self.business_day_convention, self.date_generation, False,
         )  # fmt: skip
         fixing = self.how_fixed(code, conventions.calendar, conventions.float_day_count)
-        start, end, (first, last, roll_day), end_of_month = self.dates(today, conventions.calendar)
-        size, steps = size_and_steps(self.notional)
-        return Swap(
-            notional=size if self.side == "payer" else -size,
-            fixed_rate=self.fixed_rate,
-            start=start,
-            end=end,
-            conventions=on_month_ends(conventions) if end_of_month else conventions,
-            projection=projection,
-            float_spread=self.float_spread,
-            first_regular_date=first or None,
-            accrued_rate=self.accrued_rate,
-            current_fixing=self.current_fixing,
-            unpaid_rate=self.unpaid_rate,
-            last_regular_date=last or None,
-            roll_day=roll_day or None,
-            currency=currency,
-            fixing=fixing,
-            notionals=steps,
-        )
+        return today, currency, projection, conventions.calendar, conventions, fixing
+
+
+# A book has many swaps, and a model's attributes are slow to read one by one.
+_SHARED_FIELDS = itemgetter(
+    "currency", "projection", "fixed_frequency", "float_frequency", "fixed_day_count",
+    "float_day_count", "calendar", "payment_lag_days", "business_day_convention", "date_generation",
+    "fixing", "fixing_days", "fixing_calendar",
+)  # fmt: skip
+_OWN_FIELDS = itemgetter(
+    "side",
+    "notional",
+    "fixed_rate",
+    "float_spread",
+    "accrued_rate",
+    "current_fixing",
+    "unpaid_rate",
+)
+_swap = maker_of(Swap)

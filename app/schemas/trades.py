@@ -1,7 +1,8 @@
 """Trades, and the book that they come to."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Annotated, NamedTuple
 
 from pydantic import Field
@@ -69,7 +70,8 @@ class Portfolio:
                 if len(error.errors) == MOST_ERRORS:
                     raise
         today = market.clock.today
-        resolved, faults = _resolve(trades, market)
+        ids = [trade.id for trade in trades]
+        resolved, faults = _resolve(trades, ids, market)
         fixings = Fixings(market.market, (missing or market.given.missing_fixings) == "estimate")
         try:
             book = book_of(resolved, serial(today) if today else 0, MOST_ERRORS, fixings)
@@ -80,12 +82,14 @@ class Portfolio:
         if faults:
             faults.sort(key=lambda fault: fault.place)
             raise InputError.of([(fault.field, fault.message) for fault in faults[:MOST_ERRORS]])
-        return cls([trade.id for trade in trades], resolved, book, trades)
+        return cls(ids, resolved, book, trades)
 
 
 def seconds_to_book(trades: Sequence[Trade]) -> float:
     """Estimated core-seconds to book and value them, besides the curves."""
-    return SECONDS_A_TRADE * sum(len(t.legs) if t.type == "legs" else 1 for t in trades)
+    return SECONDS_A_TRADE * (
+        len(trades) + sum(len(t.legs) - 1 for t in trades if type(t) is LegsTrade)
+    )
 
 
 class _Fault(NamedTuple):
@@ -99,27 +103,33 @@ class _Fault(NamedTuple):
         return cls(place, f"trades.{place}.{field}", named)
 
 
-def _resolve(trades: list[Trade], market: ResolvedMarket) -> tuple[list[terms.Trade], list[_Fault]]:
+def _resolve(
+    trades: list[Trade], ids: list[str], market: ResolvedMarket
+) -> tuple[list[terms.Trade], list[_Fault]]:
     """Up to the last fault that can be listed. A bad trade keeps its place, with no flows."""
-    places: dict[str, int] = {}
     resolved: list[terms.Trade] = []
     faults: list[_Fault] = []
-    undated = False
-    for place, trade in enumerate(trades):
-        if len(faults) >= MOST_ERRORS:
-            break
-        if (first := places.setdefault(trade.id, place)) != place:
-            message = f"{quote(trade.id)} is also the id of trade {first}. Give each its own."
-            faults.append(_Fault(place, f"trades.{place}.id", message))
+    dated, undated = market.clock.today is not None, False
+    for trade in trades:
+        place = len(resolved)
+        if dated or trade.type not in ("swap", "legs"):
+            try:
+                resolved.append(trade.resolve(market))
+                continue
+            except InputError as error:
+                faults.append(_Fault.within(trades, place, *error.errors[0]))
+        elif not undated:
+            message, undated = f"In trade {quote(trade.id)}: A swap needs today's date.", True
+            faults.append(_Fault(place, "market.valuation_date", message))
         resolved.append(_NO_FLOWS)
-        if market.clock.today is None and trade.type in ("swap", "legs"):
-            if not undated:
-                message = f"In trade {quote(trade.id)}: A swap needs today's date."
-                faults.append(_Fault(place, "market.valuation_date", message))
-            undated = True
-            continue
-        try:
-            resolved[place] = trade.resolve(market)
-        except InputError as error:
-            faults.append(_Fault.within(trades, place, *error.errors[0]))
-    return resolved, faults
+        if len(faults) == MOST_ERRORS:
+            break
+    return resolved, [*islice(_repeated_ids(ids), MOST_ERRORS), *faults]
+
+
+def _repeated_ids(ids: list[str]) -> Iterator[_Fault]:
+    places: dict[str, int] = {}
+    for place, name in enumerate(ids if len(set(ids)) < len(ids) else ()):
+        if (first := places.setdefault(name, place)) != place:
+            message = f"{quote(name)} is also the id of trade {first}. Give each its own."
+            yield _Fault(place, f"trades.{place}.id", message)

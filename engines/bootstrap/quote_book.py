@@ -80,8 +80,12 @@ class QuoteBook:
                 days[:, place] = *quote.span, quote.span[1]
         return Dates(*days)
 
-    def in_order(self, number: int) -> Indices:
-        """The places of one list's quotes, by pillar. Two that end together are refused."""
+    @cached_property
+    def in_order(self) -> list[Indices]:
+        """The places of each list's quotes, by pillar. Two that end together are refused."""
+        return list(map(self._sorted, range(len(self.firsts) - 1)))
+
+    def _sorted(self, number: int) -> Indices:
         places = np.arange(self.firsts[number], self.firsts[number + 1])
         for days in (self.dates.ends, self.dates.pillars):
             places = places[days[places].argsort(kind="stable")]
@@ -101,7 +105,7 @@ class QuoteBook:
             valuation: The book, with that curve's forwards at 0.
             near: A curve to start from.
         """
-        places = self.in_order(number)
+        places = self.in_order[number]
         pillars = (self.dates.pillars[places] - self.today) / DAYS_A_YEAR
         guess = np.diff(near.integral(pillars), prepend=0.0) / np.diff(pillars, prepend=0.0)
         try:

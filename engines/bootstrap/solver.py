@@ -17,8 +17,8 @@ from engines.portfolio.book import total
 MAX_FORWARD = 1.0
 _LONGEST_STEP = 0.25
 _MOST_STEPS = 60
-# On the integrals. The step that is this small is still taken, and leaves only rounding.
-_LAST_STEP = 1e-10
+# On the integrals. A step this small is still taken, and leaves about its square.
+_LAST_STEP = 1e-8
 
 
 class Terms(NamedTuple):
@@ -70,28 +70,29 @@ class _Equations:
 
     def solve(self, guess: Array) -> Array | None:
         widths = np.diff(self.pillars, prepend=0.0)
-        forwards = np.clip(guess, -MAX_FORWARD, MAX_FORWARD)
+        summing = np.tri(len(widths) + 1, len(widths), -1) * widths
+        forwards = guess.clip(-MAX_FORWARD, MAX_FORWARD)
         for _ in range(_MOST_STEPS):
-            values, slopes = self._at(np.append(0.0, np.cumsum(forwards * widths)))
+            values, slopes = self._at(summing @ forwards)
             try:
-                step = np.linalg.solve(slopes, -values)
+                moves = np.linalg.solve(slopes @ summing, -values)
             except np.linalg.LinAlgError:
                 return None
-            if not np.abs(step).max() < 1e100:
+            if not (largest := np.abs(moves * widths).max()) < 1e100:
                 return None
-            moves = np.clip(np.diff(step, prepend=0.0) / widths, -_LONGEST_STEP, _LONGEST_STEP)
-            forwards = np.clip(forwards + moves, -MAX_FORWARD, MAX_FORWARD)
-            if np.abs(step).max() < _LAST_STEP:
-                return forwards
+            forwards = forwards + moves.clip(-_LONGEST_STEP, _LONGEST_STEP)
+            forwards = forwards.clip(-MAX_FORWARD, MAX_FORWARD)
+            if largest < _LAST_STEP:
+                return np.asarray(forwards)
         return None
 
     def _at(self, integrals: Array) -> tuple[Array, Array]:
-        """Each quote's value, and its slopes in the integrals to the pillars."""
+        """Each quote's value, and its slopes in the integrals to today and to the pillars."""
         nodes, weights, cells = self._readings
         count = len(self.pillars)
         values = self.terms.amounts * np.exp((weights * integrals[nodes]).sum(axis=0))
         slopes = total(cells, (weights * values).ravel(), count * (count + 1))
-        return total(self.terms.quotes, values, count), slopes.reshape(count, -1)[:, 1:]
+        return total(self.terms.quotes, values, count), slopes.reshape(count, -1)
 
     @cached_property
     def _readings(self) -> tuple[Indices, Array, Indices]:

@@ -44,11 +44,15 @@ class Days(NamedTuple):
     months: Months
 
 
+def month_starts() -> Indices:
+    firsts = (np.datetime64("1899-12") + np.arange(DAYS // 28)).astype("datetime64[D]")
+    return np.asarray((firsts - _DAY_ZERO).astype(np.intp))
+
+
 @cache
 def months() -> Months:
-    starts = (np.datetime64("1899-12") + np.arange(DAYS // 28)).astype("datetime64[D]") - _DAY_ZERO
-    days = starts.astype(np.intp)
-    return Months((days.searchsorted(np.arange(DAYS), side="right") - 1).astype(np.int16), days)
+    starts = month_starts()
+    return Months((starts.searchsorted(np.arange(DAYS), side="right") - 1).astype(np.int16), starts)
 
 
 @lru_cache(maxsize=1024)

@@ -50,8 +50,11 @@ class Tenor(NamedTuple):
         Months lead to `roll_day`, which is the start's own day unless given.
         """
         year, month = divmod(12 * start.year + start.month - 1 + self.months, 12)
-        day = min(roll_day or start.day, calendar.monthrange(year, month + 1)[1])
-        return date(year, month + 1, day) + timedelta(self.days)
+        day = roll_day or start.day
+        if day > 28:
+            day = min(day, calendar.monthrange(year, month + 1)[1])
+        moved = date(year, month + 1, day)
+        return moved + timedelta(self.days) if self.days else moved
 
 
 def month_end(day: date) -> date:

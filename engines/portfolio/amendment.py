@@ -1,6 +1,5 @@
 """What a change of CSA moves between the parties."""
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -53,7 +52,7 @@ class Side:
 
     @property
     def value(self) -> float:
-        return math.fsum(self.full.by_trade)
+        return self.full.value
 
     @property
     def full_shares(self) -> Shares:
@@ -81,7 +80,7 @@ class Amendment:
 
     @property
     def intrinsic(self) -> float:
-        return math.fsum(self.before.intrinsic.by_trade) - math.fsum(self.after.intrinsic.by_trade)
+        return self.before.intrinsic.value - self.after.intrinsic.value
 
     @property
     def errors(self) -> Array | None:

@@ -18,7 +18,7 @@ import numpy as np
 
 from engines.market.currencies import Index
 from engines.notices import Notice
-from engines.numerics import Array, Indices, Mask
+from engines.numerics import Array, Indices, Mask, kernel
 from engines.portfolio.leg_table import LegTable
 
 
@@ -188,8 +188,7 @@ class Book:
 
     def by_leg(self, per_period: Array) -> Array:
         """For each leg, the sum over its periods."""
-        strips = total(self._strip_of_member, per_period[self.members], len(self.offsets) - 1)
-        return strips[self.legs.strips]
+        return _strip_sums(self.members, self.offsets, per_period.astype(float))[self.legs.strips]
 
     def flows(self) -> tuple[Indices, Indices]:
         """The leg and the period of every flow."""
@@ -211,7 +210,7 @@ class Book:
 
     def _by_period(self, per_leg: Array) -> Array:
         strips = total(self.legs.strips, per_leg, len(self.offsets) - 1)
-        return total(self.members, strips[self._strip_of_member], len(self.periods.payments))
+        return total(self.members, np.repeat(strips, np.diff(self.offsets)), len(self.periods.ends))
 
     @cached_property
     def _reset_groups(self) -> tuple[Indices, Indices, Indices]:
@@ -220,11 +219,16 @@ class Book:
         _, firsts, groups = np.unique(keys, axis=1, return_index=True, return_inverse=True)
         return places, groups.ravel(), firsts
 
-    @cached_property
-    def _strip_of_member(self) -> Indices:
-        return np.repeat(np.arange(len(self.offsets) - 1), np.diff(self.offsets))
-
 
 def total(groups: Indices, values: Array, count: int) -> Array:
     """The sum of `values` in each of `count` groups."""
     return np.bincount(groups, values, count).astype(float, copy=False)
+
+
+@kernel
+def _strip_sums(members: Indices, offsets: Indices, values: Array) -> Array:
+    sums = np.zeros(len(offsets) - 1)
+    for strip in range(len(sums)):
+        for member in range(offsets[strip], offsets[strip + 1]):
+            sums[strip] += values[members[member]]
+    return sums

@@ -103,8 +103,10 @@ class LegTable:
 
 def _distinct(values: Sequence[Any], first: list[_Value]) -> tuple[list[_Value], Indices]:
     """The distinct values and each one's place. Most are one object, which is quick to spot."""
-    objects = dict(zip(map(id, values), values, strict=True))
+    identities = np.fromiter(map(id, values), np.uintp, len(values))
+    _, rows, objects = np.unique(identities, return_index=True, return_inverse=True)
     places: dict[_Value, int] = {value: place for place, value in enumerate(first)}
-    by_object = {key: places.setdefault(value, len(places)) for key, value in objects.items()}
-    found = map(by_object.__getitem__, map(id, values))
-    return list(places), np.fromiter(found, np.intp, len(values))
+    by_object = np.empty(len(rows), np.intp)
+    for k in rows.argsort().tolist():
+        by_object[k] = places.setdefault(values[rows[k]], len(places))
+    return list(places), by_object[objects]

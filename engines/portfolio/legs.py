@@ -3,10 +3,19 @@
 A blank currency is the market's own.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 from engines.market.curve import Compounding
 from engines.market.dates import Tenor
+
+_Tuple = TypeVar("_Tuple", bound=tuple[object, ...])
+
+
+def maker_of(kind: type[_Tuple]) -> Callable[[tuple[object, ...]], _Tuple]:
+    """Makes a named tuple from all its fields in order, in a third of the time of a call."""
+    return partial(tuple.__new__, kind)
 
 
 class Fixing(NamedTuple):
@@ -35,6 +44,7 @@ class LegTerms(NamedTuple):
         resets_from: If the notional resets, the currency that it is stated in.
         compounding: How a fixed rate compounds within a period.
         quoted: Whether its rate is the one that the trade's par rate is found for.
+        of_swap: Whether it is one of a swap's two legs, whose fields are the trade's own.
     """
 
     frequency: Tenor | None
@@ -52,6 +62,7 @@ class LegTerms(NamedTuple):
     resets_from: str | None = None
     compounding: Compounding = "simple"
     quoted: bool = False
+    of_swap: bool = False
 
 
 class Stubs(NamedTuple):

@@ -14,6 +14,7 @@ from engines.portfolio.legs import (
     LegTerms,
     Steps,
     Stubs,
+    maker_of,
 )
 
 
@@ -133,22 +134,24 @@ class Swap(NamedTuple):
     @property
     def legs(self) -> tuple[Leg, ...]:
         """The fixed leg, then the floating one."""
-        fixed, floating = _swap_terms(self.conventions, self.currency, self.projection, self.fixing)
+        (
+            notional, rate, start, end, conventions, projection, spread, first, accrued, current,
+            unpaid, last, roll_day, currency, fixing, notionals,
+        ) = self  # fmt: skip
+        fixed, floating = _swap_terms(conventions, currency, projection, fixing)
         stubs, known = NO_STUBS, NOTHING_KNOWN
-        steps = Steps(self.notionals, _BOTH) if self.notionals else None
-        if self.first_regular_date or self.last_regular_date or self.roll_day:
-            dates = self.first_regular_date, self.last_regular_date, self.roll_day
-            stubs = Stubs(*(day or 0 for day in dates))
-        if (self.accrued_rate, self.current_fixing, self.unpaid_rate) != _NO_RATES:
-            known = Known(self.accrued_rate, self.current_fixing, self.unpaid_rate)
-        start, end = self.start, self.end
+        steps = Steps(notionals, (0, 1)) if notionals else None
+        if first or last or roll_day:
+            stubs = Stubs(first or 0, last or 0, roll_day or 0)
+        if accrued is not None or current is not None or unpaid is not None:
+            known = Known(accrued, current, unpaid)
         return (
-            Leg(-self.notional, self.fixed_rate, start, end, fixed, stubs, NOTHING_KNOWN, steps),
-            Leg(self.notional, self.float_spread, start, end, floating, stubs, known, steps),
+            _leg((-notional, rate, start, end, fixed, stubs, NOTHING_KNOWN, steps)),
+            _leg((notional, spread, start, end, floating, stubs, known, steps)),
         )
 
 
-_BOTH, _NO_RATES = (0, 1), (None, None, None)
+_leg = maker_of(Leg)
 
 
 @lru_cache(maxsize=1024)
@@ -158,7 +161,7 @@ def _swap_terms(
     c = conventions
     floating = c.floating_leg(
         currency, projection, fixing or overnight_fixing(c.calendar, c.float_day_count)
-    )
+    )._replace(of_swap=True)
     fixed = floating._replace(
         frequency=c.fixed_frequency, day_count=c.fixed_day_count, floats=False, quoted=True
     )

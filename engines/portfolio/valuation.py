@@ -1,5 +1,6 @@
 """A book's value under one CSA."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -134,6 +135,10 @@ class Valuation:
             + book.by_trade(legs.per_accrual, self.discounts * book.periods.accruals)
             + book.by_trade(legs.per_growth, self.discounts * self.gains)
         )
+
+    @cached_property
+    def value(self) -> float:
+        return math.fsum(self.by_trade.tolist())
 
     def flow_amounts(self, legs: Indices, periods: Indices) -> Array:
         """What each leg pays for the period beside it."""

@@ -53,7 +53,7 @@ class LegView:
 
     @cached_property
     def in_swaps(self) -> Mask:
-        return np.array([trade.type == "swap" for trade in self.portfolio.given])[self.table.owners]
+        return self.table.where(lambda terms: terms.of_swap)
 
     def named(self, rows: Indices, field: str) -> str:
         """The paths of a leg's field in the first few of these rows, and a count of the rest."""

@@ -160,7 +160,7 @@ class Pair:
                 if short.setdefault(name, (maturity, value)) != (maturity, value):
                     raise InputError(label, f"It is the same as {quote(short[name][0])}. Keep one.")
                 continue
-            end = spot.until(maturity, label).end
+            _, end, _, _ = spot.until(maturity, label)
             end = calendars.adjusted(spot.calendar, self.given.business_day_convention, end)
             if end <= spot.start:
                 raise InputError(label, "It settles on the spot date. Leave it out.")
@@ -213,19 +213,12 @@ class Pair:
             size, borrowed = 1.0, borrowed._replace(resets_from=self.currency)
         for maturity, spread in given.basis.items():
             label = f"{self.field}.basis.{maturity}"
-            start, end, stubs, end_of_month = self._spot.until(maturity, label)
+            start, end, stubs, _ = self._spot.until(maturity, label)
             legs = (
-                Leg(
-                    notional,
-                    spread * terms.quoted,
-                    start,
-                    end,
-                    terms._replace(end_of_month=end_of_month),
-                    stubs,
-                )
-                for notional, terms in ((1.0, lent), (-size, borrowed))
+                Leg(1.0, spread * lent.quoted, start, end, lent, stubs),
+                Leg(-size, spread * borrowed.quoted, start, end, borrowed, stubs),
             )
-            yield Quote(label, MultiLeg(tuple(legs)))
+            yield Quote(label, MultiLeg(legs))
 
     def _leg_terms(self, currency: str, payer: str) -> LegTerms:
         given, own = self.given, self.conventions[currency]
@@ -236,4 +229,6 @@ class Pair:
         blank = "" if currency == self.common else currency
         fixing = overnight_fixing(own.calendar, own.float_day_count)
         terms = rules.floating_leg(blank, currency, fixing)
-        return terms._replace(exchange_notional=True, quoted=currency == payer)
+        return terms._replace(
+            end_of_month=self._spot.on_month_ends, exchange_notional=True, quoted=currency == payer
+        )

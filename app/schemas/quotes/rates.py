@@ -1,10 +1,10 @@
 """Quotes in one currency: deposits, futures and swaps."""
 
-import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Annotated, ClassVar
 
 from pydantic import AfterValidator, Field
@@ -20,8 +20,7 @@ from app.schemas.conventions import (
 )
 from app.schemas.fields import Flag, Name, Number, Rate, Schema, Whole
 from app.schemas.floating import fixing_for
-from app.schemas.times import parse_date
-from app.schemas.trade_dates import Dates, dates_from
+from app.schemas.trade_dates import Dates, date_or_tenor, dates_from
 from engines.bootstrap.quotes import Quote
 from engines.market import calendars
 from engines.market.currencies import Index
@@ -61,21 +60,27 @@ class Spot:
     calendar: str
     end_of_month: bool
 
+    @cached_property
+    def on_month_ends(self) -> bool:
+        return self.end_of_month and calendars.ends_month(self.calendar, self.start)
+
     def until(self, maturity: str, label: str) -> Dates:
         """`label` is the path of the quote."""
         try:
-            tenor, day = Tenor.parse(maturity.strip()), parse_date(maturity)
+            end = date_or_tenor(maturity)
         except ValueError as error:
             raise InputError(label, str(error)) from None
-        years = tenor.years if tenor else years_between(self.today, day) if day else math.inf
-        if years > MAX_YEARS:
+        if (
+            not end
+            or (end.years if isinstance(end, Tenor) else years_between(self.today, end)) > MAX_YEARS
+        ):
             raise InputError(
                 label,
                 f"{quote(maturity)} is not a maturity within {MAX_YEARS} years. Write a tenor such "
                 'as "6M" or "10Y", or an ISO date.',
             )
         try:
-            return dates_from(self.start, maturity, self.end_of_month, self.calendar, self.today)
+            return dates_from(self.start, maturity, self.on_month_ends, self.calendar, self.today)
         except InputError as error:
             raise InputError(label, error.errors[0][1]) from None
 
@@ -229,7 +234,7 @@ class TermRateQuotes(_SwapQuotes):
         quotes = list(self._par_swaps(maker, field))
         if self.deposit is not None:
             label, rule = f"{field}.deposit", rules.business_day_convention
-            end = maker.spot.until(self.float_frequency, label).end
+            _, end, _, _ = maker.spot.until(self.float_frequency, label)
             quotes.insert(0, maker.one_period(label, start, end, self.deposit, rule))
         if not quotes:
             raise InputError(field, "There are no quotes. Give swaps or a deposit.")

@@ -40,7 +40,7 @@ def book_of(
     strips, currencies, indices = Strips.none(), [""], []
     payments = None
     if len(table.owners):
-        catalogue, faults = Catalogue.of(table), Faults(trades, table, most_errors)
+        catalogue, faults = Catalogue.of(table), Faults(table, most_errors)
         _check_size(table, catalogue, faults)
         _check_schedules(catalogue, faults)
         notionals = Notionals(table, catalogue, faults)

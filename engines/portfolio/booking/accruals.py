@@ -9,6 +9,7 @@ from engines.market.business_days import PRECEDING, adjusted, advanced
 from engines.market.day_counts import year_fractions
 from engines.numerics import Array, Indices, Mask
 from engines.portfolio.booking.catalogue import COMPOUNDED, DATE_BITS, Catalogue
+from engines.portfolio.booking.distinct import distinct
 
 
 class Members(NamedTuple):
@@ -68,9 +69,7 @@ class Accruals:
         resetting, settled = catalogue.style_places
         kinds = np.where(is_set, settled[schedules], resetting[schedules])
 
-        keys, periods = np.unique(
-            (kinds << DATE_BITS | ends) << DATE_BITS | starts, return_inverse=True
-        )
+        keys, periods = distinct((kinds << DATE_BITS | ends) << DATE_BITS | starts)
         mask = (1 << DATE_BITS) - 1
         starts, ends, kinds = keys & mask, keys >> DATE_BITS & mask, keys >> 2 * DATE_BITS
         payments = advanced(days, ends, styles.calendars[kinds], styles.payment_lags[kinds])
@@ -78,8 +77,13 @@ class Accruals:
         apart = begun | (fixings <= today)[periods]
 
         live = payments > today
-        kept, renumbered = live[periods], np.cumsum(live) - 1
-        members = (renumbered[periods], schedules, ordinals, current, apart)
+        members = Members(periods, schedules, ordinals, current, apart)
+        if not live.all():
+            kept, renumbered = (
+                live[periods],
+                members._replace(periods=(np.cumsum(live) - 1)[periods]),
+            )
+            members = Members._make(column[kept] for column in renumbered)
         starts, ends, kinds = starts[live], ends[live], kinds[live]
         return cls(
             starts,
@@ -88,7 +92,7 @@ class Accruals:
             fixings[live],
             year_fractions(styles.day_counts[kinds], starts, ends),
             kinds,
-            Members._make(column[kept] for column in members),
+            members,
         )
 
     def singles(self, catalogue: Catalogue, every_period: Mask) -> Singles:

@@ -1,25 +1,25 @@
 """The faults that booking finds in legs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 
 from engines.numerics import Indices
 from engines.portfolio.leg_table import LegTable
-from engines.portfolio.trades import BookingError, MultiLeg, Trade, TradeError
+from engines.portfolio.trades import BookingError, TradeError
 
 
 class Faults:
     """Keeps the first fault of each trade, for up to `most` trades."""
 
-    def __init__(self, trades: Sequence[Trade], table: LegTable, most: int) -> None:
-        self._trades, self._table, self._most = trades, table, most
+    def __init__(self, table: LegTable, most: int) -> None:
+        self._table, self._most = table, most
         self._found: dict[int, TradeError] = {}
 
     def add(self, row: int, field: str, message: str) -> None:
         """A fault in a field of the leg in one row of the table."""
         index = int(self._table.owners[row])
-        if isinstance(self._trades[index], MultiLeg):
+        if not self._table.terms_of(row).of_swap:
             field = f"legs.{self._table.numbers[row]}.{field}"
         self._found.setdefault(index, TradeError(index, field, message))
 

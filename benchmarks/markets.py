@@ -71,12 +71,8 @@ def _swap_helpers(currency: str, quotes: dict[str, Any]) -> list[Any]:
 def _fx_helpers(name: str, pair: dict[str, Any], own: dict[str, Any], today: Any) -> list[Any]:
     usd, other = ql.Sofr(own["USD"]), _OVERNIGHT[name][0](own[name])
     calendar = ql.JointCalendar(usd.fixingCalendar(), other.fixingCalendar())
-    rules = (
-        2,
-        calendar,
-        ql.ModifiedFollowing,
-        calendar.isEndOfMonth(calendar.advance(today, 2, ql.Days)),
-    )
+    month_end = calendar.isEndOfMonth(calendar.advance(today, 2, ql.Days))
+    rules = 2, calendar, ql.ModifiedFollowing, month_end and pair.get("end_of_month", True)
     pip, spot = 0.01 if name == "JPY" else 1e-4, ql.makeQuoteHandle(pair["spot"])
     usd_first = pair["pair"].startswith("USD")
     helpers = [

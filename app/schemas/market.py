@@ -115,7 +115,11 @@ class MarketInput(Schema):
             if name not in names:
                 message = f"{quote(name)} has no curve in market.curves. Add that of"
                 raise InputError(field, f"{message} {quote(self.currency)} flows under its cash.")
-            Names([name, *self.currencies[name].projections], f"{field}.projections")
+            projections = self.currencies[name].projections
+            if name in Names(projections, f"{field}.projections"):
+                given = next(each for each in projections if fold(each) == fold(name))
+                message = "The currency's name stands for its overnight curve. Rename this one."
+                raise InputError(f"{field}.projections.{given}", message)
         spelled = names.find_all(fields, fields.values())
         return {
             name: self.currencies[given].resolve(clock, field)

@@ -23,7 +23,6 @@ from engines.numerics import BASIS_POINT, Array, Indices
 from engines.portfolio.book import Book
 from engines.portfolio.coupons import Coupons
 from engines.portfolio.floating_rate import FloatingRate, Growth, Period
-from engines.portfolio.term_rates import TermCorrection
 
 _MOST_SOLVED = 8
 _LONGEST_SHORT = 1.25
@@ -156,11 +155,8 @@ class FloatingCoupons:
                 value[members] += missed
                 error[members] = bound + roughness[members]
                 value[solved], error[solved] = exact
-            fixings = self.book.periods.fixings[plan.periods]
-            if (term := ~np.isnan(fixings)).any():
-                fall, doubt = self._in_advance(plan, tables).at(fixings[term], times[:, term])
-                value[term] -= fall
-                error[term] += doubt
+            timing, doubt = self._timing(plan, tables)
+            value, error = value + timing, error + doubt
             values[plan.periods], errors[plan.periods] = value, error
         return Adjustments(values, errors, plans, resets=resets)
 
@@ -185,15 +181,23 @@ class FloatingCoupons:
             grid = Template(rate.discounting, np.zeros(0) if breaks is None else breaks)
             yield Plan(growth, periods, (template, grid))
 
-    def _in_advance(self, plan: Plan, tables: Coupons) -> TermCorrection:
-        """A resetting notional is known within its period, so this is that of a plain coupon."""
-        growth = plan.growth
-        if growth.currency != growth.paid_in:
-            tables = self._rate(growth._replace(currency=growth.paid_in), None).filtered(
-                self.horizon
-            )
-        assert tables.in_advance is not None
-        return tables.in_advance
+    def _timing(self, plan: Plan, tables: Coupons) -> Array:
+        """What a plan's look-ups leave out of C, and its bound: a term rate's early fixing, and the
+        late payment on a notional that resets. By then that notional is known, so both are those of
+        a plain coupon."""
+        periods, growth, at = self.book.periods, plan.growth, plan.periods
+        times, found = self._times(at), np.zeros((2, len(at)))
+        term, late = ~np.isnan(periods.fixings[at]), periods.payments[at] > times[2]
+        if growth.currency != growth.paid_in and (term.any() or late.any()):
+            plain = growth._replace(currency=growth.paid_in)
+            tables = self._rate(plain, None).filtered(self.horizon)
+            on_time, times[2] = tables.look_up(*times)[0], periods.payments[at]
+            found[0] = tables.look_up(*times)[0] - on_time
+        if term.any():
+            assert tables.in_advance is not None
+            fall, found[1, term] = tables.in_advance.at(periods.fixings[at][term], times[:, term])
+            found[0, term] -= fall
+        return found
 
     def _refined(
         self, plan: Plan, errors: Array, weights: Array, tolerance: float, seconds: float
@@ -242,10 +246,11 @@ class FloatingCoupons:
         return FloatingRate.of(self.csa, self.market, self.model, growth, template)
 
     def _times(self, places: Indices) -> Array:
-        """Rows of starts, ends and payments."""
+        """Rows of starts, ends and payments. A notional that resets is taken as paid on time."""
         periods = self.book.periods
         starts = np.maximum(periods.starts[places], 0)
-        return np.array([starts, periods.ends[places], periods.payments[places]])
+        payments = np.where(self.book.resets, periods.ends, periods.payments)
+        return np.array([starts, periods.ends[places], payments[places]])
 
 
 def moving_periods(book: Book, market: Market, model: FactorModel) -> dict[Growth, Indices]:

@@ -200,7 +200,8 @@ class Book:
     def rows(self) -> tuple[Indices, Indices]:
         """`flows`, by trade and then by payment time."""
         legs, periods = self.flows()
-        within_date = self.periods.starts[periods], self.legs.rows[legs], self.legs.kinds[legs]
+        within_leg = self.resets[periods], self.periods.starts[periods]
+        within_date = *within_leg, self.legs.rows[legs], self.legs.kinds[legs]
         order = np.lexsort((*within_date, self.periods.payments[periods], self.legs.owners[legs]))
         return legs[order], periods[order]
 

@@ -19,8 +19,8 @@ from engines.process import Process
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 # Cov(Y, x(t)) has its centre this far through the period.
 _CENTRE = 5 / 8
-# The share of the correction that is allowed for M's curvature. tests/app/test_term_rates.py holds
-# it to an exact solution.
+# The share of the correction that is allowed for M's curvature.
+# tests/app/test_currencies_by_simulation.py holds it to a simulation.
 _CURVATURE_SHARE = 0.15
 
 

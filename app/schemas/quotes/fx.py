@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Annotated, NamedTuple
 
 import numpy as np
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from app.problems import InputError, quote
 from app.schemas.conventions import Adjustment, Calendar, Frequency, leg_conventions_for
@@ -27,8 +27,18 @@ _NEXT_DAY_PAIRS = ({"USD", "CAD"},)
 # A flow today counts for 0, so an exchange today is put this many years later.
 _INSTANT = 1e-15
 
+
+def _outright(value: float) -> float:
+    if value < 1e-9:
+        raise ValueError(
+            f"{value:.12g} is not an outright forward, which is above 0. If these are points, give "
+            "them as `points`."
+        )
+    return value
+
+
+_Outright = Annotated[Amount, AfterValidator(_outright)]
 _Price = Annotated[Number, Field(ge=1e-9, le=1e9)]
-_Forwards = Annotated[dict[Maturity, Amount], Field(max_length=MAX_QUOTES)]
 
 
 class PairQuotes(Schema):
@@ -38,10 +48,14 @@ class PairQuotes(Schema):
     """Two of the currencies in `overnight`, in the order quoted: `EURUSD` is USD per EUR."""
     spot: _Price
     """The FX rate for the spot date."""
-    points: _Forwards = Field(default_factory=dict)
+    points: Annotated[dict[Maturity, Amount], Field(max_length=MAX_QUOTES)] = Field(
+        default_factory=dict
+    )
     """Each outright less `spot`, in pips, by tenor or ISO date. `ON` and `TN` take the points of
     their own one-day swaps, as quoted; `SN` is the day after spot."""
-    outrights: _Forwards = Field(default_factory=dict)
+    outrights: Annotated[dict[Maturity, _Outright], Field(max_length=MAX_QUOTES)] = Field(
+        default_factory=dict
+    )
     """In place of `points`: the forward FX rates themselves."""
     basis: RatesByMaturity = Field(default_factory=dict)
     """Par spreads of overnight against overnight swaps, by tenor or ISO end date, as decimals:
@@ -131,7 +145,7 @@ class Pair:
             as_points=bool(self.given.points),
             quotation=self.quotation,
             field=self._list,
-            other_fields=("points", "outrights"),
+            other_fields=("`points`", "`outrights`"),
         )
 
     @property

@@ -1,5 +1,6 @@
 """The README and docs: their commands run, their links lead somewhere, and their figures are in."""
 
+import json
 import os
 import re
 import shutil
@@ -84,3 +85,35 @@ def test_every_link_leads_somewhere_and_every_figure_is_filled(page):
     for name, figure in re.findall(r"<!--bench:([\w-]+)-->(.*?)<!--/bench-->", text, re.DOTALL):
         assert figure.strip(), f"{name} is empty: run `make bench`"
         assert f'"{name}"' in sources, f"no benchmark writes {name}"
+
+
+def json_blocks(name):
+    blocks = re.findall(r"```json\n(.*?)```", (ROOT / "docs" / name).read_text(), re.DOTALL)
+    return [json.loads(block) for block in blocks]
+
+
+def test_the_quotes_on_their_page_give_the_market_shown(client):
+    request, shown, term_rates = json_blocks("quotes.md")
+    reply = client.post("/v1/markets", json=request).text
+    assert json.loads(reply, parse_float=lambda text: round(float(text), 6))["market"] == shown
+    assert (
+        client.post("/v1/markets", json=request | {"term_rates": term_rates}).json()["warnings"]
+        == []
+    )
+
+
+def test_the_trades_on_their_page_are_sound_and_the_figures_on_currencies_hold(post):
+    plain, _, _, term, cross, fixings = json_blocks("trades.md")
+    example = json.loads((ROOT / "examples/amendments/several_currencies.json").read_text())
+    book = example | {"market": example["market"] | fixings, "trades": [*plain, term, cross]}
+    assert post("amendments", book)["warnings"] == []
+
+    answer, page = post("amendments", example), (ROOT / "docs/books.md").read_text()
+    assert f"compensation of {answer['compensation']:,.0f}\n" in page
+    assert all(
+        f"| {p['currency']} | {p['compensation']:,.0f} |" in page for p in answer["by_currency"]
+    )
+    del example["market"]["fixings"]
+    (warning,) = post("amendments", example | {"missing_fixings": "estimate"})["warnings"]
+    compensation, value = re.findall(r"([\d,]+) USD", warning["message"])
+    assert f"{value} of its value and {compensation} of" in (ROOT / "docs/trades.md").read_text()

@@ -155,12 +155,12 @@ def test_every_route_that_takes_trades_can_estimate(post, refusal):
 @pytest.mark.parametrize(
     ("changes", "field", "words"),
     [
-        ({"market.fixings.USD": without("2025-11-26", "2026-01-05")}, "trades.0.accrued_rate", "market.fixings.USD has no rate for 2025-11-26"),
-        ({"market.fixings.USD": without("2026-03-13")}, "trades.0.accrued_rate", "has no rate for 2026-03-13"),
+        ({"market.fixings.USD": without("2025-11-26", "2026-01-05")}, "trades.0.accrued_rate", "2025-11-26, which market.fixings.USD lacks"),
+        ({"market.fixings.USD": without("2026-03-13")}, "trades.0.accrued_rate", "add the rate of 2026-03-13"),
         ({"market.fixings.USD": ...}, "trades.0.accrued_rate", 'daily fixings from 2025-06-16 in market.fixings.USD; or set missing_fixings to "estimate"'),
         ({"market.fixings.3M": ...}, "trades.1.current_fixing", "the fixing of 2026-01-13 in market.fixings.3M"),
-        ({"trades.1.fixing": ...}, "trades.1.accrued_rate", 'set fixing to "advance" if this is a term rate'),
-        ({"trades.1.start": "2025-12-17", "trades.1.current_fixing": 0.04}, "trades.1.fixing", "2026-03-17 to 2026-06-17 is already fixed. market.fixings.3M has no rate for 2026-03-13"),
+        ({"trades.1.fixing": ...}, "trades.1.accrued_rate", 'set fixing to "advance", if this is a term rate'),
+        ({"trades.1.start": "2025-12-17", "trades.1.current_fixing": 0.04}, "trades.1.fixing", "2026-03-17 to 2026-06-17 is already fixed, so add the rate of 2026-03-13"),
         ({"market.fixings.SOFR": SOFR}, "market.fixings.SOFR", 'The market has "USD", "3M", "EUR"'),
         ({"market.fixings.usd": SOFR}, "market.fixings.usd", "given twice"),
         ({"market.fixings.3M.rates": [0.04, 0.05]}, "market.fixings.3M.rates", "2 rates for 1 dates"),

@@ -183,7 +183,7 @@ def test_ores_307_quotes_give_its_curves_from_two_years_on(post, factors):
     years = np.array([(date.fromisoformat(day) - date(2025, 2, 10)).days / 365 for day in dates])
     for name, theirs in expected.items():
         gaps = np.log(factors(answer["market"], name, dates) / theirs[24:]) / years
-        assert np.abs(gaps).max() < 0.1 * BP, name
+        assert np.abs(gaps).max() < 0.001 * BP, name
 
 
 def test_a_deposit_and_futures_are_quantlibs_with_the_running_one_on_its_fixings(post, factors):

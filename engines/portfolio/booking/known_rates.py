@@ -146,26 +146,23 @@ class KnownRates:
         period = f"The period from {from_serial(int(self._starts[k]))} to "
         period += str(from_serial(int(self._ends[k])))
         day, term = from_serial(int(self._lacking[k])), styles.days_ahead[style] != COMPOUNDED
+        place = f"market.fixings.{index.name}"
         if market and index in market.fixings:
-            history = f"market.fixings.{index.name} has no rate for {day}. Add it"
-            history += "" if term else ', or set fixing to "advance" if this is a term rate'
+            history = f"add the rate of {day}, which {place} lacks"
+            history += "" if term else '; or set fixing to "advance", if this is a term rate'
         else:
-            fixed = f"the fixing of {day}" if term else f"the daily fixings from {day}"
-            history = f"Put {fixed} in market.fixings.{index.name}"
-        otherwise = f'{history}; or set missing_fixings to "estimate".'
+            history = f"put the {'fixing of' if term else 'daily fixings from'} {day} in {place}"
+        others = f'{history}; or set missing_fixings to "estimate".'
         if self._ends[k] <= self._today:
-            message = (
-                f"{period} has ended and is not yet paid. Give its rate, or find it another way."
-            )
-            return "unpaid_rate", f"{message} {otherwise}"
+            message = f"{period} has ended and is not yet paid. Give its rate."
+            return "unpaid_rate", f"{message} Or {others}"
         if not self._singles.current[k]:
-            return "fixing", f"{period} is already fixed. {otherwise}"
+            return "fixing", f"{period} is already fixed, so {others}"
         if term:
-            message = f"{period} is already fixed. Give its rate, or find it another way."
-            return "current_fixing", f"{message} {otherwise}"
+            return "current_fixing", f"{period} is already fixed. Give its rate. Or {others}"
         return "accrued_rate", (
             f"{period} is running. Give accrued_rate, the compounded rate so far, or "
-            f"current_fixing, a rate that was fixed in advance; or find it another way. {otherwise}"
+            f"current_fixing, a rate that was fixed in advance. Or {others}"
         )
 
 

@@ -1,4 +1,4 @@
-"""The dates of many schedules at once. They are QuantLib's, but as docs/books.md states."""
+"""The dates of many schedules at once. They are QuantLib's, but as docs/trades.md states."""
 
 from typing import NamedTuple
 

@@ -77,7 +77,7 @@ def quantlib_schedule(leg, start, end, stubs=(0, 0)):
 
 
 def as_the_manual_states(leg):
-    """QuantLib's dates with the manual's three differences."""
+    """QuantLib's dates with the manual's first three differences."""
     terms, (first, last, _) = leg.terms, leg.stubs
     days, rule = calendar(terms.calendar), ADJUSTMENTS[terms.business_day_convention]
 
@@ -124,7 +124,7 @@ def test_they_differ_from_quantlibs_own_only_by_month_ends_or_a_period_of_no_day
         same += theirs == ours
         if not (leg.terms.end_of_month and leg.terms.frequency and leg.terms.frequency.months):
             assert list(dict.fromkeys(theirs)) == ours, leg
-    assert same > 9500
+    assert same == 9842
 
 
 def test_their_payments_fixings_and_fractions_are_quantlibs(booked):

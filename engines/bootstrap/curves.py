@@ -13,15 +13,16 @@ from functools import cached_property
 import numpy as np
 
 from engines.bootstrap.quote_book import QuoteBook, Reading
-from engines.bootstrap.quotes import Quotes
+from engines.bootstrap.quotes import QuoteError, Quotes
 from engines.market.currencies import Currency, Index, Market
 from engines.market.curve import Curve
 from engines.market.dates import DAYS_A_YEAR
-from engines.numerics import Array
+from engines.numerics import BASIS_POINT, Array
 from engines.portfolio.forwards import Forwards
 from engines.portfolio.valuation import Valuation
 
 _ZERO = Curve.flat(0.0)
+_TOLERANCE = 1e-4 * BASIS_POINT
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +103,14 @@ class Bootstrap:
         lent = book.by_trade(np.maximum(book.legs.constants, 0), under_common.discounts)
         lengths = (booked.dates.ends - booked.dates.starts) / DAYS_A_YEAR
         forwards = np.array([quote.span is not None for quote in booked.quotes])
-        return np.asarray(-values / np.where(forwards, lent * lengths, annuities)) + 0.0
+        scales = np.where(forwards, lent * lengths, annuities)
+        if (missed := np.abs(values) >= _TOLERANCE * np.abs(scales)).any():
+            raise QuoteError(
+                booked.quotes[missed.argmax()].label,
+                f"No curve meets this quote to {_TOLERANCE / BASIS_POINT:g} bp: it accrues for no "
+                "time, or the rates before it are so far out that rounding swamps it. Check them.",
+            )
+        return np.asarray(-values / scales) + 0.0
 
     def _spread(self, name: str, solved: Curve) -> Curve:
         if self.quotes.on_spreads:

@@ -81,9 +81,9 @@ def adjusted(days: Days, dates: Indices, calendars: Indices | int, rules: Indice
     return _adjust_all(days, *_columns(dates, calendars, rules))
 
 
-def business_days(calendar: int, first: int, last: int) -> Indices:
+def business_days(days: Days, calendar: int, first: int, last: int) -> Indices:
     """Those from `first` to `last`, both included."""
-    return first + np.flatnonzero(days_of([calendar]).closed[first : last + 1] == 0)
+    return first + np.flatnonzero(days.closed[first : last + 1] & calendar == 0)
 
 
 def _columns(dates: Indices, *others: Indices | int) -> list[Indices]:

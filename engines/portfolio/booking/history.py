@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engines.market.business_days import business_days
+from engines.market.business_days import Days, business_days
 from engines.market.currencies import History
 from engines.numerics import Array, Indices, running_total
 
@@ -46,9 +46,11 @@ class DailyRate(NamedTuple):
     days_a_year: int
     stand_in: float
 
-    def accrued(self, starts: Indices, ends: Indices) -> Accrued:
+    def accrued(self, table: Days, starts: Indices, ends: Indices) -> Accrued:
         """Compounded on each business day. Either end may fall between two of them."""
-        days = business_days(self.calendar, int(starts.min()) - _MARGIN, int(ends.max()) + _MARGIN)
+        days = business_days(
+            table, self.calendar, int(starts.min()) - _MARGIN, int(ends.max()) + _MARGIN
+        )
         given = fixings_on(self.history, days[:-1])
         absent = np.isnan(given)
         rates, lengths = np.where(absent, self.stand_in, given) / self.days_a_year, np.diff(days)

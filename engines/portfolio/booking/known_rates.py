@@ -127,7 +127,9 @@ class KnownRates:
                 year, one_day = int(styles.days_a_year[style]), np.array([1 / DAYS_A_YEAR])
                 stand_in = year * _first_growth(estimates, index, one_day)[0] if estimates else 0.0
                 rate = DailyRate(history, int(styles.fixing_calendars[style]), year, stand_in)
-                found = rate.accrued(self._starts[at], np.minimum(self._ends[at], today))
+                found = rate.accrued(
+                    self._catalogue.days, self._starts[at], np.minimum(self._ends[at], today)
+                )
                 self._lacking[at], whole = found.first_lacking, found.lacking == 0
                 chosen = whole | bool(estimates)
                 self._earn(at[chosen], found.interest[chosen], source)

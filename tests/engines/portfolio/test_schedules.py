@@ -151,7 +151,8 @@ def test_the_count_that_limits_a_book_is_close_to_each_schedules_periods(booked)
 def test_a_calendars_business_days_are_quantlibs_from_1950_to_2199(name):
     first, last = serial(date(1950, 1, 1)), serial(date(2199, 12, 30))
     theirs = CALENDARS[name].businessDayList(ql.Date(first), ql.Date(last))
-    ours = business_days.business_days(business_days.calendar_code(name), first, last)
+    table = business_days.days_of(map(business_days.calendar_code, CALENDARS))
+    ours = business_days.business_days(table, business_days.calendar_code(name), first, last)
     assert ours.tolist() == [day.serialNumber() for day in theirs]
 
 

@@ -13,6 +13,7 @@ class Code(StrEnum):
     CHECK_FX_ADJUSTMENT = auto()
     CHECK_FX_RATE = auto()
     CHECK_QUOTE = auto()
+    CHECK_SIDE = auto()
     CHECK_SPREAD_VOLATILITY = auto()
     CHECK_UNITS = auto()
     CONVENTION_ASSUMED = auto()

@@ -86,6 +86,13 @@ def _conventions(request: MarketRequest, resolved: ResolvedQuotes) -> Iterator[N
             f"The one pair is taken as collateralised in {quote(common)}, with any basis on the "
             "other leg. Give collateral to settle it."
         )
+    for pair in resolved.pairs:
+        if pair.currency == "USD" and pair.given.basis and pair.given.spread_on is None:
+            yield Code.CONVENTION_ASSUMED.notice(
+                f"{pair.field}.spread_on is not given, and the common currency is {quote(common)}, "
+                "so the basis is put on the USD leg. The market quotes it on the other leg, where "
+                "it has the opposite effect. Give spread_on to settle it."
+            )
     for name, given in request.term_rates.items():
         if given.swaps and given.fixed_day_count is None:
             yield Code.CONVENTION_ASSUMED.notice(

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Discriminator, Field, Tag
 
 from app.problems import InputError
-from app.schemas.conventions import Calendar
+from app.schemas.conventions import Calendar, DayCount
 from app.schemas.fields import MAX_AMOUNT, Name, Number, Rate, Schema, Whole, lowered
 from engines.portfolio.legs import Fixing
 from engines.portfolio.trades import OVERNIGHT_CONVENTIONS, overnight_fixing
@@ -48,6 +48,9 @@ class FloatingTerms(Schema):
     GBP, CAD, AUD, NZD, HKD and ZAR."""
     fixing_calendar: Calendar | None = None
     """The days on which the rate is published. Default: the currency's own calendar."""
+    fixing_day_count: DayCount | None = None
+    """The day count that the rate is quoted in. Default: the leg's, which then changes only what
+    the spread pays. Give it for a leg that pays, say, an ACT/360 rate on 30/360."""
     accrued_rate: Rate | None = None
     """For a running period: the overnight rate compounded from its start to today, as a decimal.
     This and the next two take precedence over `market.fixings`."""
@@ -68,7 +71,11 @@ class FloatingTerms(Schema):
     def how_fixed(self, currency: str, calendar: str, day_count: str) -> Fixing:
         """For a leg with this calendar and day count, in the currency of this code."""
         stated = self.fixing, self.fixing_days, self.fixing_calendar
-        return fixing_for(currency, calendar, day_count, *stated)
+        fixing = fixing_for(currency, calendar, day_count, *stated)
+        if quoted := self.fixing_day_count:
+            year = overnight_fixing(calendar, quoted).days_a_year
+            return fixing._replace(days_a_year=year, day_count=quoted)
+        return fixing
 
 
 @lru_cache(maxsize=1024)

@@ -10,9 +10,10 @@ from app.schemas.fields import Flag, Name, Rate, Schema, TradeId, Whole, lowered
 from app.schemas.floating import FloatingTerms, Notional, Size, size_and_steps
 from app.schemas.market import ResolvedMarket
 from app.schemas.trade_dates import DatedTerms
+from engines.market.calendars import from_serial
 from engines.market.curve import Compounding
-from engines.portfolio.legs import NOTHING_KNOWN, Known, Leg, Steps
-from engines.portfolio.trades import MultiLeg
+from engines.portfolio.legs import NOTHING_KNOWN, SAME_DATE_DAYS, Known, Leg, Steps
+from engines.portfolio.trades import OVERNIGHT_CONVENTIONS, MultiLeg
 
 MAX_LEGS = 20
 _FOR_RESETS = ("current_notional", "unpaid_notional")
@@ -46,7 +47,8 @@ class _Economics(Schema):
 
 class LegInput(FloatingTerms, DatedTerms, _Economics):
     """Coupons in one currency. Conventions left out are those of its overnight swap, but that a
-    trade with a term rate has no payment lag."""
+    term rate and its fixed leg have no payment lag, and that legs in several currencies share their
+    business days."""
 
     current_notional: Size | None = None
     """What a resetting notional was set to for the running period, in `currency`. It may be the
@@ -62,10 +64,12 @@ class LegInput(FloatingTerms, DatedTerms, _Economics):
             self.currency or market.given.currency, self.projection
         )
         code, lag = currency or market.given.currency, self.payment_lag_days
-        if lag is None and any(leg.fixing == "advance" for leg in trade.legs):
+        beside_term = self.fixed_rate is not None and any(x.fixing == "advance" for x in trade.legs)
+        if lag is None and (self.fixing == "advance" or beside_term):
             lag = 0
+        calendar = self.calendar or trade.joint_calendar(market, code)
         rules = leg_conventions_for(
-            code, self.frequency, self.day_count, self.calendar, lag,
+            code, self.frequency, self.day_count, calendar, lag,
             self.business_day_convention, self.date_generation,
         )  # fmt: skip
         start, end, stubs, end_of_month = self.dates(market.clock.today, rules.calendar)
@@ -147,13 +151,34 @@ class LegsTrade(Schema):
         simple = len(fixed) == 1 and self.legs[fixed[0]].compounding in (None, "simple")
         return fixed[0] if simple else None
 
+    def joint_calendar(self, market: ResolvedMarket, currency: str) -> str | None:
+        """The default for a leg in `currency`: the days that all the trade's currencies share."""
+        codes = {(leg.currency or market.given.currency).upper() for leg in self.legs}
+        if currency.upper() not in OVERNIGHT_CONVENTIONS:
+            return None
+        known = codes & OVERNIGHT_CONVENTIONS.keys() | {currency.upper()}
+        return "+".join(sorted({OVERNIGHT_CONVENTIONS[code].calendar for code in known}))
+
     def resolve(self, market: ResolvedMarket) -> MultiLeg:
         """Errors name fields from the trade down. Legs that reset are read after their sources."""
         legs: dict[int, Leg] = {}
         for number, leg in sorted(enumerate(self.legs), key=lambda pair: pair[1].notional is None):
             try:
                 legs[number] = leg.resolve(market, self, number)
+                if leg.resets_from_leg is not None:
+                    _check_within(legs[number], legs[leg.resets_from_leg], leg.resets_from_leg)
             except InputError as error:
                 field, message = error.errors[0]
                 raise InputError(f"legs.{number}.{field}", message) from None
         return MultiLeg(tuple(legs[number] for number in sorted(legs)))
+
+
+def _check_within(leg: Leg, source: Leg, place: int) -> None:
+    """A leg that resets has no notional outside the life of the one that it follows."""
+    for field, beyond in (("start", source.start - leg.start), ("end", leg.end - source.end)):
+        if beyond > SAME_DATE_DAYS:
+            raise InputError(
+                field,
+                f"It takes its notional from leg {place}, which runs only from "
+                f"{from_serial(source.start)} to {from_serial(source.end)}. Give both those dates.",
+            )

@@ -86,7 +86,7 @@ class SwapTrade(FloatingTerms, DatedTerms, _Economics):
 _SHARED_FIELDS = itemgetter(
     "currency", "projection", "fixed_frequency", "float_frequency", "fixed_day_count",
     "float_day_count", "calendar", "payment_lag_days", "business_day_convention", "date_generation",
-    "fixing", "fixing_days", "fixing_calendar",
+    "fixing", "fixing_days", "fixing_calendar", "fixing_day_count",
 )  # fmt: skip
 _OWN_FIELDS = itemgetter(
     "side",

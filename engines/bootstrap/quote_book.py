@@ -20,7 +20,7 @@ from engines.portfolio.valuation import Valuation
 
 
 class Dates(NamedTuple):
-    """Each quote's, as serial numbers. Its pillar is its last payment."""
+    """Each quote's, as serial numbers."""
 
     starts: Indices
     ends: Indices
@@ -67,6 +67,17 @@ class QuoteBook:
 
     @cached_property
     def dates(self) -> Dates:
+        """A quote's pillar is its last payment. But if the next quote ends by then, it is its own
+        end, or that one would say nothing of the forward after it."""
+        starts, ends, payments = self._last_dates
+        pillars = payments.copy()
+        for places in self.in_order:
+            crowded = places[:-1][payments[places[:-1]] >= ends[places[1:]]]
+            pillars[crowded] = ends[crowded]
+        return Dates(starts, ends, pillars)
+
+    @cached_property
+    def _last_dates(self) -> Dates:
         (legs, at), periods = self._flows, self.book.periods
         found = np.full((3, len(self.quotes)), -np.inf)
         for row, times in zip(
@@ -87,15 +98,15 @@ class QuoteBook:
 
     def _sorted(self, number: int) -> Indices:
         places = np.arange(self.firsts[number], self.firsts[number + 1])
-        for days in (self.dates.ends, self.dates.pillars):
-            places = places[days[places].argsort(kind="stable")]
-            if (same := np.diff(days[places]) == 0).any():
-                first, second = sorted(places[same.argmax() :][:2])
-                raise QuoteError(
-                    self.quotes[second].label,
-                    f"It ends on {from_serial(int(days[second]))}, and so does "
-                    f"{self.quotes[first].label}. Keep one.",
-                )
+        ends = self._last_dates.ends
+        places = places[ends[places].argsort(kind="stable")]
+        if (same := np.diff(ends[places]) == 0).any():
+            first, second = sorted(places[same.argmax() :][:2])
+            raise QuoteError(
+                self.quotes[second].label,
+                f"It ends on {from_serial(int(ends[second]))}, and so does "
+                f"{self.quotes[first].label}. Keep one.",
+            )
         return places
 
     def solve(self, number: int, valuation: Valuation, reading: Reading, near: Curve) -> Curve:

@@ -96,7 +96,7 @@ class LegTable:
     @cached_property
     def uneven(self) -> Mask:
         """The legs that do not pay one multiple of each period's accrual and growth."""
-        uneven = self.where(lambda terms: terms.compounding != "simple")
+        uneven = self.where(lambda terms: terms.compounding != "simple" or terms.is_restated)
         uneven[list(self.steps)] = True
         return uneven
 

@@ -10,6 +10,9 @@ from typing import NamedTuple, TypeVar
 from engines.market.curve import Compounding
 from engines.market.dates import Tenor
 
+# Two legs on different calendars may roll this many days apart.
+SAME_DATE_DAYS = 7
+
 _Tuple = TypeVar("_Tuple", bound=tuple[object, ...])
 
 
@@ -26,11 +29,13 @@ class Fixing(NamedTuple):
         days_a_year: What a daily rate accrues over: 360 or 365.
         days_ahead: For a term rate, the business days from its fixing to its period's start. None
             for a daily rate that is compounded over the period.
+        day_count: The one that the rate is quoted in, if it is not its leg's.
     """
 
     calendar: str
     days_a_year: int
     days_ahead: int | None = None
+    day_count: str | None = None
 
 
 class LegTerms(NamedTuple):
@@ -63,6 +68,11 @@ class LegTerms(NamedTuple):
     compounding: Compounding = "simple"
     quoted: bool = False
     of_swap: bool = False
+
+    @property
+    def is_restated(self) -> bool:
+        """Whether it pays its floating rate in another day count than the rate's own."""
+        return self.floats and self.fixing.day_count not in (None, self.day_count)
 
 
 class Stubs(NamedTuple):

@@ -151,6 +151,40 @@ def test_a_zero_coupon_swap_compounds_its_fixed_rate_as_stated(post, rule, times
     assert (answer["trades"][0]["par_rate_before"] is None) == (rule != "simple")
 
 
+@pytest.mark.parametrize("start", ["2027-05-20", "2024-11-07", "2025-03-13"])
+@pytest.mark.parametrize(("name", "count"), [("30/360", ql.Thirty360(ql.Thirty360.BondBasis)), ("ACT/365F", ql.Actual365Fixed())])  # fmt: skip
+@pytest.mark.parametrize("fixing", ["advance", "arrears"])
+def test_a_rate_that_is_paid_in_another_day_count_is_quantlibs(post, start, name, count, fixing):
+    term = fixing == "advance"
+    index, curve = (euribor("6M"), "6M") if term else (ql.Estr(handle("EUR")), "EUR")
+    leg = {"side": "receive", "day_count": name, "fixing_day_count": "ACT/360", "fixing": fixing, "projection": curve, "spread": 0.001}  # fmt: skip
+    trade = legs(leg, currency="EUR", notional=1e8, start=start, end="5Y", frequency="6M", payment_lag_days=0)  # fmt: skip
+    answer = post("amendments", request(trade, fixings={curve: history(index)}))
+    theirs = (ql.IborLeg if term else ql.OvernightLeg)([1e8], schedule(start, "5Y", "6M"), index, count, spreads=[0.001])  # fmt: skip
+    assert (answer["pv_before"], answer["warnings"]) == (
+        pytest.approx(in_dollars(theirs), abs=1e-4),
+        [],
+    )
+
+
+def test_legs_in_two_currencies_share_their_days_and_a_term_rate_takes_only_its_own_lag_away(post):
+    """19 June is a holiday in New York alone."""
+    euros = {
+        "side": "receive",
+        "currency": "EUR",
+        "fixing": "advance",
+        "projection": "6M",
+        "frequency": "6M",
+    }
+    trade = legs(
+        euros, {"side": "pay"}, notional=100, start="2026-06-19", end="1Y", exchange_notional=True
+    )
+    answer = post("amendments", request(trade, include_flows=True))
+    assert [day for day, *_ in principals(answer)] == ["2026-06-22"] * 2 + ["2027-06-21"] * 2
+    shown = [(leg["calendar"], leg["payment_lag_days"]) for leg in answer["trades"][0]["legs"]]
+    assert shown == [("TARGET+US_SOFR", 0), ("TARGET+US_SOFR", 2)]
+
+
 def principals(answer):
     flows = [flow for flow in answer["trades"][0]["flows"] if flow["leg"] == "principal"]
     return [(f["payment_date"], f["leg_number"], f["currency"], round(f["currency_amount_before"], 6)) for f in flows]  # fmt: skip
@@ -236,6 +270,20 @@ def test_a_period_that_has_begun_keeps_the_notional_that_it_was_set_to(post, sta
     assert [w["code"] for w in answer["warnings"] if w["code"] != "no_volatility"] == codes
 
 
+@pytest.mark.parametrize(
+    ("terms", "code", "start"),
+    [
+        ({"current_notional": 1.16}, "check_fx_rate", 'trades.0.legs.1.current_notional ("a"): 1.16 is read as an amount of "USD", where today\'s FX rate would set 120.'),
+        ({"current_notional": 160}, "check_fx_rate", "trades.0.legs.1.current_notional"),
+        ({"current_notional": 100}, "check_fx_rate", "trades.0.legs.1.current_notional"),
+        ({"current_notional": 111, "side": "pay"}, "check_side", 'trades.0.legs.1.side ("a"): both legs'),
+    ],
+)  # fmt: skip
+def test_a_cross_currency_swap_that_looks_like_a_slip_is_flagged(post, terms, code, start):
+    (warning,) = post("amendments", request(resetting("2026-01-15", **terms)))["warnings"]
+    assert (warning["code"], warning["message"][: len(start)]) == (code, start)
+
+
 def test_a_notional_that_is_set_has_no_fx_risk_and_one_to_reset_has(post):
     trade = resetting("2026-01-15", current_notional=111)
     listed = post("amendments", request(trade, include_flows=True))["trades"][0]["flows"]
@@ -313,8 +361,10 @@ CROSS = resetting("2026-06-17")
         (CROSS, {"legs.0.notionals": [1]}, "legs.0.notionals", 'Did you mean "notional"'),
         (CROSS, {"legs.0.notional": [100, 50]}, "legs.0.notional", "2 notionals for 3 periods"),
         (CROSS, {"legs.0.notional": [100, 50, 50], "legs.1.frequency": "TERM"}, "legs.0.notional", "changes on 2026-09-17, within a period"),
-        (CROSS, {"legs.1.start": "2026-01-15"}, "legs.1.current_notional", "2026-01-15 to 2026-04-15 has begun"),
-        (CROSS, {"legs.1.start": "2025-12-16"}, "legs.1.unpaid_notional", "has ended and is not yet paid"),
+        (CROSS, {"legs.0.start": "2026-01-15", "legs.1.start": "2026-01-15"}, "legs.1.current_notional", "2026-01-15 to 2026-04-15 has begun"),
+        (CROSS, {"legs.0.start": "2025-12-16", "legs.1.start": "2025-12-16"}, "legs.1.unpaid_notional", "has ended and is not yet paid"),
+        (CROSS, {"legs.1.start": "2026-06-09"}, "legs.1.start", "runs only from 2026-06-17 to 2027-03-17"),
+        (CROSS, {"legs.1.end": "2027-03-25"}, "legs.1.end", "runs only from"),
         (CROSS, {"legs.1.start": "2026-06-20", "legs.1.end": "1D"}, "legs.1.end", "both ends move to 2026-06-22"),
         (CROSS, {"legs.1.frequency": "1W", "legs.1.date_generation": "THIRD_WEDNESDAY"}, "legs.1.frequency", "once a month"),
         (CROSS, {"legs": []}, "legs", "at least 1"),
@@ -351,7 +401,10 @@ ZERO = legs({"side": "pay", "fixed_rate": 0.03, "compounding": "simple"}, notion
         (TERM_SWAP, {"float_frequency": ...}, "float_frequency"),
         (TERM_SWAP, {"fixed_day_count": ...}, "fixed_day_count"),
         (ZERO, {"legs.0.compounding": ...}, "legs.0.compounding"),
-        (legs({"side": "pay"}, notional=1, start="1Y", end="2Y"), {"legs.0.day_count": "ACT/365F"}, "legs.0.day_count"),
+        (legs({"side": "pay"}, notional=1, start="1Y", end="2Y"), {"legs.0.day_count": "ACT/365F"}, "legs.0.fixing_day_count"),
+        (TERM_SWAP, {"projection": ...}, "projection"),
+        (TERM_SWAP, {"fixing": ...}, "fixing"),
+        (TERM_SWAP | {"float_day_count": "30/360", "fixing_day_count": "ACT/360"}, {"fixing_day_count": ...}, "fixing_day_count"),
         (legs({"side": "pay", "fixing": "arrears"}, currency="EUR", projection="6M", notional=1, start="2026-01-15", end="2Y"), {"legs.0.fixing": ...}, "legs.0.fixing"),
     ],
 )  # fmt: skip
@@ -368,7 +421,9 @@ def test_a_default_that_may_not_be_meant_is_flagged_until_it_is_stated(post, tra
     [({"first_regular_date": "6M"}, "first_regular_date"), ({"start": "2026-04-30", "end": "2028-04-28", "end_of_month": True}, "end_of_month")],
 )  # fmt: skip
 def test_a_legs_ignored_field_is_named_by_its_own_path(post, terms, field):
-    trade = ZERO | {"legs": [ZERO["legs"][0] | {"frequency": "1Y"}, ZERO["legs"][0] | terms]}
+    trade = ZERO | {
+        "legs": [ZERO["legs"][0] | {"frequency": "1Y", "side": "receive"}, ZERO["legs"][0] | terms]
+    }
     (warning,) = post("amendments", request(trade))["warnings"]
     assert warning["message"].startswith(
         f'trades.0.legs.1.{field} ("a"): this is ignored, since the leg'

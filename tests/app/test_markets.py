@@ -237,6 +237,30 @@ def test_a_term_rates_curve_is_quantlibs(post, currency, today):
     assert found["discount_factors"] == pytest.approx([f for _, f in curve.nodes()[1:]], abs=1e-10)
 
 
+def test_quotes_that_end_within_each_others_payment_lag_give_the_flat_curve_they_came_from(post):
+    """On every weekday up to an IMM date, but the one on which the swap ends with the future."""
+    days, built = ql.Sofr().fixingCalendar(), 0
+
+    def par(start, end):
+        return math.expm1(0.036 * (end - start) / 365) * 360 / (end - start)
+
+    for today in days.businessDayList(ql.Date(4, 3, 2026), ql.Date(18, 3, 2026)):
+        spot = days.advance(today, 2, ql.Days)
+        end, expiry = days.advance(spot, 3, ql.Months), ql.Date(17, 6, 2026)
+        future = {"2026-03": 100 - 100 * par(ql.Date(18, 3, 2026), expiry)}
+        usd = {"swaps": {"3M": par(spot, end)}, "futures": future}
+        if end != expiry:
+            answer = post(
+                "markets",
+                {"valuation_date": today.ISO(), "currency": "USD", "overnight": {"USD": usd}},
+            )
+            assert [q["forward_rate"] for q in answer["quotes"]] == pytest.approx(
+                [0.036] * 2, abs=1e-10
+            )
+            built += 1
+    assert built == 10
+
+
 def forward_fx(post, market, day):
     flow = {
         "id": "a",
@@ -350,6 +374,7 @@ def test_one_pairs_collateral_is_usd_or_else_is_flagged_unless_given(post, pair,
         ({"term_rates.EUR": EXAMPLE["term_rates"]["EURIBOR6M"]}, "term_rates.EUR", "name of its own"),
         ({"term_rates.EURIBOR6M.float_frequency": ...}, "term_rates.EURIBOR6M.float_frequency", "required"),
         ({"term_rates.EURIBOR6M.currency": "CHF"}, "term_rates.EURIBOR6M.currency", "no quotes"),
+        ({"fixings.EURIBOR6M": {"dates": ["2026-03-16"], "rates": [0.024]}}, "term_rates.EURIBOR6M.deposit", "`fixings` has 0.024"),
         ({"fixings.ESTR": EXAMPLE["fixings"]["EURIBOR6M"]}, "fixings.ESTR", "names no curve"),
         ({"overnight": {"SEK": {"deposit": 0.02}}, "currency": "SEK", "fx": [], "term_rates": {}}, "overnight.SEK.fixed_day_count", "Give fixed_day_count, float_day_count, calendar"),
     ],
@@ -370,6 +395,7 @@ def test_a_bad_quote_is_named(refusal, changes, field, words):
         ({"fx.1.spot": 0.746}, "fx_looks_inverted", 'write the pair as "USDGBP"'),
         ({"fx.1.spot": 134.0}, "check_fx_rate", "a spot of 134"),
         ({"term_rates.EURIBOR6M.fixed_day_count": ...}, "convention_assumed", "term_rates.EURIBOR6M.fixed_day_count"),
+        ({"fx.1": {"pair": "EURGBP", "spot": 0.87, "basis": {"10Y": 0.0003}}}, "convention_assumed", "fx.0.spread_on is not given"),
         ({"fx.0.basis": {}, "fx.0.resetting": False}, "field_ignored", "fx.0.resetting is ignored"),
         ({"fx.0.points": {}, "fx.0.pip": 0.01}, "field_ignored", "fx.0.pip is ignored"),
         ({"overnight.GBP.calendar": "HONG_KONG", "fx.1.calendar": "UK"}, "holidays_unknown", "overnight.GBP.swaps.1Y runs past 2026"),

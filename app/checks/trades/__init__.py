@@ -13,6 +13,8 @@ _OF_LEGS = (
     conventions.projection_assumed,
     conventions.projection_is_cash,
     conventions.convention_assumed,
+    conventions.check_sides,
+    fx.check_set_notionals,
     conventions.holidays_unknown,
     ignored.field_ignored,
 )

@@ -12,10 +12,10 @@ from app.schemas.fx_pairs import currency_named
 from app.schemas.market import fold
 from app.schemas.swaps import SwapTrade
 from engines.market import calendars
+from engines.market.currencies import Index
 from engines.market.dates import DAYS_A_YEAR
 from engines.notices import Notice
 from engines.numerics import Indices, Mask
-from engines.portfolio.book import Source
 from engines.portfolio.legs import LegTerms
 from engines.portfolio.trades import OVERNIGHT_CONVENTIONS
 
@@ -73,11 +73,17 @@ def convention_assumed(view: LegView) -> Iterator[Notice]:
     for field, chosen, message in _doubtful_defaults(view):
         if len(rows := _left_out(view, chosen & view.live, field)):
             yield Code.CONVENTION_ASSUMED.notice(f"{view.named(rows, field)}: {message}")
-    if len(rows := np.flatnonzero(_off_index(view) & view.reads_curve)):
-        yield Code.CONVENTION_ASSUMED.notice(
-            f"{view.named(rows, 'day_count')}: this is not the overnight rate's own, and the rate "
-            "is taken to be restated in it, so that it changes only what the spread pays. If it "
-            "applies to the rate as published, scale the notional by the ratio of the two."
+
+
+def check_sides(view: LegView) -> Iterator[Notice]:
+    """Trades of two legs that we both pay, or both receive."""
+    table = view.table
+    pairs = np.bincount(table.owners)[table.owners] == 2
+    alike = np.signbit(table.notionals) == np.roll(np.signbit(table.notionals), 1)
+    if len(rows := np.flatnonzero(pairs & alike & (table.numbers == 1) & view.live)):
+        yield Code.CHECK_SIDE.notice(
+            f"{view.named(rows, 'side')}: both legs are on one side, so nothing is swapped. In a "
+            "swap we pay one and receive the other."
         )
 
 
@@ -88,6 +94,11 @@ def _doubtful_defaults(view: LegView) -> Iterator[tuple[str, Mask, str]]:
     if term.any():
         yield "frequency", term, "none is given, so the term rate is taken as one of 12 months."
         yield (
+            "projection",
+            term,
+            "none is given, so the term rate is read from the overnight curve.",
+        )
+        yield (
             "day_count",
             view.in_any_leg(term) & ~table.floats,
             (
@@ -95,11 +106,19 @@ def _doubtful_defaults(view: LegView) -> Iterator[tuple[str, Mask, str]]:
                 "another, such as 30/360, and that moves the fixed coupons by 1.4%."
             ),
         )
-    named = table.where(lambda terms: terms.currency and terms.projection != terms.currency)
     yield (
         "fixing",
-        named & view.takes(Source.HISTORY),
-        ('none is given, so the fixings are compounded daily. For a term rate, write "advance".'),
+        _maybe_term(view),
+        ('none is given, so the rate is compounded daily. For a term rate, write "advance".'),
+    )
+    yield (
+        "fixing_day_count",
+        _off_index(view) & view.reads_curve,
+        (
+            "none is given, and the leg's day count is not its currency's usual one. The rate is "
+            "taken as quoted in the leg's, which so changes only what the spread pays. If it is "
+            "quoted in another, that moves the coupons by about 1.4%."
+        ),
     )
     if view.in_swaps.all():
         return
@@ -125,17 +144,30 @@ def _doubtful_defaults(view: LegView) -> Iterator[tuple[str, Mask, str]]:
     )
 
 
-def _off_index(view: LegView) -> Mask:
-    """Legs on an overnight rate, but not in its day count."""
+def _maybe_term(view: LegView) -> Mask:
+    """Floating legs on another currency's projection, or on a curve with fixings of its own."""
     market = view.market.market
 
-    def differs(terms: LegTerms) -> bool:
-        own = OVERNIGHT_CONVENTIONS.get((terms.currency or market.currency).upper())
-        overnight = terms.projection == (terms.currency or market.cash)
-        daily = terms.floats and terms.fixing.days_ahead is None
-        return bool(own and overnight and daily and terms.day_count != own.float_day_count)
+    def named(terms: LegTerms) -> bool:
+        if terms.currency:
+            return terms.projection != terms.currency
+        usual = terms.projection in (market.cash, market.base)
+        return not usual and Index(terms.projection) in market.fixings
 
-    return view.table.where(differs) & ~view.in_swaps
+    return view.table.where(named) & view.table.floats
+
+
+def _off_index(view: LegView) -> Mask:
+    """Floating legs that are not in their currency's day count. An overnight swap's floating day
+    count is its rate's by definition."""
+    own_currency = view.market.market.currency
+
+    def differs(terms: LegTerms) -> bool:
+        own = OVERNIGHT_CONVENTIONS.get((terms.currency or own_currency).upper())
+        overnight_swap = terms.of_swap and terms.fixing.days_ahead is None
+        return bool(own and not overnight_swap and terms.day_count != own.float_day_count)
+
+    return view.table.where(differs) & view.table.floats
 
 
 def holidays_unknown(view: LegView) -> Iterator[Notice]:

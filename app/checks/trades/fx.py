@@ -4,8 +4,10 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from app.checks.codes import Code
-from app.checks.trades.view import first_few
+from app.checks.trades.view import LegView, first_few
 from app.problems import quote
 from app.schemas.market import ResolvedMarket
 from app.schemas.trades import Portfolio
@@ -16,6 +18,8 @@ from engines.portfolio.trades import Cashflows, MultiLeg
 # In logs. A trade this far from the market, and a quarter as far from its inverse, looks inverted.
 _WIDE = 0.1
 _FAR = math.log(4)
+# A notional was reset within one period, so its FX rate was this near to today's.
+_RECENT = math.log(1.3)
 
 
 class _Agreed(NamedTuple):
@@ -49,6 +53,34 @@ def check_agreed_rates(portfolio: Portfolio, market: ResolvedMarket) -> Iterator
             f"{quote(first.unit or own)}, where the market has {today:.6g}. Check {doubt}, and "
             f"that each fx_rate in market.currencies is the price of one unit in {quote(own)}."
         )
+
+
+def check_set_notionals(view: LegView) -> Iterator[Notice]:
+    """A notional that was reset, beside what today's FX rate would set."""
+    table, market = view.table, view.market.market
+    for field in ("current_notional", "unpaid_notional"):
+        stated, odd = table.stated(field), dict[int, float]()
+        for row in np.flatnonzero(~np.isnan(stated) & view.live).tolist():
+            terms = table.terms_of(row)
+            price = market.fx_rate(terms.resets_from or "") / market.fx_rate(terms.currency)
+            steps = table.steps[row].amounts if row in table.steps else (1.0,)
+            sizes = [abs(table.notionals[row]) * step for step in steps if step]
+            gaps = {
+                size: abs(math.log(stated[row]) - math.log(size) - math.log(price))
+                for size in sizes
+            }
+            nearest = min(gaps, key=gaps.__getitem__, default=0.0)
+            unchanged = stated[row] in gaps and abs(math.log(price)) > _WIDE
+            if nearest and (gaps[nearest] > _RECENT or unchanged):
+                odd[row] = nearest * price
+        if odd:
+            row, expected = next(iter(odd.items()))
+            currency = quote(table.terms_of(row).currency or view.market.given.currency)
+            yield Code.CHECK_FX_RATE.notice(
+                f"{view.named(np.array(list(odd)), field)}: {stated[row]:,.10g} is read as an "
+                f"amount of {currency}, where today's FX rate would set {expected:,.0f}. Check "
+                "that it is the notional, and in this leg's currency."
+            )
 
 
 def _agreed_rates(portfolio: Portfolio) -> Iterator[_Agreed]:

@@ -16,7 +16,7 @@ class QuoteUsed(Answer):
     end: datetime.date
     """When it ends, after any adjustment."""
     pillar: datetime.date
-    """Its last payment, where its curve has a pillar."""
+    """Where its curve has a pillar: its last payment, or its end if the next quote ends by then."""
     forward_rate: float
     """Its curve's continuous forward from the pillar before, as a decimal. For an FX quote under
     interpolation `spread`, that is the spread over the currency's overnight curve."""

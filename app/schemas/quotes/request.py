@@ -98,7 +98,17 @@ class MarketRequest(Schema):
             market = Bootstrap(quotes).blank_market
             fixings = resolve_fixings(self.fixings, market, Clock(today), "fixings")
             quotes = replace(quotes, fixings=fixings)
+            self._check_deposits(quotes)
         return ResolvedQuotes(quotes, currency, pairs)
+
+    def _check_deposits(self, quotes: Quotes) -> None:
+        """A term rate's deposit is today's fixing, which `fixings` may hold too."""
+        for index, given in zip(quotes.term_rates, self.term_rates.values(), strict=True):
+            history = quotes.fixings.get(index)
+            today = history.rates[-1] if history and history.days[-1] == quotes.today else None
+            if None not in (today, given.deposit) and today != given.deposit:
+                message = f"This is today's fixing, and `fixings` has {today:g} for it. Keep one."
+                raise InputError(f"term_rates.{index.name}.deposit", message)
 
     def _currency_paths(self) -> dict[str, str]:
         """Each currency's code, and the path of its quotes."""

@@ -25,6 +25,7 @@ class Styles(NamedTuple):
     """What a period needs besides its two dates, as a column each.
 
     Attributes:
+        rate_day_counts: That of the floating rate as it is quoted.
         days_ahead: See `Fixing`; COMPOUNDED for a daily rate.
         curves: A place in the catalogue's `indices`.
         paid_in: A place in its `currencies`.
@@ -32,6 +33,7 @@ class Styles(NamedTuple):
     """
 
     day_counts: Indices
+    rate_day_counts: Indices
     calendars: Indices
     payment_lags: Indices
     fixing_calendars: Indices
@@ -152,6 +154,7 @@ class _Numbering:
         fixing, currencies = terms.fixing, self.currencies
         style = (
             DAY_COUNT_CODES[terms.day_count],
+            DAY_COUNT_CODES[fixing.day_count or terms.day_count],
             calendar_code(terms.calendar),
             terms.payment_lag_days,
             calendar_code(fixing.calendar),

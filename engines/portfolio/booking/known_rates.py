@@ -12,7 +12,7 @@ from engines.market.calendars import from_serial
 from engines.market.currencies import Index, Market
 from engines.market.dates import DAYS_A_YEAR
 from engines.market.day_counts import year_fractions
-from engines.numerics import Array, Indices, Mask
+from engines.numerics import ONE_DAY, Array, Indices, Mask
 from engines.portfolio.book import Source
 from engines.portfolio.booking.accruals import Accruals, Singles
 from engines.portfolio.booking.catalogue import COMPOUNDED, Catalogue
@@ -55,7 +55,9 @@ class KnownRates:
         at, count = singles.periods, len(singles.rows)
         self._starts, self._ends = accruals.starts[at], accruals.ends[at]
         self._fixings, self._styles = accruals.fixings[at], accruals.styles[at]
-        self._fractions, self._lacking = accruals.fractions[at], accruals.fixings[at]
+        self._paid_for, self._lacking = accruals.fractions[at], accruals.fixings[at]
+        self._day_counts = catalogue.styles.rate_day_counts[self._styles]
+        self._fractions = year_fractions(self._day_counts, self._starts, self._ends)
         self.interest, self.rates, self.estimated = np.zeros((3, count))
         self.growing = table.floats[singles.rows].astype(float)
         self.sources = np.full(count, Source.NONE, np.intp)
@@ -63,6 +65,13 @@ class KnownRates:
 
     def find(self, fixings: Fixings, faults: Faults) -> None:
         """Fill the attributes in. A period that is left with no rate is a fault."""
+        self._find(fixings, faults)
+        # Interest accrues in the rate's own day count, and is paid in the leg's.
+        (at,) = np.nonzero((self._paid_for != self._fractions) & (self._fractions > 0))
+        for earned in (self.interest, self.growing, self.estimated):
+            earned[at] *= self._paid_for[at] / self._fractions[at]
+
+    def _find(self, fixings: Fixings, faults: Faults) -> None:
         today, ended = self._today, self._ends <= self._today
         self._take(Source.UNPAID_RATE, ended)
         self._take(Source.CURRENT_FIXING, self._singles.current)
@@ -92,8 +101,9 @@ class KnownRates:
     def _accrue(self, running: Mask) -> None:
         rates = self._stated(Source.ACCRUED_RATE)
         (at,) = np.nonzero(running & self._open & ~np.isnan(rates))
-        day_counts = self._catalogue.styles.day_counts[self._styles[at]]
-        so_far = year_fractions(day_counts, self._starts[at], np.full(len(at), self._today))
+        so_far = year_fractions(
+            self._day_counts[at], self._starts[at], np.full(len(at), self._today)
+        )
         self._earn(at, rates[at] * so_far, Source.ACCRUED_RATE)
 
     def _earn(self, at: Indices, interest: Array, source: Source) -> None:
@@ -118,7 +128,9 @@ class KnownRates:
                 rates = fixings_on(history, self._fixings[at])
                 if estimates:
                     lengths = (self._ends[at] - self._starts[at]) / DAYS_A_YEAR
-                    rates = _first_growth(estimates, index, lengths) / self._fractions[at]
+                    rates = _first_growth(estimates, index, lengths) / np.maximum(
+                        self._fractions[at], ONE_DAY
+                    )
                     rates[self._fixings[at] == today] = np.nan
                 at, rates = at[~np.isnan(rates)], rates[~np.isnan(rates)]
                 self.rates[at], self.growing[at], self.sources[at] = rates, 0.0, source

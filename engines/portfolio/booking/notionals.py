@@ -8,9 +8,7 @@ from engines.portfolio.booking.accruals import Accruals, Singles
 from engines.portfolio.booking.catalogue import Catalogue
 from engines.portfolio.booking.faults import Faults
 from engines.portfolio.leg_table import LegTable
-
-# Two legs on different calendars may roll this many days apart.
-_SAME_DATE = 7
+from engines.portfolio.legs import SAME_DATE_DAYS
 
 
 class Notionals:
@@ -52,7 +50,7 @@ def _by_period(table: LegTable, catalogue: Catalogue, row: int, faults: Faults) 
     changes = theirs[1:-1][np.diff(amounts) != 0]
     changes = changes[(changes > dates[0]) & (changes < dates[-1])]
     after = dates.searchsorted(changes)
-    astray = np.minimum(dates[after] - changes, changes - dates[after - 1]) > _SAME_DATE
+    astray = np.minimum(dates[after] - changes, changes - dates[after - 1]) > SAME_DATE_DAYS
     if astray.any():
         message = (
             f"It changes on {from_serial(int(changes[astray][0]))}, within a period of another "

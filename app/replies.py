@@ -1,12 +1,23 @@
 """From a request's bytes to a reply's: read it, run its job, and render the answer."""
 
+from collections.abc import Callable
+from typing import Any
+
+from app.jobs.amendments import write_amendment
 from app.jobs.catalogue import JOBS
+from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
 from app.jobs.report import prepare_report
 from app.render.formats import Rendered, present
 from app.runtime import collector
 from app.schemas.formats import Format
 from app.schemas.reading import read
+
+# Where a format has work of its own.
+_BY_FORMAT: dict[tuple[str, Format], Callable[[Any, Pricer], Outcome[Any]]] = {
+    ("amendment", "html"): prepare_report,
+    ("amendment", "json"): write_amendment,
+}
 
 
 def reply(job: str, body: bytes, pricer: Pricer, form: Format, width: int) -> Rendered:
@@ -17,6 +28,6 @@ def reply(job: str, body: bytes, pricer: Pricer, form: Format, width: int) -> Re
 
 def _reply(job: str, body: bytes, pricer: Pricer, form: Format, width: int) -> Rendered:
     """All but the bytes are freed when this returns, so the collector never has to walk them."""
-    work = prepare_report if form == "html" else JOBS[job].work
-    outcome = work(read(body, JOBS[job].request), pricer)  # type: ignore[arg-type]
+    work = _BY_FORMAT.get((job, form)) or JOBS[job].work
+    outcome = work(read(body, JOBS[job].request), pricer)
     return present(outcome.answer, outcome.exhibit, form, width)._replace(cached=outcome.cached)

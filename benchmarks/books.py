@@ -112,7 +112,7 @@ def run() -> dict[str, str]:
             "rates risk": from_bytes("risk", rates),
             "large": from_bytes("amendment", large),
         },
-        rounds=3,
+        rounds=5,
     )
     with serving() as server:
         Connection(server.port).send("/v1/amendments", json.dumps(large).encode())

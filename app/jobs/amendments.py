@@ -1,39 +1,37 @@
 """The compensation for changing a CSA."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import pairwise, repeat
+import io
+from collections.abc import Iterator
+from itertools import islice, repeat
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import TypeAdapter
 
 from app.jobs.amending import Amended
+from app.jobs.flows import list_flows
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
-from app.problems import InputError
 from app.schemas.amendments import (
-    MAX_LISTED_FLOWS,
     AmendmentItem,
     AmendmentRequest,
     AmendmentResponse,
     Bucket,
     CurrencyValue,
-    FlowValue,
     TradeValue,
 )
-from app.schemas.answers import caveats
+from app.schemas.answers import Written, caveats
 from app.schemas.conventions import conventions_used, leg_conventions_used
 from app.schemas.scene import Scene
 from app.schemas.trades import Portfolio
-from engines.numerics import Array, Indices
+from engines.numerics import Array
 from engines.portfolio.amendment import par_rates
-from engines.portfolio.book import LegKind
-from engines.portfolio.forwards import forward_fx
-from engines.portfolio.trades import MultiLeg, Swap
+from engines.portfolio.trades import Swap
 
-_TRADES, _FLOWS = TypeAdapter(list[TradeValue]), TypeAdapter(list[FlowValue])
-_NULL = np.array(None)
+_TRADES = TypeAdapter(list[TradeValue])
+_AT_A_TIME = 200
+# Within any text its quotes would be escaped, so it can only be the field.
+_NO_TRADES = b',"trades":[]'
 
 
 def price_amendment(request: AmendmentRequest, pricer: Pricer) -> Outcome[AmendmentResponse]:
@@ -47,7 +45,25 @@ def price_amendment_in(
     return Outcome(answer(amended, item.include_flows), amended.cached)
 
 
+def write_amendment(request: AmendmentRequest, pricer: Pricer) -> Outcome[Written]:
+    """`price_amendment` as JSON. The trades are written a few at a time, since a large book's would
+    take several times the memory of their text."""
+    amended = Amended.of(request.scene(), request, pricer)
+    whole, rows = _answer(amended, []), _trades(amended, request.include_flows)
+    start, _, end = whole.as_json().partition(_NO_TRADES)
+    text, separator = io.BytesIO(), start + _NO_TRADES[:-1]
+    while trades := _TRADES.validate_python(islice(rows, _AT_A_TIME)):
+        text.writelines((separator, _TRADES.dump_json(trades)[1:-1]))
+        separator = b","
+    text.write(b"]" + end)
+    return Outcome(Written(text.getvalue(), whole.warnings), amended.cached)
+
+
 def answer(amended: Amended, include_flows: bool) -> AmendmentResponse:
+    return _answer(amended, _TRADES.validate_python(_trades(amended, include_flows)))
+
+
+def _answer(amended: Amended, trades: list[TradeValue]) -> AmendmentResponse:
     amendment = amended.amendment
     return AmendmentResponse(
         **amended.headline().model_dump(),
@@ -60,7 +76,7 @@ def answer(amended: Amended, include_flows: bool) -> AmendmentResponse:
         coupon_method=amended.coupon_method,
         by_maturity=list(_buckets(amended)),
         by_currency=list(_currencies(amended)),
-        trades=_trades(amended, _flows(amended) if include_flows else None),
+        trades=trades,
         warnings=caveats(amended.notices()),
     )
 
@@ -95,15 +111,16 @@ def _currencies(amended: Amended) -> Iterator[CurrencyValue]:
             )
 
 
-def _trades(amended: Amended, flows: list[list[FlowValue]] | None) -> list[TradeValue]:
+def _trades(amended: Amended, include_flows: bool) -> Iterator[dict[str, object]]:
+    """The fields of each `TradeValue`."""
     portfolio, amendment = amended.portfolio, amended.amendment
     sides = (amendment.before.full_shares, amendment.after.full_shares)
     before, after, intrinsic = sides[0].by_trade, sides[1].by_trade, amendment.intrinsic_by_trade
     pars = (_with_nulls(par_rates(s.valuation, portfolio.book.quoted_rates)) for s in sides)
     columns = (before.tolist(), after.tolist(), intrinsic.tolist(), *pars)
-    listed = flows or repeat(None)
+    listed = list_flows(amended) if include_flows else repeat(None)
     rows = zip(portfolio.ids, *_conventions(portfolio), listed, *columns, strict=False)
-    return _TRADES.validate_python(
+    return (
         {
             "id": name,
             "pv_before": first,
@@ -146,56 +163,5 @@ def _conventions(portfolio: Portfolio) -> tuple[list[object], list[object]]:
     return of_swaps.tolist(), of_legs.tolist()
 
 
-def _flows(amended: Amended) -> list[list[FlowValue]]:
-    book, scene = amended.portfolio.book, amended.scene
-    if book.flow_count > MAX_LISTED_FLOWS:
-        counts = (
-            f"There are {book.flow_count:,} flows, and at most {MAX_LISTED_FLOWS:,} are listed."
-        )
-        raise InputError("include_flows", f"{counts} Ask for fewer trades' flows at a time.")
-    (legs, at), periods = book.rows(), book.periods
-    kinds, owners = book.legs.kinds[legs], book.legs.owners[legs]
-    accrues = np.isin(kinds, (LegKind.FIXED, LegKind.FLOATING))
-
-    def dates(times: Array) -> NDArray[np.object_]:
-        days = scene.clock.dates(times)
-        return np.full(len(at), None) if days is None else np.array(days, object)[at]
-
-    names = np.array([name or scene.given.currency for name in book.currencies], object)
-    columns: dict[str, Iterable[object]] = {
-        "leg": np.array([kind.name.lower() for kind in LegKind], object)[kinds],
-        "leg_number": _leg_numbers(amended.portfolio, legs),
-        "time": periods.payments[at].tolist(),
-        "payment_date": dates(periods.payments),
-        "accrual_start": np.where(accrues, dates(periods.starts), _NULL),
-        "accrual_end": np.where(accrues, dates(periods.ends), _NULL),
-        "year_fraction": np.where(accrues, periods.accruals[at], _NULL),
-        "currency": names[periods.paid_in[at]],
-    }
-    prices = forward_fx(book, scene.market, periods.paid_in, periods.payments)
-    for field, side in (("before", amended.amendment.before), ("after", amended.amendment.after)):
-        valuation = side.full_shares.valuation
-        amounts, fx = valuation.flow_amounts(legs, at), valuation.fx * np.ones(len(prices))
-        columns[f"amount_{field}"] = (amounts * fx[at]).tolist()
-        columns[f"currency_amount_{field}"] = (amounts * (fx / prices)[at]).tolist()
-        columns[f"pv_{field}"] = (amounts * valuation.discounts[at]).tolist()
-    flows = _FLOWS.validate_python(_rows(columns))
-    return [flows[a:b] for a, b in pairwise(owners.searchsorted(np.arange(book.size + 1)).tolist())]
-
-
-def _leg_numbers(portfolio: Portfolio, legs: Indices) -> Iterable[object]:
-    book = portfolio.book
-    numbered = np.array([type(trade) is MultiLeg for trade in portfolio.terms])
-    if book.table is None or not numbered.any():
-        return repeat(None)
-    numbers = book.table.numbers[book.legs.rows[legs]]
-    return np.where(numbered[book.legs.owners[legs]], numbers, _NULL)
-
-
 def _with_nulls(values: Array) -> Any:
-    return np.where(np.isnan(values), _NULL, values).tolist()
-
-
-def _rows(columns: Mapping[str, Iterable[object]]) -> Iterator[dict[str, object]]:
-    names = list(columns)
-    return (dict(zip(names, row, strict=True)) for row in zip(*columns.values(), strict=False))
+    return np.where(np.isnan(values), np.array(None), values).tolist()

@@ -1,10 +1,17 @@
 """Amendments of whole books: their laws, floors, and partial collateral."""
 
+import gc
+import json
 import math
 
 import numpy as np
 import pytest
 
+from app.jobs.catalogue import JOBS
+from app.jobs.pricer import Pricer
+from app.replies import reply
+from app.runtime import collector
+from app.runtime.settings import Settings
 from app.schemas.examples import AMENDMENTS
 from tests.helpers import changed, flows, reference, swap
 
@@ -168,3 +175,26 @@ def test_a_ratio_needs_a_funding_curve_and_one_that_stays_still_warns(post, refu
 @pytest.mark.parametrize("buckets", [[5, 2], [0, 1], [1, "12M"]])
 def test_buckets_must_increase_from_today(refusal, buckets):
     assert next(iter(refusal("amendments", BOOK | {"buckets": buckets}))).startswith("buckets.")
+
+
+@pytest.mark.parametrize("count", [1, 200, 401])
+def test_an_answer_that_is_written_in_parts_is_the_whole_one(count):
+    name = '"trades":[],"trades":[]'
+    market = {"currency": name, "curves": {name: {"flat_rate": 0.03}, "B": {"flat_spread": 0.001}}}
+    trades = [flows(f"{name}{k}", (1 + k % 7, k)) for k in range(count)]
+    csas = {"before": {"eligible": [name, "B"]}, "after": {"eligible": [name]}}
+    body = json.dumps({"market": market, "trades": trades, "include_flows": True} | csas).encode()
+    pricer = Pricer(Settings())
+    whole = JOBS["amendment"].run(body, pricer).answer.as_json()
+    assert reply("amendment", body, pricer, "json", 800).content == whole
+
+
+@pytest.mark.parametrize(("size", "was_on", "during"), [(10, True, True), (2**20, True, False), (2**20, False, False)])  # fmt: skip
+def test_the_collector_waits_for_a_large_body_and_is_then_as_it_was(size, was_on, during):
+    (gc.enable if was_on else gc.disable)()
+    try:
+        with pytest.raises(KeyError), collector.paused_for(bytes(size)):
+            raise KeyError(seen := gc.isenabled())
+        assert (seen, gc.isenabled()) == (during, was_on)
+    finally:
+        gc.enable()

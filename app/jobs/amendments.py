@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter
+from pydantic_core import to_json
 
 from app.jobs.amending import Amended
 from app.jobs.flows import list_flows
@@ -46,14 +47,15 @@ def price_amendment_in(
 
 
 def write_amendment(request: AmendmentRequest, pricer: Pricer) -> Outcome[Written]:
-    """`price_amendment` as JSON. The trades are written a few at a time, since a large book's would
-    take several times the memory of their text."""
+    """`price_amendment` as JSON. A model for each trade would take more time and memory than its
+    text, so the trades are written from their fields. They are finite if their sums are, which the
+    rest of the answer checks."""
     amended = Amended.of(request.scene(), request, pricer)
     whole, rows = _answer(amended, []), _trades(amended, request.include_flows)
     start, _, end = whole.as_json().partition(_NO_TRADES)
     text, separator = io.BytesIO(), start + _NO_TRADES[:-1]
-    while trades := _TRADES.validate_python(islice(rows, _AT_A_TIME)):
-        text.writelines((separator, _TRADES.dump_json(trades)[1:-1]))
+    while trades := list(islice(rows, _AT_A_TIME)):
+        text.writelines((separator, to_json(trades)[1:-1]))
         separator = b","
     text.write(b"]" + end)
     return Outcome(Written(text.getvalue(), whole.warnings), amended.cached)
@@ -112,7 +114,7 @@ def _currencies(amended: Amended) -> Iterator[CurrencyValue]:
 
 
 def _trades(amended: Amended, include_flows: bool) -> Iterator[dict[str, object]]:
-    """The fields of each `TradeValue`."""
+    """The fields of each `TradeValue`, in its order."""
     portfolio, amendment = amended.portfolio, amended.amendment
     sides = (amendment.before.full_shares, amendment.after.full_shares)
     before, after, intrinsic = sides[0].by_trade, sides[1].by_trade, amendment.intrinsic_by_trade
@@ -122,12 +124,12 @@ def _trades(amended: Amended, include_flows: bool) -> Iterator[dict[str, object]
     rows = zip(portfolio.ids, *_conventions(portfolio), listed, *columns, strict=False)
     return (
         {
-            "id": name,
-            "pv_before": first,
-            "pv_after": second,
             "compensation": first - second,
             "intrinsic": certain,
             "time_value": first - second - certain,
+            "id": name,
+            "pv_before": first,
+            "pv_after": second,
             "par_rate_before": par_before,
             "par_rate_after": par_after,
             "conventions": of_swap,
@@ -164,4 +166,4 @@ def _conventions(portfolio: Portfolio) -> tuple[list[object], list[object]]:
 
 
 def _with_nulls(values: Array) -> Any:
-    return np.where(np.isnan(values), np.array(None), values).tolist()
+    return np.where(~np.isfinite(values), np.array(None), values).tolist()

@@ -185,8 +185,9 @@ def test_an_answer_that_is_written_in_parts_is_the_whole_one(count):
     csas = {"before": {"eligible": [name, "B"]}, "after": {"eligible": [name]}}
     body = json.dumps({"market": market, "trades": trades, "include_flows": True} | csas).encode()
     pricer = Pricer(Settings())
-    whole = JOBS["amendment"].run(body, pricer).answer.as_json()
-    assert reply("amendment", body, pricer, "json", 800).content == whole
+    for each in (body, json.dumps(AMENDMENTS["several_currencies"]["value"]).encode()):
+        whole = JOBS["amendment"].run(each, pricer).answer.as_json()
+        assert reply("amendment", each, pricer, "json", 800).content == whole
 
 
 @pytest.mark.parametrize(("size", "was_on", "during"), [(10, True, True), (2**20, True, False), (2**20, False, False)])  # fmt: skip

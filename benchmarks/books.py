@@ -18,6 +18,9 @@ from benchmarks.measure import against, figure, median_seconds, table
 from benchmarks.server import Connection, serving
 
 _TODAY = date(2025, 2, 10)
+# A shared machine changes pace within seconds. With this many runs in a turn, ours takes about as
+# long as QuantLib's one, and so meets the same changes.
+_REPEATS = 8
 
 
 def swaps(count: int) -> list[dict[str, Any]]:
@@ -90,7 +93,7 @@ def quantlib_values(trades: list[dict[str, Any]]) -> list[float]:
     return values
 
 
-def from_bytes(name: str, request: dict[str, Any]) -> Callable[[], object]:
+def from_bytes(name: str, request: dict[str, Any]) -> Callable[[], bytes]:
     """From the request's bytes to the answer's, with no curve cached and no trade's date."""
     body, pricer = json.dumps(request).encode(), Pricer(Settings(cache_bytes=0))
 
@@ -103,10 +106,11 @@ def from_bytes(name: str, request: dict[str, Any]) -> Callable[[], object]:
 
 def run() -> dict[str, str]:
     small, rates, large = amendment(10_000), amendment(10_000, True), amendment(100_000)
+    value = from_bytes("amendment", small)
     seconds = median_seconds(
         {
             "quantlib": lambda: quantlib_values(small["trades"]),
-            "value": from_bytes("amendment", small),
+            "value": lambda: [len(value()) for _ in range(_REPEATS)],
             "risk": from_bytes("risk", small),
             "rates": from_bytes("amendment", rates),
             "rates risk": from_bytes("risk", rates),
@@ -114,6 +118,7 @@ def run() -> dict[str, str]:
         },
         rounds=5,
     )
+    seconds["value"] /= _REPEATS
     with serving() as server:
         Connection(server.port).send("/v1/amendments", json.dumps(large).encode())
         peak = server.megabytes("VmHWM")

@@ -87,7 +87,8 @@ class DatedTerms(Schema):
         start_time, end_time, generation, stated, first_time, last_time = _TIMES(self.__dict__)
         imm, has_stubs = generation == IMM, first_time is not None or last_time is not None
         start, end_of_month = _start(start_time, stated, imm, calendar, today)
-        if not (imm or has_stubs or end_of_month) and (day := _plain_end(start, end_time, today)):
+        plain = generation in (None, "BACKWARD") and not (has_stubs or end_of_month)
+        if plain and (day := _plain_end(start, end_time, today)):
             return start.serial, day, NO_STUBS, False
         end = _day(end_time, start, today, "end")
         if imm and end.from_months and start.date == third_wednesday(start.date):

@@ -8,6 +8,8 @@ from datetime import date, timedelta
 import pytest
 import QuantLib as ql
 
+from app.problems import InputError
+from app.schemas import trade_dates
 from tests.helpers import changed, swap
 
 TODAY = date(2026, 1, 15)
@@ -197,3 +199,23 @@ def test_a_fixing_known_before_the_start_sets_the_first_coupon_of_its_own_swap(p
 def test_dates_that_contradict_each_other_are_refused(refusal, terms, field, words):
     request = REQUEST | {"trades": [swap("s", "2026-03-18", "10Y", **terms)]}
     assert words in refusal("amendments", request)[f"trades.0.{field}"]
+
+
+def test_the_shortcut_for_plain_dates_changes_none(monkeypatch):
+    def every_case():
+        todays = [date(2026, month, day) for month in (1, 7) for day in (15, 28, 29, 30, 31)]
+        starts = ["0D", "1M", "7M", "2W", "2026-08-31", "2028-02-29", 0.5]
+        ends = ["1M", "6M", "1Y", "18M", "1M2D", "3W", "0M", "99Y", "100Y", "2026-08-31", "2030-02-28", "2127-01-01", "x", 2.0]  # fmt: skip
+        rules = [None, "FORWARD", "THIRD_WEDNESDAY"], [None, False, True]
+        for today, start, end, generation, month_ends in itertools.product(
+            todays, starts, ends, *rules
+        ):
+            terms = trade_dates.DatedTerms(start=start, end=end, date_generation=generation, end_of_month=month_ends)  # fmt: skip
+            try:
+                yield terms.dates(today, "TARGET")
+            except InputError as error:
+                yield error.errors
+
+    quick = list(every_case())
+    monkeypatch.setattr(trade_dates, "_plain_end", lambda *_: None)
+    assert quick == list(every_case())

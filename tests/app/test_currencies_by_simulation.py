@@ -204,3 +204,22 @@ def test_under_a_fixed_rate_a_term_rate_has_the_convexity_of_ho_lee(post, days, 
     expected = 1e8 * math.expm1(0.03 + late) * math.exp(-0.03 * (YEARS + lag / 365))
     assert answer["pv_after"] == pytest.approx(expected, abs=100)
     assert answer["error"] < 2000
+
+
+@pytest.mark.parametrize(("terms", "warns"), [({"fixed_rate": 0.03}, True), ({"payment_lag_days": 2}, False)])  # fmt: skip
+def test_a_resetting_notionals_bound_counts_unless_its_floating_coupon_cancels_it(
+    post, terms, warns
+):
+    """With no EUR factor, a floating coupon together with its notional has no adjustment at all."""
+    model = {"rates": {"USD": {"volatility": 0.025, "mean_reversion": KAPPA}}}
+    csas = {
+        "before": {"eligible": ["USD"], "floors": {"USD": 0.03}},
+        "after": {"eligible": ["USD"]},
+    }
+    trades = yearly(SOURCE, RESETTING | terms)
+    answer = post(
+        "amendments", BODY | csas | {"model": model, "trades": trades, "engine": {"method": "fd"}}
+    )
+    periods = 1e8 * SPOT * (YEARS - 1)
+    assert (answer["error"] > 0.1e-4 * periods) == warns
+    assert [w["code"] for w in answer["warnings"] if "floating rate" in w["message"]] == ["tolerance_not_met"] * warns  # fmt: skip

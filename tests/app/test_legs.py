@@ -1,6 +1,7 @@
 """Trades that are stated leg by leg, notionals that change, and term rates, against QuantLib."""
 
 import math
+import random
 
 import pytest
 import QuantLib as ql
@@ -436,3 +437,47 @@ def test_the_budget_counts_legs(on_budget):
         return on_budget(0.1, "amendments", request(*trades, engine={"method": "intrinsic"}))
 
     assert (book(9).status_code, book(11).json()["errors"][0]["field"]) == (200, "trades")
+
+
+def mixed_trade(rng, name):
+    """Few choices for each field, so that trades share some of their schedule but not all."""
+    dates = {
+        "start": rng.choice(["2026-03-16", "2026-03-18", "2026-01-15", "2025-03-13"]),
+        "end": "3Y",
+    }
+    dates |= rng.choice([{}, {}, {"first_regular_date": "5M"}, {"last_regular_date": "2Y"}])
+    if rng.random() < 0.4:
+        frequencies = {
+            field: rng.choice(["1Y", "6M", "3M"])
+            for field in ("fixed_frequency", "float_frequency")
+        }
+        rate = rng.choice(
+            [{}, {"currency": "EUR"}, {"currency": "EUR", "projection": "6M", "fixing": "advance"}]
+        )
+        return swap(name, **dates, **frequencies, **rate)
+    rule = rng.choice([None, "annual", "continuous", "quarterly", "semiannual"])
+    euros = {
+        "side": "pay",
+        "currency": "EUR",
+        "notional": 100,
+        "fixed_rate": 0.05,
+        "compounding": rule,
+    }
+    begun = dates["start"] < "2026-03-16"
+    size = rng.choice([{"notional": 120}, {"resets_from_leg": 0, "current_notional": 111}, {"resets_from_leg": 0, "current_notional": 115 if begun else None}])  # fmt: skip
+    dollars = {"side": "receive", "exchange_notional": rng.random() < 0.7, **size}
+    return legs(euros, dollars, name=name, frequency=rng.choice(["1Y", "6M"]), **dates)
+
+
+def test_each_trade_of_a_mixed_book_is_valued_and_shown_as_it_is_alone(post):
+    rng, options = random.Random(7), {"missing_fixings": "estimate", "include_flows": True}
+    trades = [mixed_trade(rng, str(k)) for k in range(150)]
+    for trade, found in zip(
+        trades, post("amendments", request(*trades, **options))["trades"], strict=True
+    ):
+        (alone,) = post("amendments", request(trade, **options))["trades"]
+        assert (found["conventions"], found["legs"]) == (alone["conventions"], alone["legs"])
+        assert found["pv_before"] == pytest.approx(alone["pv_before"], rel=1e-10), trade
+        for field in ("time", "currency_amount_before"):
+            amounts = [[flow[field] for flow in each["flows"]] for each in (found, alone)]
+            assert amounts[0] == pytest.approx(amounts[1], rel=1e-10)

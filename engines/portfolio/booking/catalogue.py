@@ -10,6 +10,7 @@ from engines.market.business_days import ADJUSTMENT_CODES, Days, advanced, calen
 from engines.market.currencies import Index
 from engines.market.day_counts import DAY_COUNT_CODES
 from engines.numerics import Indices, Mask
+from engines.portfolio.booking.distinct import distinct
 from engines.portfolio.booking.schedules import GENERATION_CODES, Rolls, Schedules, generate
 from engines.portfolio.leg_table import LegTable
 from engines.portfolio.legs import LegTerms
@@ -84,9 +85,7 @@ class Catalogue:
         shapes = np.array([numbering.shape(terms) for terms in table.terms], np.intp)
         given = table.resets & ~np.isnan(table.stated("current_notional"))
         variants = 2 * (shapes[table.term_places] * len(table.stubs) + table.stub_places) + given
-        if variants.max(initial=0) >> (62 - 2 * DATE_BITS):
-            variants = np.unique(variants, return_inverse=True)[1]
-        keys = (variants << DATE_BITS | table.ends) << DATE_BITS | table.starts
+        keys = (distinct(variants)[1] << DATE_BITS | table.ends) << DATE_BITS | table.starts
         _, firsts, of_leg = np.unique(keys, return_index=True, return_inverse=True)
 
         *rules, styles, settled = _columns(numbering.shapes, 8)[

@@ -81,6 +81,17 @@ def test_ten_trades_with_an_assumed_rate_are_named_and_the_rest_are_counted(coun
     assert f"trades.8, trades.9{rest}, a period" in notice.message
 
 
+def test_one_trade_with_an_assumed_rate_is_named_alone():
+    (notice,) = book_of([swap(accrued_rate=0.05)], ANNIVERSARY + 1).notices
+    assert notice.message.startswith("In trades.0, a period")
+
+
+def test_a_refusal_of_several_trades_has_the_first_ones_message():
+    later = swap()._replace(start=START + 7)
+    with pytest.raises(BookingError, match=r"^The period from 2025-03-12"):
+        book_of([swap(), later], START + 30, 2)
+
+
 def test_a_period_with_a_long_lag_is_kept_until_it_is_paid():
     terms = OVERNIGHT_CONVENTIONS["USD"]._replace(payment_lag_days=30)
     trade = swap(date(2026, 3, 12), unpaid_rate=0.05)._replace(conventions=terms)

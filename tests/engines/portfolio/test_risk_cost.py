@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from engines.csa import Csa, Factor, FactorModel, Market
-from engines.ctd import intrinsic, mc, methods
+from engines.ctd import auto, intrinsic, mc, methods
 from engines.market.currencies import Currency
 from engines.market.curve import Curve
 from engines.portfolio.booking import book_of
-from engines.portfolio.risk import Exposure
+from engines.portfolio.risk import Exposure, pinned
 from engines.portfolio.trades import OVERNIGHT_CONVENTIONS, Cashflows, Swap
 from engines.portfolio.valuation import Valuation
 
@@ -65,3 +65,11 @@ def test_each_flow_costs_the_same_in_every_valuation_whatever_the_csa(monkeypatc
     ]
     assert 1e-8 < prices[0] < 1e-6
     assert prices == pytest.approx([prices[0]] * 3)
+
+
+def test_risk_pins_the_method_that_meets_three_times_the_tolerance(monkeypatch):
+    asked, solve = [], methods.solve
+    monkeypatch.setattr(methods, "solve", lambda *given: asked.append(given[2]) or solve(*given))
+    risk = exposure("AB", "", 1)
+    pinned(risk.csa.rates(MARKET, risk.model), 3.0, auto.Options(2e-5))
+    assert asked[0].tolerance == pytest.approx(6e-5)

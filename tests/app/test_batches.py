@@ -122,3 +122,10 @@ def test_the_command_shows_progress_apart_from_its_results(capsys):
     printed = capsys.readouterr()
     assert len(json.loads(printed.out)["results"]) == 2
     assert printed.err.endswith("2/2 items\n")
+
+
+def test_refusals_are_counted_over_every_chunk(post):
+    market = {"currency": "USD", "curves": {"USD": {"flat_rate": 0.03}}}
+    items = [{"csa": {"eligible": ["USD" if k % 4 else "EUR"]}, "tenors": [1]} for k in range(100)]
+    (warning,) = post("curves/batch", {"market": market, "items": items})["warnings"]
+    assert warning["message"] == "25 of 100 results are problems."

@@ -189,3 +189,13 @@ def test_a_fixing_of_the_last_year_that_looks_like_percent_is_flagged(post, day,
         found
         == [("check_units", f"In market.fixings.USD, the rate of {SOFR['dates'][day]}")] * warns
     )
+
+
+@pytest.mark.parametrize(("day", "rate"), [("2026-03-16", 0.045), ("2026-03-13", math.expm1(0.032 * 92 / 365) * 360 / 92)])  # fmt: skip
+def test_a_term_rate_that_fixes_today_is_the_markets_if_it_is_there_and_else_its_forward(
+    post, day, rate
+):
+    changes = {"market.fixings.3M.dates": [day], "trades": [swap("a", "2026-03-18", "1Y", **TERM)]}
+    assert first_coupons(post("amendments", changed(BOOK, changes))) == pytest.approx(
+        [1e8 * rate * 92 / 360]
+    )

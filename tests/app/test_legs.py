@@ -481,3 +481,19 @@ def test_each_trade_of_a_mixed_book_is_valued_and_shown_as_it_is_alone(post):
         for field in ("time", "currency_amount_before"):
             amounts = [[flow[field] for flow in each["flows"]] for each in (found, alone)]
             assert amounts[0] == pytest.approx(amounts[1], rel=1e-10)
+
+
+def test_a_rate_on_365_days_that_is_paid_on_360_earns_their_ratio_more(post):
+    leg = {"side": "receive", "day_count": "ACT/360", "notional": 1e8, "start": "1Y", "end": "5Y"}
+    trades = [legs(leg | {"fixing_day_count": name}, name=name) for name in ("ACT/360", "ACT/365F")]
+    plain, restated = post("amendments", request(*trades))["trades"]
+    assert restated["pv_before"] == pytest.approx(plain["pv_before"] * 365 / 360)
+
+
+@pytest.mark.parametrize(("start", "status"), [("2026-06-10", 200), ("2026-06-09", 422)])
+def test_a_notional_may_change_up_to_seven_days_from_a_following_legs_roll(client, start, status):
+    source = {"notional": [100, 50, 50], "start": start, "end": "2027-03-17", "date_generation": "FORWARD", "last_regular_date": "6M"}  # fmt: skip
+    assert (
+        client.post("/v1/amendments", json=request(resetting("2026-06-17", source))).status_code
+        == status
+    )

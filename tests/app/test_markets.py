@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
+from app.render.tables import tabulate
 from app.schemas.examples import MARKETS
+from app.schemas.quotes.answer import MarketResponse
 from benchmarks.markets import currency_cases, quantlib_curves
 from tests.helpers import BP, changed, shared, shared_columns
 
@@ -442,3 +444,27 @@ def test_the_chart_draws_each_collaterals_spread_and_each_rate(uncached, post, f
         line.get_color() for line in rates.lines[:3]
     ]
     assert np.interp(0.1, *rates.lines[0].get_data()) == pytest.approx(3.55 * 365 / 360, abs=0.02)
+
+
+ONE_CURRENCY = {
+    "valuation_date": "2026-03-16",
+    "currency": "EUR",
+    "overnight": {"EUR": {"swaps": {"5Y": 0.02}}},
+}
+
+
+def test_one_currency_is_drawn_in_one_panel_up_to_its_last_payment(uncached, figures):
+    assert uncached.post("/v1/markets?format=png", json=ONE_CURRENCY).status_code == 200
+    (rates,) = figures[0].axes
+    assert rates.get_xlim() == pytest.approx(
+        (0, (date(2031, 3, 19) - date(2026, 3, 16)).days / 365)
+    )
+
+
+def test_the_summary_at_a_terminal_has_any_fx_rates_and_their_collateral(post):
+    def summary(request):
+        return tabulate(MarketResponse(**post("markets", request))).summary
+
+    assert summary(ONE_CURRENCY) == ["Curves for EUR flows: EUR"]
+    today = changed(EXAMPLE, {"fx.0.spot_lag_days": 0, "fx.1.spot_lag_days": 0})
+    assert summary(today)[1:] == ["FX rates today: EUR 1.16, GBP 1.34", "FX quotes under USD cash"]

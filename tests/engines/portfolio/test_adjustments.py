@@ -1,5 +1,7 @@
 """How coupons' adjustments are read from their tables, refined, and bounded."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.integrate import quad
@@ -15,8 +17,10 @@ from engines.portfolio.adjustments import Adjustments, Family, FloatingCoupons, 
 from engines.portfolio.booking import book_of
 from engines.portfolio.coupons import Coupons
 from engines.portfolio.floating_rate import FloatingRate, Period
+from engines.portfolio.term_rates import TermCorrection
 from engines.portfolio.trades import Conventions, Swap
 from engines.portfolio.valuation import Valuation, coupons_under, forward_growth, growth_weights
+from engines.process import Process
 from tests.helpers import BP, gaussian
 
 TODAY = 45_000
@@ -189,3 +193,31 @@ def test_a_values_bound_adds_that_of_the_discounting_to_that_of_the_coupon():
     of_discount = np.expm1(0.3) * (np.exp(-0.087) - np.exp(-0.09))
     of_coupon = (np.exp(0.35) - np.exp(0.3)) * np.exp(-0.09)
     assert valuation.errors(curve) == pytest.approx([50 * (of_discount + of_coupon)])
+
+
+@pytest.mark.parametrize(("start", "slope"), [(0.0, 0.25), (2.5, 0.5), (9.0, 0.5)])
+def test_a_term_rate_loses_the_covariance_of_ho_lee_and_the_last_slope_continues(start, slope):
+    """Over a period of length t, the integral of a Brownian rate has the variance s^2 t^3 / 3."""
+    process = Process(np.zeros(1), np.zeros(1), np.full((1, 1, 1), 0.02**2))
+    correction = TermCorrection(
+        process, np.ones(1), np.array([2.0, 4.0]), np.array([[0.25], [0.5]])
+    )
+    fall, bound = correction.at(
+        np.array([start]), np.array([[start], [start + 1.5], [start + 1.5]])
+    )
+    expected = (1 - slope) * 0.02**2 * 1.5**3 / 3
+    assert (fall[0], bound[0]) == pytest.approx((expected, 0.15 * expected))
+
+
+def test_a_period_between_solved_ones_keeps_its_bound_for_reading_between_nodes():
+    book = book_of([swap(1, 12, frequency=Tenor(12, 0))], TODAY)
+    floating = FloatingCoupons(book, FLOORED, MARKET, MODEL, 13.0)
+    (plan,) = floating.within(1.0, np.ones(len(book.floats))).plans
+    members, solved = np.arange(len(plan.periods)), np.array([0, len(plan.periods) - 1])
+    plan = replace(plan, families=(Family(members, solved),), options=fd.Options())
+    found, periods = floating.following((plan,)), book.periods
+    times = np.array([periods.starts, periods.ends, periods.payments])
+    filtered, _, roughness = coupons_under(FLOORED, MARKET, MODEL, 13.0).look_up(*times)
+    _, spread = adjustments._spread_over(times, members, solved, (found.values - filtered)[solved], found.errors[solved])  # fmt: skip
+    assert roughness[1:-1].min() > 0
+    assert (found.errors - spread)[1:-1] == pytest.approx(roughness[1:-1], rel=1e-6)

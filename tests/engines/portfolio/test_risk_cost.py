@@ -8,7 +8,7 @@ import pytest
 
 from engines.csa import Csa, Factor, FactorModel, Market
 from engines.ctd import auto, intrinsic, mc, methods
-from engines.market.currencies import Currency
+from engines.market.currencies import Currency, Index
 from engines.market.curve import Curve
 from engines.portfolio.booking import book_of
 from engines.portfolio.risk import Exposure, pinned
@@ -73,3 +73,15 @@ def test_risk_pins_the_method_that_meets_three_times_the_tolerance(monkeypatch):
     risk = exposure("AB", "", 1)
     pinned(risk.csa.rates(MARKET, risk.model), 3.0, auto.Options(2e-5))
     assert asked[0].tolerance == pytest.approx(6e-5)
+
+
+def test_what_a_value_does_not_depend_on_has_no_risk_and_costs_no_curve(monkeypatch):
+    risk = exposure("AB", "", 2)
+    currency = Currency(Curve.flat(0.0), 1.0, {"T": Curve.flat(0.0)})
+    factors = {**risk.model.factors, "E": Factor(0.002, 0.1)}
+    risk = replace(
+        risk, market=replace(MARKET, currencies={"C": currency}), model=FactorModel(factors)
+    )
+    monkeypatch.setattr(methods, "solve", None)
+    assert risk.projection_delta(Index("T", "C")).tolist() == [0, 0]
+    assert (risk.vega("E"), risk.mean_reversion("E"), risk.correlation("B", "E")) == (0, 0, 0)

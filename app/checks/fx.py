@@ -8,7 +8,6 @@ from app.checks.codes import Code
 from app.checks.use import Use
 from app.problems import quote
 from app.schemas.fx_pairs import Quotation, currency_named
-from app.schemas.fx_quotes import WIDE_BASIS
 from engines.notices import Notice
 from engines.numerics import BASIS_POINT
 
@@ -25,9 +24,9 @@ def fx_looks_inverted(use: Use) -> Iterator[Notice]:
         field = f"market.curves.{name}.fx_adjusted"
         quotation = Quotation.of(form.pair, market.given.currency, name, f"{field}.pair")
         quotes = form.quotes(market.market.base_curve, quotation, market.clock, field)
-        basis, inverted = quotes.mean_basis(), quotes.mean_basis(inverted=True)
-        if basis <= WIDE_BASIS or inverted >= basis / 2:
+        if not quotes.looks_inverted():
             continue
+        basis, inverted = quotes.mean_basis(), quotes.mean_basis(inverted=True)
         unit, price = quotation.unit, quotation.price
         reading = f"{quote(price)} per {quote(unit) if unit else 'unit of the collateral'}"
         pair = quote(price + unit) if unit else "the market's currency and then the collateral's"

@@ -8,7 +8,6 @@ from app.checks.codes import Code
 from app.checks.fx_rates import out_of_range
 from app.checks.units import level_notices
 from app.problems import quote
-from app.schemas.fx_quotes import WIDE_BASIS
 from app.schemas.quotes.fx import Pair, PairQuotes
 from app.schemas.quotes.request import MarketRequest, ResolvedQuotes
 from engines.bootstrap.curves import Bootstrap
@@ -42,10 +41,14 @@ def _units(request: MarketRequest, resolved: ResolvedQuotes) -> Iterator[Notice]
         yield from level_notices(rates, f"term_rates.{name}", term.currency or resolved.currency)
 
 
-def _basis_units(pair: Pair) -> Iterator[Notice]:
+def _widest_basis(pair: Pair) -> float:
     usual = {pair.common, pair.currency} <= OVERNIGHT_CONVENTIONS.keys()
+    return _WIDEST_BASIS if usual else _WIDEST_OTHER_BASIS
+
+
+def _basis_units(pair: Pair) -> Iterator[Notice]:
     maturity, spread = max(pair.given.basis.items(), key=lambda q: abs(q[1]), default=("", 0.0))
-    if abs(spread) > (_WIDEST_BASIS if usual else _WIDEST_OTHER_BASIS):
+    if abs(spread) > _widest_basis(pair):
         yield Code.CHECK_UNITS.notice(
             f"In {pair.field}.basis.{maturity}, {spread:g} is read as {spread / BASIS_POINT:,.0f} "
             f"bp. Spreads are decimals: write {spread / 100:g} for {spread:g}%."
@@ -64,15 +67,14 @@ def _spot_and_forwards(pair: Pair, built: Bootstrap) -> Iterator[Notice]:
     if (forwards := pair.forwards(built.overnight)) is None:
         return
     basis, inverted = forwards.mean_basis(), forwards.mean_basis(inverted=True)
-    usual = {unit, price} <= OVERNIGHT_CONVENTIONS.keys()
     implied = f"In {pair.field}, {reading}, and its forwards imply a basis of"
     implied += f" {basis / BASIS_POINT:,.0f} bp."
-    if basis > WIDE_BASIS and inverted < basis / 2:
+    if forwards.looks_inverted():
         yield Code.FX_LOOKS_INVERTED.notice(
             f"{implied} The other way round it is {inverted / BASIS_POINT:,.0f} bp. Check the "
             "order of the pair, and the signs of any points."
         )
-    elif basis > (_WIDEST_BASIS if usual else _WIDEST_OTHER_BASIS):
+    elif basis > _widest_basis(pair):
         yield Code.CHECK_UNITS.notice(
             f"{implied} Check them against the two overnight curves. A pip is taken as "
             f"{pair.quotation.pip:g}, and `pip` sets another."

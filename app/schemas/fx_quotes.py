@@ -88,6 +88,11 @@ class FxQuotes:
         spreads = self._spreads(self.outrights, inverted)
         return float(np.abs(spreads).sum() / np.abs(self.times - self.spot_time).sum())
 
+    def looks_inverted(self) -> bool:
+        """Whether they imply a wide basis, and under half of it the other way round."""
+        basis = self.mean_basis()
+        return basis > WIDE_BASIS and self.mean_basis(inverted=True) < basis / 2
+
     def spread(self, interpolation: Interpolation) -> Curve:
         """The collateral's curve less the base. That is what is smooth between the quotes, so it
         is what is interpolated."""

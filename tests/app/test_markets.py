@@ -16,7 +16,6 @@ from tests.helpers import BP, changed, shared, shared_columns
 
 FOUR = currency_cases()["quotes_resetting_usd"]["request"]
 EXAMPLE = MARKETS["three_currencies"]["value"]
-DAY_COUNTS = {"USD": "ACT/360", "EUR": "ACT/360", "GBP": "ACT/365F", "JPY": "ACT/365F"}
 CALENDARS = {"USD": ql.Sofr, "EUR": ql.Estr, "GBP": ql.Sonia, "JPY": ql.Tonar}
 
 

@@ -1,7 +1,9 @@
 """A CSA's terms, and the candidate rates that they give in a market."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from engines.factors import Factor, FactorModel
 from engines.loadings import Rate, factors_of, gaussian_rates, without_bystanders
@@ -9,12 +11,32 @@ from engines.market.currencies import Market
 from engines.market.curve import Curve
 from engines.model import GaussianRates
 
-__all__ = ["FLOOR", "NEVER", "Csa", "Factor", "FactorModel", "Market", "rate_gap"]
+__all__ = [
+    "FLOOR",
+    "NEVER",
+    "ByParty",
+    "Csa",
+    "Factor",
+    "FactorModel",
+    "Market",
+    "curve_rate",
+    "rate_gap",
+]
 
 FLOOR = "floor"
 # Further below every rate than any convexity or deviation in the contract could make up.
 NEVER = Curve.flat(-1e4)
 _NOTHING = Curve.flat(0.0)
+
+
+class ByParty(NamedTuple):
+    """An amount for when they post, and one for when we do."""
+
+    theirs: float = 0.0
+    ours: float = 0.0
+
+
+_ZEROS = ByParty()
 
 
 @dataclass(frozen=True)
@@ -36,6 +58,14 @@ class Csa:
         funding_curve: That of f. None is the base.
         substitution: Whether posted collateral may be swapped at will, as `rates` assumes.
         initial_collateral: Signed balances held today, which matter only if it may not.
+        thresholds: What each party may owe before it posts; infinite if it never does. On a book
+            worth V to us, we hold C = max(V + A - theirs, 0) - max(-V - A - ours, 0).
+        independent_amount: A.
+        they_post: With `we_post`, what one party may post; None is all of `eligible`.
+        minimum_transfer: With `rounding`, how far the collateral may be from C. No value has it.
+
+    Unless `has_curve`, the methods that give rates give those of the nearest CSA that has one: no
+    thresholds, and both parties may post whatever either may.
     """
 
     eligible: tuple[str, ...]
@@ -50,16 +80,65 @@ class Csa:
     haircuts: Mapping[str, float] = field(default_factory=dict)
     repo_haircuts: Mapping[str, float] = field(default_factory=dict)
     margin_accrual: float = 1.0
+    thresholds: ByParty = _ZEROS
+    independent_amount: float = 0.0
+    they_post: tuple[str, ...] | None = None
+    we_post: tuple[str, ...] | None = None
+    minimum_transfer: ByParty = _ZEROS
+    rounding: float = 0.0
+
+    @property
+    def postable(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """What they post and what we do: nothing, at an unlimited threshold or a ratio of 0."""
+        theirs, ours = (
+            () if threshold == math.inf or not self.collateral_ratio else names or self.eligible
+            for names, threshold in zip(
+                (self.they_post, self.we_post), self.thresholds, strict=True
+            )
+        )
+        return theirs, ours
 
     @property
     def collateral(self) -> tuple[str, ...]:
-        """What is posted: nothing, if the ratio is 0."""
-        return self.eligible if self.collateral_ratio else ()
+        """What either party posts."""
+        theirs, ours = self.postable
+        if theirs is ours:
+            return theirs
+        return tuple(name for name in self.eligible if name in theirs or name in ours)
+
+    @property
+    def has_thresholds(self) -> bool:
+        """Whether thresholds or an independent amount set the collateral apart from the value."""
+        return any(self.thresholds) or bool(self.independent_amount)
+
+    @property
+    def has_curve(self) -> bool:
+        """Whether values are linear in the flows, so that one curve discounts any book."""
+        theirs, ours = self.postable
+        return not (theirs or ours) or (not self.has_thresholds and set(theirs) == set(ours))
+
+    @property
+    def has_transfer_terms(self) -> bool:
+        return bool(self.collateral and (any(self.minimum_transfer) or self.rounding))
+
+    def posting(self, names: tuple[str, ...]) -> "Csa":
+        """The CSA in which both parties post `names` in full, on these terms of interest."""
+        return replace(
+            self,
+            eligible=names or self.eligible,
+            collateral_ratio=self.collateral_ratio if names else 0.0,
+            substitution=True,
+            thresholds=_ZEROS,
+            independent_amount=0.0,
+            they_post=None,
+            we_post=None,
+        )
 
     @property
     def is_funded(self) -> bool:
         """Whether the discounting depends on the funding rate."""
-        return self.collateral_ratio < 1 or any(self.cover(name) != 1 for name in self.eligible)
+        partial = self.collateral_ratio < 1 or self.has_thresholds
+        return partial or any(self.cover(name) != 1 for name in self.collateral)
 
     @property
     def funding(self) -> tuple[str, ...]:
@@ -159,13 +238,13 @@ class Csa:
         names, rates = [name for name, _, _ in earned], [rate for _, _, rate in earned]
         if self.is_funded:
             name = self.funding_curve or market.base
-            funding = _curve_rate(market, model, name)
+            funding = curve_rate(market, model, name)
             ratio = self.collateral_ratio
             names = names or [name]
             rates = [rate.blended(ratio * cover, funding) for _, cover, rate in earned] or [funding]
         if currency is not None:
             foreign = Rate.of(market.base_curve_in(currency), model.of_overnight(currency), model)
-            exchange = foreign - _curve_rate(market, model, market.base)
+            exchange = foreign - curve_rate(market, model, market.base)
             rates = [rate + exchange for rate in rates]
         return names, rates
 
@@ -173,7 +252,7 @@ class Csa:
         """Each candidate's name, its w, and its rate before any funding."""
         collaterals, floors, accrual = [], [], self.margin_accrual
         for name in self._sorted:
-            rate, cover = _curve_rate(market, model, name), self.cover(name)
+            rate, cover = curve_rate(market, model, name), self.cover(name)
             own = self.fixed_rates.get(name, self.floors.get(name))
             if own is None or name not in self.fixed_rates:
                 collaterals.append((name, cover, rate.shifted(accrual * self.margins.get(name, 0))))
@@ -196,7 +275,7 @@ class Csa:
     def _pivot(self, market: Market) -> int:
         names = self._sorted
         return (
-            names.index(market.base if market.base in names else self.eligible[0]) if names else 0
+            names.index(market.base if market.base in names else self.collateral[0]) if names else 0
         )
 
 
@@ -209,7 +288,8 @@ def rate_gap(market: Market, model: FactorModel, first: str, second: str) -> Rat
     return next(rates) - next(rates)
 
 
-def _curve_rate(market: Market, model: FactorModel, name: str) -> Rate:
+def curve_rate(market: Market, model: FactorModel, name: str) -> Rate:
+    """The rate of one of the market's curves."""
     return Rate.of(market.curves[name], model.of_curve(market, name), model)
 
 

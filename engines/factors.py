@@ -9,6 +9,7 @@ import numpy as np
 from engines.market.currencies import Index, Market
 from engines.model import Periods
 from engines.numerics import Array
+from engines.process import Process
 
 
 @dataclass(frozen=True)
@@ -60,12 +61,16 @@ class FactorModel:
 
     Attributes:
         rates: By currency, the name in `factors` of its overnight rate's factor.
+        fx: By other currency, the lognormal volatility of its FX rate.
+        fx_correlations: By pair of those currencies. FX is independent of `factors`.
     """
 
     factors: Mapping[str, Factor] = field(default_factory=dict)
     correlations: Mapping[frozenset[str], float] = field(default_factory=dict)
     fit_curves: bool = True
     rates: Mapping[str, str] = field(default_factory=dict)
+    fx: Mapping[str, float] = field(default_factory=dict)
+    fx_correlations: Mapping[frozenset[str], float] = field(default_factory=dict)
 
     def is_stochastic(self, name: str | None) -> bool:
         return name is not None and self.factors.get(name, _STILL).highest > 0
@@ -96,7 +101,12 @@ class FactorModel:
 
     def with_volatility(self, change: Callable[[float], float]) -> "FactorModel":
         factors = {name: factor.with_volatility(change) for name, factor in self.factors.items()}
-        return replace(self, factors=factors)
+        return replace(self, factors=factors, fx={n: change(v) for n, v in self.fx.items()})
+
+    @property
+    def of_fx(self) -> "FactorModel":
+        """The logs of the FX rates, less their drifts, as factors named for their currencies."""
+        return FactorModel({n: Factor(v) for n, v in self.fx.items()}, self.fx_correlations)
 
     def parameters(self, names: Sequence[str | None]) -> tuple[Array, Array, Array]:
         """Highest volatilities, mean reversions and correlations. None is a factor at rest."""
@@ -120,6 +130,12 @@ class FactorModel:
             places = np.searchsorted([end for end, _ in factor.earlier], starts, side="right")
             shares[:, column] = np.array(factor.volatilities)[places] / (factor.highest or 1.0)
         return Periods(starts, shares)
+
+    def process(self, names: Sequence[str]) -> Process:
+        volatility, mean_reversion, correlation = self.parameters(names)
+        starts, shares = self.periods(names) or (np.zeros(1), np.ones((1, len(names))))
+        sigmas = volatility * shares
+        return Process(mean_reversion, starts, correlation * sigmas[:, None] * sigmas[:, :, None])
 
     def smallest_eigenvalue(self, names: list[str]) -> float:
         return float(np.linalg.eigvalsh(self.parameters(names)[2])[0])

@@ -85,6 +85,17 @@ def interpolate_cubic(times: Array, knots: Array, values: Array) -> Array:
     return result
 
 
+@inlined
+def vector_exp(x: float) -> float:
+    """exp(x) to 12 digits, for x within 700 of 0. Unlike math.exp, a loop over it vectorises."""
+    x = min(max(x, -700.0), 700.0)
+    twos = math.floor(x * 1.4426950408889634 + 0.5)
+    r = x - twos * 0.6931471805599453
+    tail = 1 / 720 + r * (1 / 5040 + r * (1 / 40320 + r * (1 / 362880 + r * (1 / 3628800))))
+    series = 1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * (1 / 24 + r * (1 / 120 + r * tail)))))
+    return series * np.int64((twos + 1023) << 52).view(np.float64)  # type: ignore[no-any-return]
+
+
 @kernel
 def decay(rate: float, time: float) -> float:
     """`decay_integral` of two numbers, for use inside kernels."""

@@ -109,6 +109,34 @@ def lagged_covariances(process: Process, times: Array) -> Array:
 
 
 @kernel
+def joint_moments(process: Process, times: Array) -> Array:
+    """Cov(x, x), Cov(x, I) and Cov(I, I), with I the integral of x: (times, 3, factors, factors)."""
+    size = len(process.mean_reversion)
+    found = np.empty((len(times), 3, size, size))
+    at_starts, work = _at_starts(process), np.empty((3, size))
+    for k in range(len(times)):
+        _carry(process, at_starts, period_at(process, times[k]), times[k], found[k], work)
+    return found
+
+
+@kernel
+def joint_innovations(process: Process, times: Array) -> Array:
+    """`joint_moments` of what is new in each step between increasing times."""
+    kappa, starts, diffusions = process
+    found = np.empty((len(times) - 1, 3, len(kappa), len(kappa)))
+    for k in range(len(found)):
+        first, last = period_at(process, times[k]), period_at(process, times[k + 1])
+        opens = np.zeros(last + 1 - first)
+        for period in range(1, len(opens)):
+            opens[period] = starts[first + period] - times[k]
+        afresh = Process(kappa, opens, diffusions[first : last + 1])
+        moments = joint_moments(afresh, np.full(1, times[k + 1] - times[k])).ravel()
+        for place, value in enumerate(moments):
+            found[k].flat[place] = value
+    return found
+
+
+@kernel
 def rate_moments(process: Process, loadings: Array, drifts: Array, times: Array) -> Array:
     """For rates B x, shape (3, times, rates): each one's deviation, half the variance of its
     integral, and the sum of its matrix in `drifts` times half the covariance of the integrals."""

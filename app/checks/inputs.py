@@ -2,7 +2,17 @@
 
 from collections.abc import Callable, Iterable
 
-from app.checks import curve_forms, curves, fx, fx_rates, model, terms, units, volatility
+from app.checks import (
+    curve_forms,
+    curves,
+    fx,
+    fx_rates,
+    model,
+    terms,
+    thresholds,
+    units,
+    volatility,
+)
 from app.checks.use import Use
 from engines.notices import Notice
 
@@ -22,10 +32,15 @@ _OF_MARKET_AND_TERMS: tuple[_Check, ...] = (
     curves.pillars_differ,
     terms.floor_in_market_currency,
     terms.ignored_terms,
+    terms.transfers_left_out,
+    thresholds.check_sizes,
 )
 _OF_MODEL: tuple[_Check, ...] = (
     units.in_model,
     volatility.no_volatility,
+    thresholds.no_exposure_volatility,
+    thresholds.fx_correlation_assumed,
+    thresholds.check_fx_volatility,
     model.floor_without_volatility,
     model.funding_without_volatility,
     model.curve_frozen,

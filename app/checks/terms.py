@@ -13,6 +13,12 @@ from engines.csa import Csa
 from engines.notices import Notice
 from engines.portfolio.valuation import WITHOUT_VOLATILITY
 
+_PLAIN = Csa(())
+_OF_COLLATERAL = (
+    "margins", "floor", "floors", "fixed_rates", "haircuts", "repo_haircuts", "independent_amount",
+    "they_post", "we_post", "minimum_transfer", "rounding",
+)  # fmt: skip
+
 
 def floor_in_market_currency(use: Use) -> Iterator[Notice]:
     market, given = use.scene.market, use.scene.given
@@ -41,8 +47,11 @@ def ignored_terms(use: Use) -> Iterator[Notice]:
 
 def _ignored(csa: Csa) -> Iterator[tuple[str, str]]:
     """Terms, each with why it does nothing and the mend."""
-    if csa.funding_curve and not csa.is_funded:
-        yield "funding_curve", "nothing is funded. Give collateral_ratio or haircuts, or remove it"
+    if csa.funding_curve and not (csa.is_funded or csa.has_transfer_terms):
+        yield (
+            "funding_curve",
+            "nothing is funded. Give thresholds, collateral_ratio or haircuts, or remove it",
+        )
     if csa.initial_collateral and csa.substitution:
         yield (
             "initial_collateral",
@@ -55,10 +64,58 @@ def _ignored(csa: Csa) -> Iterator[tuple[str, str]]:
                     f"{term}.{name}",
                     f"{quote(name)} pays its fixed rate alone. Keep one of the two",
                 )
+    yield from _not_posted(csa)
+
+
+def _not_posted(csa: Csa) -> Iterator[tuple[str, str]]:
+    """Terms for collateral that is never posted."""
     if not csa.collateral:
-        for term in ("margins", "floor", "floors", "fixed_rates", "haircuts", "repo_haircuts"):
-            if getattr(csa, term) not in (None, {}):
-                yield term, "at a collateral_ratio of 0 nothing is posted. Remove it"
+        why = (
+            "both thresholds are unlimited, so"
+            if csa.collateral_ratio
+            else "at a collateral_ratio of 0"
+        )
+        for term in _OF_COLLATERAL:
+            if getattr(csa, term) != getattr(_PLAIN, term):
+                yield term, f"{why} nothing is posted. Remove it"
+        return
+    for term, party, posted in zip(
+        ("they_post", "we_post"), ("theirs", "ours"), csa.postable, strict=True
+    ):
+        if getattr(csa, term) and not posted:
+            yield term, f"thresholds.{party} is unlimited. Check which party never posts"
+    for place, name in enumerate(csa.eligible):
+        if name not in csa.collateral and all(csa.postable):
+            yield (
+                f"eligible.{place}",
+                f"{quote(name)} is in neither they_post nor we_post. Add it to one",
+            )
+
+
+def transfers_left_out(use: Use) -> Iterator[Notice]:
+    """An amendment reports what they could move, and no other answer can."""
+    for field, csa in use.csas.items():
+        if field == "csa" and csa.has_transfer_terms:
+            term = "minimum_transfer" if any(csa.minimum_transfer) else "rounding"
+            yield Code.FIELD_IGNORED.notice(
+                f"csa.{term} is ignored, since it moves no rate. An amendment gives what it could "
+                "move, as minimum_transfer_effect."
+            )
+
+
+def ignored_simulation_options(terms: AmendmentTerms, simulated: list[str]) -> Iterator[Notice]:
+    """`simulated` are the fields of the CSAs that are."""
+    given = terms.simulation.model_dump(exclude_defaults=True)
+    if not simulated and given.keys() - ({"seed"} if terms.include_exposure else set()):
+        yield Code.FIELD_IGNORED.notice(
+            "simulation is ignored, since both CSAs are valued on curves. For those, use engine."
+        )
+    if simulated and terms.engine.method not in ("auto", "mc", "intrinsic"):
+        how = "on today's forwards" if terms.engine.method == "spot" else "by simulation"
+        yield Code.FIELD_IGNORED.notice(
+            f"engine is ignored for {' and '.join(simulated)}, since a CSA with no curve is valued "
+            f"{how}."
+        )
 
 
 def ignored_amendment_options(terms: AmendmentTerms, played: list[str]) -> Iterator[Notice]:

@@ -32,6 +32,7 @@ class Use:
         with_volatility: False if the method that was asked for ignores it.
         valuation: Any trades under one of the CSAs, to put amounts in messages.
         book: Any trades.
+        on_paths: Whether their exposure is simulated.
     """
 
     scene: Scene
@@ -43,6 +44,7 @@ class Use:
     with_volatility: bool = True
     valuation: Valuation | None = None
     book: Book | None = None
+    on_paths: bool = False
 
     @property
     def traded(self) -> list[str]:
@@ -120,6 +122,17 @@ class Use:
             coupons[""].update(a for n in self.projections for a in model.of_projection(market, n))
             for growth in moving_periods(self.book, market, model) if self.book else ():
                 coupons[growth.currency].update(growth.rate(market, model).loadings)
+
+        def funded(csa: Csa) -> list[str]:
+            return [a for name in csa.funding for a in model.of_curve(market, name)]
+
+        if self.on_paths:
+            rates = (a for name in self.traded for a in model.of_overnight(name))
+            shared = {*model.of_curve(market, market.base), *rates}.union(*coupons.values())
+            return {
+                id(csa): [sorted(shared.union(csa.factors(market, model), funded(csa)))]
+                for csa in self.csas.values()
+            }
         return {
             id(csa): [
                 sorted({*csa.factors(market, model, name or None), *factors})

@@ -44,7 +44,10 @@ def no_volatility(use: Use) -> Iterator[Notice]:
 def _lacking(use: Use, csa: Csa) -> tuple[list[str], list[str]]:
     """The curves and the currencies with no factor, among those that decide what a CSA earns."""
     market, model = use.scene.market, use.scene.model
-    choice, floored = len(csa.collateral) > 1, csa.floor is not None and bool(csa.collateral)
+    choice, floored = (
+        max(map(len, csa.postable)) > 1,
+        csa.floor is not None and bool(csa.collateral),
+    )
     curves = set(csa.collateral) if choice or floored else set()
     if len({csa.cover(name) for name in csa.collateral}) > 1:
         curves.update(csa.funding)

@@ -3,21 +3,24 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Final, NamedTuple, Self
 
 from app.checks.balances import initial_collateral_returned
 from app.checks.inputs import Use, input_notices
-from app.checks.terms import ignored_amendment_options
+from app.checks.terms import ignored_amendment_options, ignored_simulation_options
 from app.checks.trades import trade_notices
+from app.jobs.exposure import model_in_use, simulation_of, within_budget
 from app.jobs.no_substitution import check_playable, play
 from app.jobs.pricer import Pricer, Solved, horizon_for
 from app.runtime.digest import digest
 from app.schemas.amendments import AmendmentTerms, Compensation, CouponMethod
 from app.schemas.scene import Scene
 from app.schemas.trades import Portfolio, seconds_to_book
-from engines.csa import Csa, FactorModel
-from engines.ctd import auto
+from engines.csa import ByParty, Csa, FactorModel
+from engines.ctd import auto, methods
 from engines.ctd.estimate import DEFAULT_TOLERANCE
+from engines.exposure.amendment import Comparison, Control, Estimate, Simulated
+from engines.exposure.transfers import transfer_effect
 from engines.notices import Notice
 from engines.numerics import Array
 from engines.portfolio.adjustments import Adjustments, FloatingCoupons
@@ -32,6 +35,7 @@ from engines.portfolio.valuation import (
 from engines.posting import discounting
 from engines.posting.no_substitution import Posting, forward_exposure
 
+SIMULATION: Final = "simulation"
 _FIELDS = ("before", "after")
 
 
@@ -53,6 +57,7 @@ class Amended:
         postings: The games of the CSAs without substitution, by their fields.
         terms: The request.
         own_curves: Under each CSA, those of the currencies that do not share its curve.
+        estimate: If a CSA has no curve, the simulation. Its `solved` is then its control variate's.
     """
 
     scene: Scene
@@ -66,6 +71,7 @@ class Amended:
     postings: tuple[tuple[str, Posting], ...] = ()
     terms: AmendmentTerms | None = None
     own_curves: Sequence[Mapping[str, Solved]] = ()
+    estimate: Estimate | None = None
 
     @classmethod
     def of(
@@ -87,6 +93,8 @@ class Amended:
         before = pricing.under(csas[0], free[0], own[0])
         same = _alike(scene, csas, free)
         priced = before, before if same else pricing.under(csas[1], free[1], own[1])
+        estimate = pricing.simulated(csas, [found.side for found in priced])
+        on_curves = [p for p, csa in zip(priced, csas, strict=True) if not pricing.simulates(csa)]
         return cls(
             scene,
             csas,
@@ -94,29 +102,51 @@ class Amended:
             ends,
             [found.solved for found in priced],
             pricing.moving_coupons,
-            Amendment(priced[0].side, priced[1].side),
-            tuple(found.adjustments for found in priced if found.adjustments),
+            estimate.amendment if estimate else Amendment(priced[0].side, priced[1].side),
+            tuple(found.adjustments for found in on_curves if found.adjustments),
             tuple((f, p.posting) for f, p in zip(_FIELDS, priced, strict=True) if p.posting),
             terms,
             own,
+            estimate,
         )
+
+    @property
+    def simulated(self) -> list[bool]:
+        """Whether each CSA is."""
+        return [bool(terms) for terms in self.estimate.terms] if self.estimate else [False, False]
+
+    @property
+    def methods(self) -> list[str]:
+        pairs = zip(self.solved, self.simulated, strict=True)
+        return [SIMULATION if on_paths else curve.estimate.method for curve, on_paths in pairs]
+
+    @property
+    def transfer_effect(self) -> float:
+        """What both CSAs' minimum transfers and rounding could move."""
+        scene, book = self.scene, self.portfolio.book
+        model = model_in_use(scene, self.terms) if self.terms else scene.model
+        return sum(transfer_effect(book, scene.market, model, csa) for csa in self.csas)
 
     @property
     def coupon_method(self) -> CouponMethod:
         """The dearest that any period needed."""
         if not self.moving_coupons:
             return "forward"
+        if self.estimate:
+            return SIMULATION
         used = {name for found in self.adjustments for name in found.methods}
         return "mc" if "mc" in used else "fd" if "fd" in used else "projection"
 
     @property
     def cached(self) -> bool:
-        return all(curve.cached for curve in self.curves)
+        return not self.estimate and all(curve.cached for curve in self.curves)
 
     @property
     def curves(self) -> list[Solved]:
-        """All that were needed."""
-        return [*self.solved, *(curve for own in self.own_curves for curve in own.values())]
+        """All those of the CSAs that have a curve."""
+        owns = self.own_curves or [{}, {}]
+        sides = zip(self.solved, owns, self.simulated, strict=True)
+        return [c for main, own, on_paths in sides if not on_paths for c in (main, *own.values())]
 
     @cached_property
     def use(self) -> Use:
@@ -130,15 +160,16 @@ class Amended:
             with_volatility=not self.terms or self.terms.engine.method not in WITHOUT_VOLATILITY,
             valuation=self.amendment.before.full,
             book=book,
+            on_paths=bool(self.estimate or (self.terms and self.terms.include_exposure)),
         )
 
     def headline(self) -> Compensation:
-        value, errors = self.amendment.compensation, self.amendment.errors
+        value = self.amendment.compensation
         return Compensation(
             compensation=value,
             payer="counterparty" if value > 0 else "us" if value < 0 else "none",
             currency=self.scene.given.currency,
-            error=None if errors is None else errors.sum(),
+            error=self.amendment.error,
         )
 
     def notices(self) -> list[Notice]:
@@ -147,6 +178,12 @@ class Amended:
             notices += initial_collateral_returned(self.use, field, posting)
         if self.terms:
             notices += ignored_amendment_options(self.terms, [field for field, _ in self.postings])
+            on_paths = [
+                f for f, simulated in zip(_FIELDS, self.simulated, strict=True) if simulated
+            ]
+            notices += ignored_simulation_options(self.terms, on_paths)
+        if self.estimate:
+            notices += self.estimate.notices()
         for curve in self.curves:
             notices += curve.estimate.notices(book.times)
         for found in self.adjustments:
@@ -181,11 +218,57 @@ class _Pricing:
             [name for name in self.book.foreign if moves and csa.has_own_curve(market, model, name)]
             for csa in csas
         ]
-        problems = [*map(scene.rates, csas)]
-        for csa, names in zip(csas, own, strict=True):
-            problems += [csa.rates_at_forward_fx(market, model, name) for name in names]
-        solved = iter(self.pricer.curves(problems, self.book.horizon, self.terms.engine.options()))
-        return [next(solved) for _ in csas], [{n: next(solved) for n in names} for names in own]
+        options = [self._options(csa) for csa in csas]
+        solved = {}
+        for each in dict.fromkeys(options):
+            problems = {
+                (place, name): csa.rates_at_forward_fx(market, model, name)
+                if name
+                else scene.rates(csa)
+                for place, csa in enumerate(csas)
+                for name in ("", *own[place])
+                if options[place] == each
+            }
+            curves = self.pricer.curves(list(problems.values()), self.book.horizon, each)
+            solved |= dict(zip(problems, curves, strict=True))
+        return (
+            [solved[place, ""] for place in range(len(csas))],
+            [{name: solved[place, name] for name in names} for place, names in enumerate(own)],
+        )
+
+    def simulates(self, csa: Csa) -> bool:
+        return bool(self.book.horizon) and not csa.has_curve
+
+    def simulated(self, csas: list[Csa], on_curves: list[Side]) -> Estimate | None:
+        """From each CSA's value on its curve, or on that of the nearest CSA that has one."""
+        if not any(map(self.simulates, csas)):
+            return None
+        terms, budget = self.terms, self.pricer.settings.work_budget_seconds
+        given, sides = terms.simulation.under(terms.engine), list[Side | Simulated](on_curves)
+        controls = [csa.posting(csa.collateral) for csa in csas]
+        for place, csa in enumerate(csas):
+            if self.simulates(csa):
+                bounded = given.control_variate and on_curves[place].errors is not None
+                control = Control(controls[place], on_curves[place]) if bounded else None
+                sides[place] = Simulated(csa, control)
+        if _same_terms(*csas):
+            sides[1] = sides[0]
+        used = [
+            c
+            for csa, each in zip(csas, controls, strict=True)
+            if self.simulates(csa)
+            for c in (csa, each)
+        ]
+        with within_budget(terms):
+            simulation = simulation_of(self.scene, terms, self.book, used)
+            return Comparison(simulation, sides, given.options(terms.engine, budget)).estimate()
+
+    def _options(self, csa: Csa) -> methods.Options:
+        """A control variate needs an error bound, whatever method was asked for."""
+        engine = self.terms.engine
+        if self.simulates(csa) and engine.method not in ("auto", *WITHOUT_VOLATILITY):
+            return auto.Options()
+        return engine.options()
 
     def under(self, csa: Csa, free: Solved, own: Mapping[str, Solved]) -> _Priced:
         """From the CSA's part of `curves`."""
@@ -222,7 +305,18 @@ class _Pricing:
 
 def _is_played(csa: Csa) -> bool:
     """Whether it has a choice but no substitution, and so the curve of its game on the book."""
-    return not csa.substitution and len(csa.eligible) > 1
+    return not csa.substitution and len(csa.collateral) > 1
+
+
+def _same_terms(first: Csa, second: Csa) -> bool:
+    """Whether they differ only in the order of names, and in terms that no value includes."""
+
+    def valued(csa: Csa) -> object:
+        rest = replace(csa.posting(()), eligible=(), minimum_transfer=ByParty(), rounding=0.0)
+        amounts = csa.thresholds, csa.independent_amount, csa.collateral_ratio
+        return [*map(set, csa.postable)], amounts, csa.substitution, rest
+
+    return valued(first) == valued(second)
 
 
 def _alike(scene: Scene, csas: list[Csa], free: list[Solved]) -> bool:

@@ -10,6 +10,7 @@ from pydantic import TypeAdapter
 from pydantic_core import to_json
 
 from app.jobs.amending import Amended
+from app.jobs.exposure import exposure_profile, simulation_used
 from app.jobs.flows import list_flows
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
@@ -23,6 +24,7 @@ from app.schemas.amendments import (
 )
 from app.schemas.answers import Written, caveats
 from app.schemas.conventions import conventions_used, leg_conventions_used
+from app.schemas.exposure import ExposureProfile
 from app.schemas.scene import Scene
 from app.schemas.trades import Portfolio
 from engines.numerics import Array
@@ -73,9 +75,13 @@ def _answer(amended: Amended, trades: list[TradeValue]) -> AmendmentResponse:
         time_value=amendment.compensation - amendment.intrinsic,
         pv_before=amendment.before.value,
         pv_after=amendment.after.value,
-        method_before=amended.solved[0].estimate.method,
-        method_after=amended.solved[1].estimate.method,
+        method_before=amended.methods[0],
+        method_after=amended.methods[1],
         coupon_method=amended.coupon_method,
+        threshold_value=amendment.threshold_value,
+        minimum_transfer_effect=amended.transfer_effect,
+        simulation=amended.estimate and simulation_used(amended.estimate),
+        exposure=_exposure(amended),
         by_maturity=list(_buckets(amended)),
         by_currency=list(_currencies(amended)),
         trades=trades,
@@ -83,9 +89,16 @@ def _answer(amended: Amended, trades: list[TradeValue]) -> AmendmentResponse:
     )
 
 
+def _exposure(amended: Amended) -> ExposureProfile | None:
+    if not (amended.terms and amended.terms.include_exposure):
+        return None
+    return exposure_profile(amended.scene, amended.terms, amended.portfolio.book, amended.csas)
+
+
 def _buckets(amended: Amended) -> Iterator[Bucket]:
     ends = amended.bucket_ends
     values, intrinsic, errors = amended.amendment.by_maturity(ends)
+    apart = amended.amendment.thresholds_by_maturity(ends)[0]
     for k, end in enumerate(ends):
         yield Bucket(
             start=ends[k - 1] if k else 0.0,
@@ -94,6 +107,7 @@ def _buckets(amended: Amended) -> Iterator[Bucket]:
             intrinsic=intrinsic[k],
             time_value=values[k] - intrinsic[k],
             error=None if errors is None else errors[k],
+            threshold_value=apart[k],
         )
 
 
@@ -102,7 +116,7 @@ def _currencies(amended: Amended) -> Iterator[CurrencyValue]:
     book = amended.portfolio.book
     paid_in = set(np.flatnonzero(np.bincount(book.periods.paid_in)).tolist()) or {0}
     for place, (before, after, intrinsic) in enumerate(amended.amendment.by_currency().T.tolist()):
-        if place in paid_in:
+        if place in paid_in or before or after or intrinsic:
             yield CurrencyValue(
                 currency=book.currencies[place] or amended.scene.given.currency,
                 pv_before=before,

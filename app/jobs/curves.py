@@ -6,6 +6,7 @@ from app.jobs.pricer import Pricer
 from app.problems import InputError
 from app.runtime.digest import digest
 from app.schemas.answers import caveats
+from app.schemas.csa import term_without_curve
 from app.schemas.curves import Cheapest, CurveItem, CurveRequest, CurveResponse
 from app.schemas.exhibits import CurveExhibit
 from app.schemas.market import fold
@@ -22,6 +23,12 @@ def price_curve(request: CurveRequest, pricer: Pricer) -> Outcome[CurveResponse]
 
 def price_curve_in(scene: Scene, item: CurveItem, pricer: Pricer) -> Outcome[CurveResponse]:
     csa = scene.csa(item.csa, "csa")
+    if not csa.has_curve:
+        raise InputError(
+            f"csa.{term_without_curve(csa)}",
+            "With this term the rate that discounts a trade depends on the whole book's value, so "
+            "the CSA has no curve. Post it with its trades to /v1/amendments.",
+        )
     if not csa.substitution:
         message = "Without substitution the curve depends on the exposure."
         raise InputError("csa.substitution", f"{message} Post it to /v1/no-substitution.")

@@ -12,6 +12,7 @@ from app.schemas.conventions import LegConventions, SwapConventions
 from app.schemas.csa import CsaInput
 from app.schemas.curve_forms import Pillars
 from app.schemas.engine import AutoEngine, Engine
+from app.schemas.exposure import ExposureProfile, SimulationOptions, SimulationUsed
 from app.schemas.fields import CALLS_PER_YEAR, CallsPerYear, Flag, Schema, Time
 from app.schemas.fixings import MissingFixings
 from app.schemas.scene import SceneInput
@@ -25,7 +26,7 @@ _STANDARD_BUCKETS: list[float | str] = [
     f"{years}Y" for years in (1, 2, 5, 10, 15, 20, 30, 40, 50, 70, 100)
 ]
 
-CouponMethod = Literal["forward", "projection", "fd", "mc"]
+CouponMethod = Literal["forward", "projection", "fd", "mc", "simulation"]
 
 
 class AmendmentTerms(Schema):
@@ -45,6 +46,11 @@ class AmendmentTerms(Schema):
     missing_fixings: MissingFixings | None = None
     """If a period has begun and neither its trade nor `market.fixings` has its rate: `refuse`, or
     `estimate` it as its curve's first forward, with a warning. Default: the market's setting."""
+    simulation: SimulationOptions = SimulationOptions()
+    """For a CSA with thresholds or with other collateral for each party: its paths and steps."""
+    include_exposure: Flag = False
+    """Whether an amendment's answer has `exposure`. Its CSV is then that table, and its chart and
+    report show it."""
 
     def bucket_ends(self, clock: Clock, last_flow: float) -> Array:
         if self.buckets is None:
@@ -138,18 +144,22 @@ class TradeValue(Split):
 
 
 class Bucket(Split):
-    """The flows paid after `start`, up to and including `end`."""
+    """The flows paid after `start`, up to and including `end`, and the threshold value that is
+    earned in that time."""
 
     start: float
     """In years from today."""
     end: float
     """In years from today."""
     error: float | None
-    """A bound on the numerical error, in the market's currency; null if the method has none."""
+    """A bound on the numerical error, in the market's currency; null if the method has none, or if
+    the exposure is simulated."""
+    threshold_value: float = 0.0
+    """The part of `compensation` that belongs to no flow, in the market's currency."""
 
 
 class CurrencyValue(Split):
-    """The flows that are paid in one currency."""
+    """The flows that are paid in one currency. The market's also has the threshold value."""
 
     currency: str
     """Its name. The amounts here are in the market's currency all the same."""
@@ -184,12 +194,22 @@ class AmendmentResponse(Compensation):
     pv_after: float
     """The trades' value under the CSA proposed, in `currency`."""
     method_before: str
-    """The method that produced the curve of the CSA in force."""
+    """The method that produced the curve of the CSA in force; `simulation` if it has none."""
     method_after: str
-    """The method that produced the curve of the CSA proposed."""
+    """The same for the CSA proposed."""
     coupon_method: CouponMethod
     """How floating coupons were valued: at their forwards; or, if their curve has a factor, as
-    moving with the discounting, by the dearest method that any period needed."""
+    moving with the discounting, by the dearest method that any period needed, or on the paths."""
+    threshold_value: float = 0.0
+    """What thresholds and independent amounts add to the trades' shares, in `currency`. With them
+    it makes the compensation."""
+    minimum_transfer_effect: float = 0.0
+    """The most that both CSAs' minimum transfers and rounding could move the compensation either
+    way, in `currency`. It is part of neither the compensation nor `error`."""
+    simulation: SimulationUsed | None = None
+    """If a CSA has no curve, how its exposure was simulated."""
+    exposure: ExposureProfile | None = None
+    """With `include_exposure`, the trades' value through time, and the collateral under each CSA."""
     by_maturity: list[Bucket]
     """The compensation by when the flows are paid."""
     by_currency: list[CurrencyValue] = Field(default_factory=list)

@@ -1,14 +1,25 @@
 """A CSA's terms."""
 
+import math
 from itertools import count
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag
 
 from app.problems import InputError, listing, quote
-from app.schemas.fields import MAX_COLLATERALS, Amount, Flag, Key, Name, Number, Rate, Schema
+from app.schemas.fields import (
+    MAX_AMOUNT,
+    MAX_COLLATERALS,
+    Amount,
+    Flag,
+    Key,
+    Name,
+    Number,
+    Rate,
+    Schema,
+)
 from app.schemas.market import Names
-from engines.csa import Csa, Market
+from engines.csa import ByParty, Csa, Market
 
 # Beyond this a collateral's weight, and so its volatility, is past any that a method can value.
 MAX_HAIRCUT = 0.99
@@ -28,6 +39,54 @@ Haircut = Annotated[
     Number, Field(ge=0, json_schema_extra={"maximum": MAX_HAIRCUT}), AfterValidator(_below_one)
 ]
 _BY_COLLATERAL = Field(max_length=MAX_COLLATERALS)
+Size = Annotated[Number, Field(ge=0, le=MAX_AMOUNT)]
+
+
+def _unlimited(text: str) -> str:
+    if text.strip().lower() != "unlimited":
+        raise ValueError(
+            f"{quote(text)} is not a threshold. Write an amount with no quotes, such as 5000000, or "
+            '"unlimited" for a party that never posts.'
+        )
+    return "unlimited"
+
+
+Threshold = Annotated[
+    Annotated[Size, Tag("<number>")]
+    | Annotated[Literal["unlimited"], BeforeValidator(_unlimited), Tag("<text>")],
+    Discriminator(lambda value: "<text>" if isinstance(value, str) else "<number>"),
+]
+
+
+class Thresholds(Schema):
+    """What each party may owe before it posts, in the market's currency; or `unlimited` if it never
+    posts."""
+
+    theirs: Threshold = 0.0
+    """The counterparty's. It posts what it owes us above this."""
+    ours: Threshold = 0.0
+    """Our own. We post what we owe above this."""
+
+    def resolve(self) -> ByParty:
+        given = self.theirs, self.ours
+        return ByParty._make(math.inf if isinstance(size, str) else size for size in given)
+
+
+class MinimumTransfers(Schema):
+    """In the market's currency."""
+
+    theirs: Size = 0.0
+    """The least that the counterparty transfers."""
+    ours: Size = 0.0
+    """The least that we transfer."""
+
+
+def _form_of_minimum(value: Any) -> str:
+    return "<MinimumTransfers>" if isinstance(value, dict | MinimumTransfers) else "<number>"
+
+
+_NO_THRESHOLDS = Thresholds()
+_Postable = Annotated[list[Name], Field(max_length=MAX_COLLATERALS)] | None
 
 
 class CsaInput(Schema):
@@ -43,8 +102,8 @@ class CsaInput(Schema):
     collateral_ratio: Annotated[Number, Field(ge=0, le=1)] = 1.0
     """The share of the exposure that is collateralised, from 0 to 1."""
     funding_curve: Name | None = None
-    """The name of the curve that funds what is not collateralised, and haircuts. Needed when the
-    ratio is below 1. Default for haircuts: the base."""
+    """The name of the curve that funds what is not collateralised, and haircuts. Needed with
+    thresholds, an independent amount or a ratio below 1. Default for haircuts: the base."""
     substitution: Flag = True
     """Whether posted collateral may be swapped at will. False applies to amendments, with up to
     two collaterals."""
@@ -64,6 +123,23 @@ class CsaInput(Schema):
     """By collateral: what the repo market takes off its value, as a decimal."""
     margin_day_count: Literal["ACT/365F", "ACT/360"] = "ACT/365F"
     """How margins, floors and fixed rates accrue. `ACT/360` scales them by 365/360."""
+    thresholds: Thresholds = _NO_THRESHOLDS
+    """What each party may owe before it posts. Such a CSA has no curve: post it in an amendment."""
+    independent_amount: Amount = 0.0
+    """Added to the trades' value before thresholds apply, in the market's currency. Positive means
+    that we hold it."""
+    they_post: _Postable = None
+    """What the counterparty may post, if not all of `eligible`."""
+    we_post: _Postable = None
+    """What we may post, if not all of `eligible`."""
+    minimum_transfer: Annotated[
+        Annotated[Size, Tag("<number>")] | Annotated[MinimumTransfers, Tag("<MinimumTransfers>")],
+        Discriminator(_form_of_minimum),
+    ] = 0.0
+    """The least that is transferred, in the market's currency, for both parties or for each. No
+    value includes it; an amendment reports what it could move."""
+    rounding: Size = 0.0
+    """What transfers are rounded to, in the market's currency. It is treated as a minimum is."""
 
     def resolve(self, names: Names, field: str, market: Market | None = None) -> Csa:
         """With `market`, a floor or a fixed rate is checked to be on cash."""
@@ -83,12 +159,15 @@ class CsaInput(Schema):
             message = "These balances differ in sign, but only one party posts at a time."
             raise InputError(f"{field}.initial_collateral", f"{message} Positive means we hold it.")
         funding = self.funding_curve and names.find(self.funding_curve, f"{field}.funding_curve")
-        if self.collateral_ratio < 1 and not funding:
+        if self.collateral_ratio < 1 and not funding and self.thresholds == _NO_THRESHOLDS:
             message = (
                 f"At a collateral_ratio of {self.collateral_ratio:g}, the rest must be funded."
             )
             raise InputError(f"{field}.funding_curve", f"{message} Name the curve for that.")
-        return Csa(
+        minimum = self.minimum_transfer
+        if not isinstance(minimum, MinimumTransfers):
+            minimum = MinimumTransfers(theirs=minimum, ours=minimum)
+        csa = Csa(
             tuple(eligible),
             margins,
             self.floor,
@@ -101,7 +180,56 @@ class CsaInput(Schema):
             haircuts=by_collateral("haircuts"),
             repo_haircuts=by_collateral("repo_haircuts"),
             margin_accrual=365 / 360 if self.margin_day_count == "ACT/360" else 1.0,
+            thresholds=self.thresholds.resolve(),
+            independent_amount=self.independent_amount,
+            they_post=_postable(self.they_post, eligible, names, f"{field}.they_post"),
+            we_post=_postable(self.we_post, eligible, names, f"{field}.we_post"),
+            minimum_transfer=ByParty(minimum.theirs, minimum.ours),
+            rounding=self.rounding,
         )
+        _check_thresholds(csa, field)
+        return csa
+
+
+def term_without_curve(csa: Csa) -> str:
+    """The field that leaves a CSA with no curve."""
+    if csa.has_thresholds:
+        return "thresholds" if any(csa.thresholds) else "independent_amount"
+    return "they_post" if set(csa.postable[0]) < set(csa.eligible) else "we_post"
+
+
+def _postable(
+    given: list[str] | None, eligible: list[str], names: Names, field: str
+) -> tuple[str, ...] | None:
+    if given is None:
+        return None
+    if not given:
+        party = "theirs" if field.endswith("they_post") else "ours"
+        message = f'For a party that never posts, set thresholds.{party} to "unlimited".'
+        raise InputError(field, f"This list is empty. {message}")
+    found = names.find_all(given, (f"{field}.{i}" for i in count()))
+    for place, name in enumerate(found):
+        if name not in eligible:
+            message = f"{quote(name)} is not eligible. Remove it, or add it to {listing(eligible)}."
+            raise InputError(f"{field}.{place}", message)
+    return tuple(found)
+
+
+def _check_thresholds(csa: Csa, field: str) -> None:
+    if not csa.has_thresholds:
+        return
+    term = term_without_curve(csa)
+    if csa.collateral_ratio < 1:
+        raise InputError(
+            f"{field}.{term}",
+            f"{term} and collateral_ratio are two ways to say what is not collateralised, and no "
+            "CSA has both. Remove collateral_ratio, which only stands in for the other.",
+        )
+    if not csa.funding_curve:
+        message = (
+            f"With {term} the collateral differs from the trades' value, and the gap is funded."
+        )
+        raise InputError(f"{field}.funding_curve", f"{message} Name the curve for that.")
 
 
 def _check_eligible(name: str, eligible: list[str], field: str) -> None:

@@ -117,7 +117,7 @@ class ModelInput(Schema):
     with that of the market's currency; the others matter to floors and fixed rates."""
     fx: Annotated[dict[Key, FxFactorInput], _BY_NAME] = Field(default_factory=dict)
     """The volatility of each other currency's FX rate. FX is correlated only with FX, so no curve
-    depends on it."""
+    depends on it. A simulated exposure does."""
 
     def resolve(self, names: Names, market: ResolvedMarket | None = None) -> FactorModel:
         """`market` is needed for `rates`, `fx`, and pillars that are dates."""
@@ -143,7 +143,13 @@ class ModelInput(Schema):
         correlations = self._correlations(names, prefixed, set(factors), set(fx.values()))
         _check_matrix(FactorModel(factors | dict.fromkeys(fx.values(), Factor()), correlations))
         gaussian = {pair: value for pair, value in correlations.items() if pair <= factors.keys()}
-        return FactorModel(factors, gaussian, self.fit_curves, rates)
+        volatilities = dict(zip(fx, (given.volatility for given in self.fx.values()), strict=True))
+        of_fx = {
+            frozenset(name.removeprefix(FX) for name in pair): value
+            for pair, value in correlations.items()
+            if not pair & factors.keys()
+        }
+        return FactorModel(factors, gaussian, self.fit_curves, rates, volatilities, of_fx)
 
     def _correlations(
         self, names: Names, prefixed: dict[str, str], gaussian: set[str], fx: set[str]

@@ -20,22 +20,29 @@ _building = threading.Lock()
 
 
 def sobol(dimensions: int, count: int, seed: int) -> NDArray[np.uint32]:
-    """Scrambled Sobol points as 32-bit fractions, shape (count, dimensions).
+    """Scrambled Sobol points as 32-bit fractions, shape (count, dimensions)."""
+    points, directions = scrambled_sobol(dimensions, (count - 1).bit_length(), seed)
+    for direction in directions:
+        points = np.concatenate((points, points ^ direction))
+    return points[:count]
+
+
+def scrambled_sobol(
+    dimensions: int, bits: int, seed: int
+) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
+    """The first point, shape (1, dimensions), and what each bit of a point's number flips in it.
 
     SciPy has this, but importing scipy.stats for it costs every process 40 MB and a second. So
     QuantLib's direction numbers are given Matousek's scrambling here: each bit is flipped by a
     random choice of the bits above it, and then by a random shift.
     """
     rng = np.random.default_rng(seed)
-    directions = _directions(dimensions, (count - 1).bit_length())
+    directions = _directions(dimensions, bits)
     scrambled = np.zeros_like(directions)
     for bit in range(32):
         column = rng.integers(2**bit, 2 ** (bit + 1), dimensions, dtype=np.uint32)
         scrambled ^= ((directions >> np.uint32(bit)) & np.uint32(1)) * column
-    points = rng.integers(2**32, size=(1, dimensions), dtype=np.uint32)
-    for direction in scrambled:
-        points = np.concatenate((points, points ^ direction))
-    return points[:count]
+    return rng.integers(2**32, size=(1, dimensions), dtype=np.uint32), scrambled
 
 
 @lru_cache(maxsize=32)

@@ -21,6 +21,19 @@ class Shares(NamedTuple):
     by_trade: Array
 
 
+class Accrued(NamedTuple):
+    """Value that belongs to no flow, by the time at which it is earned."""
+
+    times: Array
+    values: Array
+
+    def by_maturity(self, ends: Array) -> Array:
+        return total(ends.searchsorted(self.times), self.values, len(ends))
+
+
+NOTHING_ACCRUED = Accrued(np.zeros(0), np.zeros(0))
+
+
 @dataclass(frozen=True, eq=False)
 class Side:
     """The book under one CSA: in full, and if today's forwards came true.
@@ -28,12 +41,16 @@ class Side:
     Attributes:
         errors: A bound for each payment time; None if the method has none.
         shares: In full and intrinsic, if the trades' parts are not their values on its curve.
+        thresholds: What thresholds and an independent amount add to the trades' values in `full`.
+        intrinsic_thresholds: The same for `intrinsic`.
     """
 
     full: Valuation
     intrinsic: Valuation
     errors: Array | None
     shares: tuple[Shares, Shares] | None = None
+    thresholds: Accrued = NOTHING_ACCRUED
+    intrinsic_thresholds: Accrued = NOTHING_ACCRUED
 
     @classmethod
     def of(
@@ -52,7 +69,11 @@ class Side:
 
     @property
     def value(self) -> float:
-        return self.full.value
+        return self.full.value + float(self.thresholds.values.sum())
+
+    @property
+    def intrinsic_value(self) -> float:
+        return self.intrinsic.value + float(self.intrinsic_thresholds.values.sum())
 
     @property
     def full_shares(self) -> Shares:
@@ -65,10 +86,15 @@ class Side:
 
 @dataclass(frozen=True, eq=False)
 class Amendment:
-    """Compensation is what we lose by the change. One Side given twice means no change."""
+    """Compensation is what we lose by the change. One Side given twice means no change.
+
+    Attributes:
+        joint_error: If a side is simulated, a bound on the compensation's error as a whole.
+    """
 
     before: Side
     after: Side
+    joint_error: float | None = None
 
     @property
     def compensation(self) -> float:
@@ -80,7 +106,16 @@ class Amendment:
 
     @property
     def intrinsic(self) -> float:
-        return self.before.intrinsic.value - self.after.intrinsic.value
+        return self.before.intrinsic_value - self.after.intrinsic_value
+
+    @property
+    def threshold_value(self) -> float:
+        """The part of the compensation that belongs to no trade."""
+        return float(self.before.thresholds.values.sum() - self.after.thresholds.values.sum())
+
+    @property
+    def error(self) -> float | None:
+        return self.joint_error if self.errors is None else float(self.errors.sum())
 
     @property
     def errors(self) -> Array | None:
@@ -95,19 +130,31 @@ class Amendment:
         buckets, errors = ends.searchsorted(times), self.errors
         full = self.before.full.by_period - self.after.full.by_period
         intrinsic = self.before.intrinsic.by_period - self.after.intrinsic.by_period
+        apart = self.thresholds_by_maturity(ends)
         return (
-            total(buckets[slots], full, len(ends)),
-            total(buckets[slots], intrinsic, len(ends)),
+            total(buckets[slots], full, len(ends)) + apart[0],
+            total(buckets[slots], intrinsic, len(ends)) + apart[1],
             None if errors is None else total(buckets, errors, len(ends)),
         )
 
+    def thresholds_by_maturity(self, ends: Array) -> tuple[Array, Array]:
+        """The threshold value that is earned up to each end: in full, and intrinsic."""
+        before, after = (
+            np.array([s.thresholds.by_maturity(ends), s.intrinsic_thresholds.by_maturity(ends)])
+            for s in (self.before, self.after)
+        )
+        return before[0] - after[0], before[1] - after[1]
+
     def by_currency(self) -> Array:
         """Rows of the values before and after and of the intrinsic compensation, with a column for
-        what is paid in each of the book's currencies."""
+        what is paid in each of the book's currencies. Thresholds count in the market's."""
         book = self.before.full.book
         intrinsic = self.before.intrinsic.by_period - self.after.intrinsic.by_period
         rows = self.before.full.by_period, self.after.full.by_period, intrinsic
-        return np.array([total(book.periods.paid_in, row, len(book.currencies)) for row in rows])
+        found = np.array([total(book.periods.paid_in, row, len(book.currencies)) for row in rows])
+        found[:2, 0] += [side.thresholds.values.sum() for side in (self.before, self.after)]
+        found[2, 0] += self.thresholds_by_maturity(np.array([np.inf]))[1][0]
+        return found
 
     def fx_exposures(self) -> Array:
         """The part of the compensation that is in proportion to each of the book's currencies' FX

@@ -1,0 +1,1 @@
+"""Paths of the market, a book's value on them, and CSAs that have no curve."""

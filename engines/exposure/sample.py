@@ -1,0 +1,138 @@
+"""Sums over paths of some CSAs' values, and of what shows their errors."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from engines.exposure.draws import REPLICATES, Points
+from engines.exposure.equation import Guide, settle
+from engines.exposure.simulation import Block, Stage, Terms
+from engines.numerics import Array
+from engines.portfolio.amendment import Accrued
+
+# The biases are measured on up to this many points of each replicate.
+_CHECKED_POINTS = 512
+# Student's t at 99.5%, on the replicates less their mean and two fitted weights.
+_STUDENT = 3.37
+
+
+class Errors(NamedTuple):
+    """Of a sum of values: from sampling, from the steps, and from choosing regions by estimates."""
+
+    sampling: float
+    steps: float
+    regions: float
+
+
+class Sample:
+    """CSAs on the same paths, which can be added to.
+
+    Values are U, over the book's value under the base collateral. A `mix` has a weight for each CSA.
+    """
+
+    def __init__(self, terms: Sequence[Terms], coarse: Stage | None = None) -> None:
+        """`coarse` has some of the nodes of the terms' stage, to show the error of its steps."""
+        self.terms, self.stage, self.points = terms, terms[0].stage, 0
+        if nonlinear := [each for each in terms if not each.is_linear]:
+            pilot = self.stage.draw(self.stage.pilot_points)
+            for each in nonlinear:
+                each.fit(pilot)
+        self._coarse = [each.on(coarse) for each in terms] if coarse else []
+        self._replicates = REPLICATES if self.stage.simulation.layout.rows else 1
+        halves = len(self.stage.halves)
+        self._values = np.zeros((len(terms), self._replicates))
+        self._biases = np.zeros((2, len(terms), self._replicates))
+        self._apart, self._sizes = np.zeros((len(terms), halves)), np.zeros((2, halves))
+        self._moments = self.stage.book_value.no_moments(len(terms))
+
+    @property
+    def paths(self) -> int:
+        return self.points * self._replicates
+
+    def cost(self, points: int, afresh: bool = False) -> float:
+        """Estimated core-seconds to extend to this many, or to draw as many `afresh`."""
+        each = self.stage.cost + sum(t.cost + 0.5 * self.stage.book_value.cost for t in self.terms)
+        done = 0 if afresh else self.points
+        checked = min(points, _CHECKED_POINTS) - min(done, _CHECKED_POINTS)
+        return self._replicates * each * (points - done + 0.6 * checked)
+
+    def extend(self, points: int) -> None:
+        """To this many points of each replicate, which is a power of two."""
+        for block in self.stage.points(self.points, points):
+            self._add(block)
+        self.points = points if self._replicates > 1 else 1
+
+    def value(self, mix: Array) -> float:
+        return float(mix @ self._values.sum(axis=1)) / self.paths
+
+    def by_claim(self, mix: Array) -> Array:
+        """What each claim adds to `value`, for each unit of its price."""
+        return self.stage.book_value.by_claim(self._moments, mix / self.paths)
+
+    def apart(self, mix: Array) -> Accrued:
+        """The rest of `value`."""
+        return Accrued(self.stage.middles, mix @ self._apart / self.paths)
+
+    def annuity(self, amount: float = 0.0) -> float:
+        """The value today of a rate of 1 on the size of the exposure, and on an amount besides."""
+        return float(self._held(amount) @ self.stage.halves)
+
+    def errors(self, mix: Array) -> Errors:
+        """A halved step leaves a quarter of the error, or half if dates are moved to nodes. So the
+        distance to the coarse grid covers it."""
+        checked = min(self.points, _CHECKED_POINTS)
+        steps, regions = (abs(mean) + doubt for mean, doubt in _means(mix @ self._biases / checked))
+        for weight, terms in zip(mix.tolist(), self.terms, strict=True):
+            left_out = np.max([excess.left_out for excess in terms.excesses], axis=0)
+            steps += abs(weight) * float(left_out @ self._held(terms.csa.independent_amount))
+        return Errors(self.sampling_error(mix), steps, regions)
+
+    def sampling_error(self, mix: Array) -> float:
+        return _STUDENT * _means(mix @ self._values[None] / self.points)[0][1]
+
+    def _held(self, amount: float) -> Array:
+        return np.asarray(self._sizes[0] + abs(amount) * self._sizes[1]) / self.paths
+
+    def _add(self, points: Points) -> None:
+        stage, block = self.stage, self.stage.draw(points)
+        exposures, checked = block.exposures, points.start < _CHECKED_POINTS
+        weights = np.zeros((len(self.terms), len(stage.times), 2, points.count))
+        spare = np.empty_like(exposures.values)
+        coarse = self._coarse_block(block) if checked and self._coarse else None
+        for place, terms in enumerate(self.terms):
+            earnings, by_half = terms.earnings(block), weights[place].reshape(-1, points.count)
+            guide = terms.guide(block, earnings)
+            of_flows, apart = settle(exposures, earnings, terms.bounds, guide, by_half[1:-1])
+            value = of_flows + apart.sum()
+            self._values[place, points.replicate] += value
+            self._apart[place] += apart
+            if coarse:
+                other = self._coarse_value(self._coarse[place], coarse, guide, spare)
+                self._biases[0, place, points.replicate] += other - value
+            if checked and terms.regression and points.count > 1:
+                blur = terms.regression.doubts[:, None] * np.resize([1, -1], points.count)
+                blurred = guide._replace(estimates=guide.estimates + blur)
+                of_flows, apart = settle(exposures, earnings, terms.bounds, blurred, spare)
+                self._biases[1, place, points.replicate] += of_flows + apart.sum() - value
+        stage.book_value.add_moments(exposures.states, weights, self._moments)
+        discounts = exposures.discounts[stage.nodes]
+        sizes = np.einsum("hp,hp->h", np.abs(exposures.values, out=spare), discounts)
+        self._sizes += sizes, discounts.sum(axis=1)
+
+    def _coarse_block(self, block: Block) -> Block:
+        coarse = self._coarse[0].stage
+        return coarse.block(block.exposures.states[self.stage.times.searchsorted(coarse.times)])
+
+    def _coarse_value(self, terms: Terms, block: Block, fine: Guide, spare: Array) -> float:
+        exposures, nodes = block.exposures, self.stage.times.searchsorted(terms.stage.times)
+        guide, weights = Guide(exposures.values, fine.estimates[nodes]), spare[: 2 * len(nodes) - 2]
+        of_flows, apart = settle(exposures, terms.earnings(block), terms.bounds, guide, weights)
+        return of_flows + float(apart.sum())
+
+
+def _means(rows: Array) -> list[tuple[float, float]]:
+    """Each row's mean over the replicates, and the standard error of that."""
+    count = rows.shape[1]
+    doubts = rows.std(axis=1) / np.sqrt(max(count - 1, 1))
+    return list(zip(rows.mean(axis=1).tolist(), doubts.tolist(), strict=True))

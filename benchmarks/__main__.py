@@ -10,8 +10,8 @@ import sys
 from pathlib import Path
 
 _BENCHMARKS = (
-    "accuracy", "speed", "published", "scaling", "books", "markets", "posting", "market_data",
-    "load", "error_bounds",
+    "accuracy", "speed", "published", "scaling", "books", "markets", "exposure", "posting",
+    "market_data", "load", "error_bounds", "exposure_bounds",
 )  # fmt: skip
 _ROOT = Path(__file__).parent.parent
 

@@ -65,3 +65,10 @@ class Resolved:
 
     def rates(self) -> GaussianRates:
         return self.csa.rates(self.scene.market, self.scene.model, self.currency)
+
+
+@cache
+def threshold_books() -> dict[str, dict[str, Any]]:
+    """Amendments that have no curve, each with its compensation by finite differences."""
+    cases = json.loads((ROOT / "tests/data/threshold_books.json").read_text())
+    return {case["name"]: case for case in cases}

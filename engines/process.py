@@ -110,7 +110,7 @@ def lagged_covariances(process: Process, times: Array) -> Array:
 
 @kernel
 def joint_moments(process: Process, times: Array) -> Array:
-    """Cov(x, x), Cov(x, I) and Cov(I, I), with I the integral of x: (times, 3, factors, factors)."""
+    """Cov(x, x), Cov(x, I) and Cov(I, I) for the integrals I: (times, 3, factors, factors)."""
     size = len(process.mean_reversion)
     found = np.empty((len(times), 3, size, size))
     at_starts, work = _at_starts(process), np.empty((3, size))

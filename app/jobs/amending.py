@@ -19,7 +19,8 @@ from app.schemas.trades import Portfolio, seconds_to_book
 from engines.csa import ByParty, Csa, FactorModel
 from engines.ctd import auto, methods
 from engines.ctd.estimate import DEFAULT_TOLERANCE
-from engines.exposure.amendment import Comparison, Control, Estimate, Simulated
+from engines.exposure.amendment import Comparison, Estimate
+from engines.exposure.controls import Agreement
 from engines.exposure.transfers import transfer_effect
 from engines.notices import Notice
 from engines.numerics import Array
@@ -178,9 +179,7 @@ class Amended:
             notices += initial_collateral_returned(self.use, field, posting)
         if self.terms:
             notices += ignored_amendment_options(self.terms, [field for field, _ in self.postings])
-            on_paths = [
-                f for f, simulated in zip(_FIELDS, self.simulated, strict=True) if simulated
-            ]
+            on_paths = [field for field, csa in self.use.csas.items() if not csa.has_curve]
             notices += ignored_simulation_options(self.terms, on_paths)
         if self.estimate:
             notices += self.estimate.notices()
@@ -219,7 +218,7 @@ class _Pricing:
             for csa in csas
         ]
         options = [self._options(csa) for csa in csas]
-        solved = {}
+        solved: dict[tuple[int, str], Solved] = {}
         for each in dict.fromkeys(options):
             problems = {
                 (place, name): csa.rates_at_forward_fx(market, model, name)
@@ -244,24 +243,13 @@ class _Pricing:
         if not any(map(self.simulates, csas)):
             return None
         terms, budget = self.terms, self.pricer.settings.work_budget_seconds
-        given, sides = terms.simulation.under(terms.engine), list[Side | Simulated](on_curves)
-        controls = [csa.posting(csa.collateral) for csa in csas]
-        for place, csa in enumerate(csas):
-            if self.simulates(csa):
-                bounded = given.control_variate and on_curves[place].errors is not None
-                control = Control(controls[place], on_curves[place]) if bounded else None
-                sides[place] = Simulated(csa, control)
+        sides = [Agreement(*pair) for pair in zip(csas, on_curves, strict=True)]
         if _same_terms(*csas):
             sides[1] = sides[0]
-        used = [
-            c
-            for csa, each in zip(csas, controls, strict=True)
-            if self.simulates(csa)
-            for c in (csa, each)
-        ]
+        options = terms.simulation.under(terms.engine).options(terms.engine, budget)
         with within_budget(terms):
-            simulation = simulation_of(self.scene, terms, self.book, used)
-            return Comparison(simulation, sides, given.options(terms.engine, budget)).estimate()
+            simulation = simulation_of(self.scene, terms, self.book, csas)
+            return Comparison(simulation, sides, options).estimate()
 
     def _options(self, csa: Csa) -> methods.Options:
         """A control variate needs an error bound, whatever method was asked for."""

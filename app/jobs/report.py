@@ -17,7 +17,8 @@ from engines.csa import FactorModel
 
 def prepare_report(request: AmendmentRequest, pricer: Pricer) -> Outcome[AmendmentResponse]:
     amended = Amended.of(request.scene(), request, pricer)
-    inputs = json.dumps(request.model_dump(mode="json", exclude={"include_flows"}), sort_keys=True)
+    given = request.model_dump(mode="json", exclude={"include_flows", "include_exposure"})
+    inputs = json.dumps(given, sort_keys=True)
     exhibit = ReportExhibit(
         today=amended.scene.clock.today,
         market=amended.scene.market,
@@ -32,6 +33,8 @@ def prepare_report(request: AmendmentRequest, pricer: Pricer) -> Outcome[Amendme
         },
         inputs_hash=hashlib.sha256(inputs.encode()).hexdigest(),
     )
+    if amended.estimate:
+        amended = replace(amended, terms=request.model_copy(update={"include_exposure": True}))
     return Outcome(answer(amended, include_flows=False), amended.cached, exhibit)
 
 
@@ -40,7 +43,9 @@ def _in_use(amended: Amended) -> FactorModel:
     used = {name for csa in amended.csas for name in use.factors(csa)}.union(use.curves)
     factors = {name: factor for name, factor in model.factors.items() if name in used}
     pairs = {pair: value for pair, value in model.correlations.items() if pair <= factors.keys()}
-    return replace(model, factors=factors, correlations=pairs)
+    fx = {name: value for name, value in model.fx.items() if use.on_paths and name in use.traded}
+    of_fx = {pair: value for pair, value in model.fx_correlations.items() if pair <= fx.keys()}
+    return replace(model, factors=factors, correlations=pairs, fx=fx, fx_correlations=of_fx)
 
 
 def _at_volatility(

@@ -1,20 +1,29 @@
 """The sensitivities of an amendment's compensation."""
 
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import combinations
+from operator import methodcaller
+from typing import NamedTuple
 
 from app.checks.codes import Code
-from app.jobs.amending import Amended
+from app.jobs.amending import SIMULATION, Amended
+from app.jobs.exposure import simulation_of
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer, horizon_for
 from app.problems import InputError
+from app.runtime import cancellation
 from app.schemas.answers import caveats
+from app.schemas.model import FX
 from app.schemas.risk import CorrelationRisk, RiskRequest, RiskResponse
 from app.schemas.scene import Scene
 from engines.ctd import methods
+from engines.exposure.risk import SimulatedRisk
 from engines.market.currencies import Index
 from engines.market.curve import Curve
 from engines.notices import TooMuchWorkError, UnsupportedError
 from engines.numerics import Array
+from engines.portfolio.bumps import Sensitivities
 from engines.portfolio.risk import Exposure, awakened, pinned
 from engines.portfolio.valuation import coupons_move
 
@@ -33,58 +42,99 @@ def measure_risk(request: RiskRequest, pricer: Pricer) -> Outcome[RiskResponse]:
                 f"{field}.substitution", f"{message} Revalue on bumped markets instead."
             )
     amended = Amended.of(request.scene(), request, pricer)
-    before, after = _exposures(amended, request.engine.options(), pricer)
-
     scene, book, factors = amended.scene, amended.portfolio.book, amended.scene.model.factors
-    used = [name for name in factors if name in before.factors or name in after.factors]
-    speeds = {
-        name: _less(before.mean_reversion(name), after.mean_reversion(name)) for name in factors
-    }
+    if amended.estimate:
+        simulated = _simulated(amended, request, pricer)
+        change, fx = _Change([simulated]), _fx_risk(simulated, scene)
+        fx_exposures, names = simulated.fx_exposures(), [SIMULATION] * 2
+    else:
+        sides = _exposures(amended, request.engine.options(), pricer)
+        change, fx = _Change(sides), _FxRisk({}, {})
+        fx_exposures = amended.amendment.fx_exposures()
+        names = [methods.method_of(side.options).name for side in sides]
+
+    used = [name for name in factors if any(name in part.factors for part in change.parts)]
+    speeds = {name: change.if_found(methodcaller("mean_reversion", name)) for name in factors}
     pairs = {
-        pair: _less(before.correlation(*pair), after.correlation(*pair))
+        pair: change.if_found(methodcaller("correlation", *pair))
         for pair in combinations(used, 2)
         if not any(
             scene.must_be_independent(frozenset(pair), currency, csa)
             for currency in book.foreign
             for csa in amended.csas
         )
-    }
+    } | fx.correlations
     incomplete = None in [*speeds.values(), *pairs.values()]
-    deltas: dict[str, Array] = {
-        name: before.delta(name) - after.delta(name) for name in scene.given.curves
-    }
-    exposures = dict(zip(book.currencies, amended.amendment.fx_exposures().tolist(), strict=True))
+    deltas = {name: change.of(methodcaller("delta", name)) for name in scene.given.curves}
+    exposures = dict(zip(book.currencies, fx_exposures.tolist(), strict=True))
     response = RiskResponse(
         **amended.headline().model_dump(),
         buckets=amended.bucket_ends.tolist(),
         delta={name: values.tolist() for name, values in deltas.items()},
-        base_delta=_base_delta(scene, deltas, before, after).tolist(),
+        base_delta=_base_delta(scene, deltas, change).tolist(),
         overnight_delta={
-            name: (before.overnight_delta(name, over) - after.overnight_delta(name, over)).tolist()
+            name: change.of(methodcaller("overnight_delta", name, over)).tolist()
             for name, over in _given_over_overnight(scene).items()
         },
         projection_delta={
             name: {
-                index.name: (
-                    before.projection_delta(index) - after.projection_delta(index)
-                ).tolist()
-                for index in (Index(curve, name) for curve in currency.projections)
+                curve: change.of(methodcaller("projection_delta", Index(curve, name))).tolist()
+                for curve in currency.projections
             }
             for name, currency in scene.market.currencies.items()
             if currency.projections
         },
         fx_delta={name: _FX_BUMP * exposures.get(name, 0.0) for name in scene.market.currencies},
-        vega={name: before.vega(name) - after.vega(name) for name in factors},
+        vega={name: float(change.of(methodcaller("vega", name))) for name in factors} | fx.vegas,
         mean_reversion=speeds,
         correlation=[CorrelationRisk(between=list(pair), value=v) for pair, v in pairs.items()],
-        method_before=methods.method_of(before.options).name,
-        method_after=methods.method_of(after.options).name,
+        method_before=names[0],
+        method_after=names[1],
         warnings=caveats(amended.notices() + ([_NOT_AVAILABLE] if incomplete else [])),
     )
     return Outcome(response)
 
 
-def _base_delta(scene: Scene, deltas: dict[str, Array], before: Exposure, after: Exposure) -> Array:
+class _Change(NamedTuple):
+    """The compensation: that of one simulation, or the value before less the value after."""
+
+    parts: Sequence[Sensitivities]
+
+    def of(self, measure: Callable[[Sensitivities], Array]) -> Array:
+        cancellation.checkpoint()
+        first, *others = map(measure, self.parts)
+        return first - sum(others)
+
+    def if_found(self, measure: Callable[[Sensitivities], float | None]) -> float | None:
+        cancellation.checkpoint()
+        found = [value for value in map(measure, self.parts) if value is not None]
+        return found[0] - sum(found[1:]) if len(found) == len(self.parts) else None
+
+
+class _FxRisk(NamedTuple):
+    vegas: dict[str, float]
+    correlations: dict[tuple[str, str], float | None]
+
+
+def _fx_risk(simulated: SimulatedRisk, scene: Scene) -> _FxRisk:
+    pairs = combinations(simulated.currencies, 2)
+    return _FxRisk(
+        {FX + name: simulated.fx_vega(name) for name in scene.model.fx},
+        {(FX + a, FX + b): simulated.fx_correlation(a, b) for a, b in pairs},
+    )
+
+
+def _simulated(amended: Amended, request: RiskRequest, pricer: Pricer) -> SimulatedRisk:
+    assert amended.estimate is not None
+    scene = replace(amended.scene, model=awakened(amended.scene.model))
+    simulation = simulation_of(scene, request, amended.portfolio.book, amended.csas)
+    risk = SimulatedRisk(simulation, amended.bucket_ends, amended.estimate.options)
+    field = "simulation" if amended.estimate.options.paths else "buckets"
+    pricer.afford(risk.cost(), field, "Use fewer buckets, factors, paths or steps.")
+    return risk
+
+
+def _base_delta(scene: Scene, deltas: dict[str, Array], change: _Change) -> Array:
     """What bumping the base in the request gives: every curve that is built on it moves too."""
     market, found = scene.market, deltas[scene.market.base].copy()
     for name, form in scene.given.curves.items():
@@ -94,7 +144,7 @@ def _base_delta(scene: Scene, deltas: dict[str, Array], before: Exposure, after:
                 moved = scene.given.curve(name, market.base_curve + bump, scene.clock)
                 return moved + market.curves[name].scaled(-1)
 
-            found += before.delta_through(name, response) - after.delta_through(name, response)
+            found += change.of(methodcaller("delta_through", name, response))
         elif not form.is_outright:
             found += deltas[name]
     return found
@@ -106,10 +156,6 @@ def _given_over_overnight(scene: Scene) -> dict[str, list[str]]:
         scene.names.find(name, ""): [n for n, form in given.projections.items() if form.is_spread]
         for name, given in scene.given.currencies.items()
     }
-
-
-def _less(first: float | None, second: float | None) -> float | None:
-    return None if first is None or second is None else first - second
 
 
 def _exposures(amended: Amended, options: methods.Options, pricer: Pricer) -> list[Exposure]:

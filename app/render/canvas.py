@@ -20,6 +20,8 @@ _NARROW = 560
 _drawing = threading.Lock()  # matplotlib shares its fonts and caches between figures
 
 Picture = Literal["png", "svg"]
+# What is drawn, and the label of each.
+Legend = tuple[Sequence[Any], Sequence[str]]
 
 
 class Canvas:
@@ -65,6 +67,14 @@ class Canvas:
             legend = axes.legend(handles, shown, loc="upper left", bbox_to_anchor=(1, 1), **style)
         for text in legend.get_texts():
             text.set_parse_math(False)
+
+    def legends(self, panels: Sequence[Axes], legends: Sequence[Legend]) -> None:
+        """One for each panel; or on a narrow page, one for all."""
+        if self.narrow:
+            handles = [handle for each, _ in legends for handle in each]
+            legends = [(handles, [label for _, each in legends for label in each])]
+        for axes, legend in zip(panels, legends, strict=False):
+            self.legend(axes, *legend)
 
 
 def draw(chart: Callable[[Canvas], None], kind: Picture, width: int) -> bytes:

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullLocator
 
-from app.render.canvas import COLOURS, Canvas, label_of, line_style, money_scale
+from app.render.canvas import COLOURS, Canvas, Legend, label_of, line_style, money_scale
 from app.render.tables import money, who_pays
 from app.schemas.amendments import AmendmentResponse
 from app.schemas.compare import CompareResponse
@@ -26,6 +27,7 @@ _HATCHED: dict[str, Any] = {
 }
 # Errors below this are under any reference's own, and are drawn at it.
 _LEAST_ERROR_BP = 0.001
+_EXPOSURE_HEIGHTS = (270, 220)
 
 
 def _times(longest: float, knots: Array | None = None) -> Array:
@@ -73,11 +75,7 @@ def curve(canvas: Canvas, exhibit: CurveExhibit) -> None:
     canvas.describe(split, f"Zero rate over the base curve, by {estimate.method}", _YEARS, "bp")
     split.set_xlim(0, times[-1])
     labels = ["Total", "Time value", "Intrinsic"]
-    if canvas.narrow:
-        canvas.legend(split, [*lines, *parts], [*rates.names, *labels])
-    else:
-        canvas.legend(spreads, lines, rates.names)
-        canvas.legend(split, parts, labels)
+    canvas.legends([spreads, split], [(lines, rates.names), (parts, labels)])
 
 
 def market(canvas: Canvas, exhibit: MarketExhibit) -> None:
@@ -149,8 +147,56 @@ def comparison(canvas: Canvas, answer: CompareResponse) -> None:
 
 
 def amendment(canvas: Canvas, answer: AmendmentResponse) -> None:
-    """Compensation by maturity."""
-    (axes,), buckets = canvas.panels(320), answer.by_maturity
+    """Compensation by maturity, and below it any exposure."""
+    axes, *below = canvas.panels(320, *_EXPOSURE_HEIGHTS * bool(answer.exposure), shared=False)
+    legends = [_by_maturity(canvas, axes, answer), *_exposure(canvas, below, answer)]
+    canvas.legends([axes, *below], legends)
+
+
+def by_maturity(canvas: Canvas, answer: AmendmentResponse) -> None:
+    amendment(canvas, answer.model_copy(update={"exposure": None}))
+
+
+def exposure(canvas: Canvas, answer: AmendmentResponse) -> None:
+    panels = canvas.panels(*_EXPOSURE_HEIGHTS)
+    canvas.legends(panels, _exposure(canvas, panels, answer))
+
+
+def _exposure(canvas: Canvas, panels: list[Axes], answer: AmendmentResponse) -> list[Legend]:
+    """The trades' value through time, and the collateral under each CSA.
+
+    The last time is left out: all is paid by then, and a line down to 0 would show a run-off.
+    """
+    if (profile := answer.exposure) is None:
+        return []
+    value, held = panels
+    times = profile.times[:-1]
+    rows = (
+        profile.quantile_5,
+        profile.quantile_95,
+        profile.expected_positive,
+        profile.expected_negative,
+    )
+    amounts = np.array([*rows, profile.collateral_before, profile.collateral_after])[:, :-1]
+    scale, unit = money_scale(float(np.abs(amounts).max()), answer.currency)
+    low, high, positive, negative, before, after = amounts / scale
+    parts = [
+        *value.plot(times, positive, color="black", linewidth=1.5),
+        *value.plot(times, negative, color="black", linewidth=1.5, linestyle="--"),
+        value.fill_between(times, low, high, color=_TIME_VALUE, alpha=0.35, linewidth=0),
+    ]
+    lines = [held.plot(times, row, **line_style(k))[0] for k, row in enumerate((before, after))]
+    canvas.describe(value, "Value of the trades to us", y=unit)
+    canvas.describe(held, "Expected collateral that we hold", _YEARS, unit)
+    for axes in panels:
+        axes.axhline(0, color=_INTRINSIC, linewidth=0.8)
+        axes.set_xlim(0, profile.times[-1])
+    labels = ["Expected positive", "Expected negative", "5% to 95%"]
+    return [(parts, labels), (lines, ["Before", "After"])]
+
+
+def _by_maturity(canvas: Canvas, axes: Axes, answer: AmendmentResponse) -> Legend:
+    buckets = answer.by_maturity
     intrinsic, time_value = np.array([[b.intrinsic, b.time_value] for b in buckets]).T
     scale, unit = money_scale(
         float(np.abs([intrinsic, time_value, intrinsic + time_value]).max()), answer.currency
@@ -175,7 +221,7 @@ def amendment(canvas: Canvas, answer: AmendmentResponse) -> None:
         "Flows paid in these years from today",
         f"Compensation to us, {unit}",
     )
-    canvas.legend(axes, parts, ["Total", "Time value", "Intrinsic"])
+    return parts, ["Total", "Time value", "Intrinsic"]
 
 
 def posting(canvas: Canvas, answer: NoSubstitutionResponse, currency: str) -> None:

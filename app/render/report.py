@@ -2,6 +2,7 @@
 
 import base64
 import heapq
+import math
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
@@ -9,15 +10,16 @@ import jinja2
 
 from app import RELEASE
 from app.render import canvas, charts
-from app.render.tables import money, who_pays
+from app.render.tables import money, unallocated, who_pays
 from app.schemas.amendments import AmendmentResponse
 from app.schemas.exhibits import ReportExhibit
+from app.schemas.model import FX
 from engines.csa import Csa, Factor
 
 _LARGEST_TRADES = 10
 _WIDE, _NARROW = 760, 360
 _SCENARIOS = {0.5: "Half", 1.0: "As given", 2.0: "Double"}
-_NONE = "None"
+_NONE, _ALL = "None", "All that is eligible"
 # These have a row even when neither CSA has them.
 _ALWAYS = ("Margins", "Floor")
 
@@ -45,10 +47,12 @@ def report(answer: AmendmentResponse, exhibit: ReportExhibit) -> bytes:
         terms={
             term: (before[term], after[term])
             for term in before
-            if term in _ALWAYS or {before[term], after[term]} != {_NONE}
+            if term in _ALWAYS or {before[term], after[term]} - {_NONE, _ALL}
         },
-        by_maturity=_pictures(partial(charts.amendment, answer=answer)),
-        curves=_pictures(curves),
+        by_maturity=_pictures(partial(charts.by_maturity, answer=answer)),
+        curves=None if answer.simulation else _pictures(curves),
+        exposure=answer.exposure and _pictures(partial(charts.exposure, answer=answer)),
+        unallocated=unallocated(answer),
         trades=heapq.nlargest(
             _LARGEST_TRADES, answer.trades, key=lambda trade: abs(trade.compensation)
         ),
@@ -57,7 +61,9 @@ def report(answer: AmendmentResponse, exhibit: ReportExhibit) -> bytes:
             (_subject(name, exhibit), _volatility(factor), factor.mean_reversion)
             for name, factor in model.factors.items()
         ],
-        correlations=[(sorted(pair), value) for pair, value in model.correlations.items()],
+        fx=model.fx,
+        correlations=[(sorted(pair), value) for pair, value in model.correlations.items()]
+        + [(sorted(FX + name for name in pair), v) for pair, v in model.fx_correlations.items()],
         fit_curves=model.fit_curves,
         inputs_hash=exhibit.inputs_hash,
         release=RELEASE,
@@ -68,8 +74,17 @@ def report(answer: AmendmentResponse, exhibit: ReportExhibit) -> bytes:
 def _terms(csa: Csa, base: str) -> dict[str, str]:
     """Each term in words."""
     held = _listed(f"{money(amount)} of {name}" for name, amount in csa.initial_collateral.items())
+    funded = csa.is_funded or csa.has_transfer_terms
     return {
         "Eligible collateral": _listed(csa.eligible),
+        "They post": _posted(csa, 0),
+        "We post": _posted(csa, 1),
+        "Their threshold": _amount(csa.thresholds.theirs),
+        "Our threshold": _amount(csa.thresholds.ours),
+        "Independent amount": _independent_amount(csa.independent_amount),
+        "Their minimum transfer": _amount(csa.minimum_transfer.theirs),
+        "Our minimum transfer": _amount(csa.minimum_transfer.ours),
+        "Rounding": _amount(csa.rounding),
         "Margins": _listed(f"{name} {1e4 * value:+g} bp" for name, value in csa.margins.items()),
         "Floor": _NONE if csa.floor is None else f"{100 * csa.floor:g}%",
         "Floors on own rates": _percents(csa.floors),
@@ -77,10 +92,29 @@ def _terms(csa: Csa, base: str) -> dict[str, str]:
         "Their day count": _day_count(csa),
         "Haircuts": _percents(csa.haircuts),
         "Repo haircuts": _percents(csa.repo_haircuts),
-        "Collateralised": f"{100 * csa.collateral_ratio:g}%",
-        "Funded on": (csa.funding_curve or base) if csa.is_funded else _NONE,
+        "Collateralised": _ratio(csa),
+        "Funded on": (csa.funding_curve or base) if funded else _NONE,
         "Substitution": "Allowed" if csa.substitution else f"Not allowed. Held today: {held}",
     }
+
+
+def _posted(csa: Csa, party: int) -> str:
+    names = csa.postable[party]
+    return _ALL if set(names) == set(csa.eligible) else ", ".join(names) or "Nothing"
+
+
+def _amount(amount: float) -> str:
+    return "Unlimited" if math.isinf(amount) else money(amount) if amount else _NONE
+
+
+def _independent_amount(amount: float) -> str:
+    return (
+        f"{money(abs(amount))}, in {'our' if amount > 0 else 'their'} favour" if amount else _NONE
+    )
+
+
+def _ratio(csa: Csa) -> str:
+    return "Beyond the thresholds" if any(csa.thresholds) else f"{100 * csa.collateral_ratio:g}%"
 
 
 def _day_count(csa: Csa) -> str:

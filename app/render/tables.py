@@ -1,6 +1,7 @@
 """Answers as tables."""
 
 import json
+import math
 from collections.abc import Iterable, Sequence
 from functools import singledispatch
 from typing import NamedTuple
@@ -17,13 +18,16 @@ from app.schemas.quotes.answer import MarketResponse
 from app.schemas.risk import RiskResponse
 from app.schemas.sticky import StickyResponse
 
+THRESHOLDS = "(thresholds and independent amounts)"
+
 
 class Table(NamedTuple):
-    """`summary` is said above it at a terminal, and is no part of a CSV file."""
+    """`summary` is said above it at a terminal, and so is `above`. Neither is in a CSV file."""
 
     summary: list[str]
     header: list[str]
     rows: Iterable[Sequence[object]]
+    above: "Table | None" = None
 
 
 def _of_columns(summary: list[str], columns: dict[str, Sequence[object] | None]) -> Table:
@@ -99,12 +103,32 @@ def _amendment(a: AmendmentResponse) -> Table:
         f"Compensation: {money(a.compensation)}, of which intrinsic {money(a.intrinsic)} and time "
         f"value {money(a.time_value)}"
     )
-    rows = ([getattr(trade, field) for field in fields] for trade in a.trades)
+    rows = [[getattr(trade, field) for field in fields] for trade in a.trades]
+    if (rest := unallocated(a)) is not None:
+        rows.append([({"id": THRESHOLDS} | rest).get(field) for field in fields])
     summary = [who_pays(a), split, _within(a.error)]
     if any(part.currency != a.currency for part in a.by_currency):
         parts = ", ".join(f"{part.currency} {money(part.compensation)}" for part in a.by_currency)
         summary.insert(2, f"By the currency of the flows, in {a.currency}: {parts}")
-    return Table(summary, fields, rows)
+    if a.minimum_transfer_effect:
+        moved = money(a.minimum_transfer_effect)
+        summary.append(f"Minimum transfers and rounding could move it by up to {moved} more")
+    trades = Table(summary, fields, rows)
+    if a.exposure is None:
+        return trades
+    columns = a.exposure.model_dump(exclude={"paths", "discounted_positive", "discounted_negative"})
+    singular = {name.removesuffix("s"): values for name, values in columns.items()}
+    return _of_columns(["Exposure, just after each time's payments:"], singular)._replace(
+        above=trades
+    )
+
+
+def unallocated(a: AmendmentResponse) -> dict[str, object] | None:
+    """What the totals hold beyond the trades' shares, under those fields; None if nothing."""
+    fields = ("pv_before", "pv_after", "compensation", "intrinsic", "time_value")
+    if not a.threshold_value:
+        return None
+    return {f: getattr(a, f) - math.fsum(getattr(trade, f) for trade in a.trades) for f in fields}
 
 
 @tabulate.register

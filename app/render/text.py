@@ -38,7 +38,8 @@ def as_text(table: Table, warnings: Iterable[Caveat]) -> bytes:
             columns.append([text.rjust(width) if numbers else text.ljust(width) for text in texts])
     body = "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
     notes = "\n".join(printable(f"Warning, {w.code}: {w.message}") for w in warnings)
-    parts = ("\n".join(map(printable, table.summary)), body, notes)
+    above = as_text(table.above, ()).decode().rstrip() if table.above else ""
+    parts = (above, "\n".join(map(printable, table.summary)), body, notes)
     return ("\n\n".join(filter(None, parts)) + "\n").encode()
 
 

@@ -209,7 +209,7 @@ class AmendmentResponse(Compensation):
     simulation: SimulationUsed | None = None
     """If a CSA has no curve, how its exposure was simulated."""
     exposure: ExposureProfile | None = None
-    """With `include_exposure`, the trades' value through time, and the collateral under each CSA."""
+    """With `include_exposure`: the trades' value through time, and each CSA's collateral."""
     by_maturity: list[Bucket]
     """The compensation by when the flows are paid."""
     by_currency: list[CurrencyValue] = Field(default_factory=list)

@@ -45,8 +45,8 @@ Size = Annotated[Number, Field(ge=0, le=MAX_AMOUNT)]
 def _unlimited(text: str) -> str:
     if text.strip().lower() != "unlimited":
         raise ValueError(
-            f"{quote(text)} is not a threshold. Write an amount with no quotes, such as 5000000, or "
-            '"unlimited" for a party that never posts.'
+            f"{quote(text)} is not a threshold. Write an amount with no quotes, such as 5000000, "
+            'or "unlimited" for a party that never posts.'
         )
     return "unlimited"
 

@@ -39,11 +39,11 @@ class SimulationOptions(PathOptions):
 
     def options(self, engine: Engine, budget: float) -> Options:
         asked = engine.options().tolerance if isinstance(engine, AutoEngine) else DEFAULT_TOLERANCE
-        return Options(asked, self.paths, self.steps_per_year, budget)
+        return Options(asked, self.paths, self.steps_per_year, self.control_variate, budget)
 
 
 class SimulationUsed(Answer):
-    """How the exposure was simulated. `error` is the sum of these errors and of any curves' bounds."""
+    """How the exposure was simulated. `error` is these errors plus any curves' bounds."""
 
     paths: int
     """1 if nothing has any volatility."""

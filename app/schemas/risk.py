@@ -37,7 +37,8 @@ class RiskResponse(Compensation):
     fx_delta: dict[str, float] = Field(default_factory=dict)
     """By other currency: for +1% on its `fx_rate`, with every curve held, in `currency`."""
     vega: dict[str, float]
-    """By factor: for +1 bp of volatility in every period, in `currency`."""
+    """By factor: for +1 bp of volatility in every period, in `currency`. If the exposure is
+    simulated, FX rates are listed too, as `fx.EUR`."""
     mean_reversion: dict[str, float | None]
     """By factor: for +0.01, in `currency`; null if the method cannot take the bumped model."""
     correlation: list[CorrelationRisk]

@@ -16,6 +16,7 @@ from engines.exposure.expansions import Entries, Expansion, Shape, State
 from engines.exposure.grid import placed
 from engines.exposure.paths import Layout, Paths
 from engines.numerics import Array, Indices, decay_integral
+from engines.portfolio.book import total
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,7 @@ class BookValue:
     @property
     def cost(self) -> float:
         """Estimated core-seconds for one path."""
-        return sum(4e-10 * each.size + 1.5e-9 * len(each.kept) for each in self.expansions)
+        return sum(2e-10 * each.size + 1.5e-9 * len(each.kept) for each in self.expansions)
 
     def on(self, states: Array) -> Array:
         """Shape (nodes, 2, paths): before and after each node's payments."""
@@ -76,7 +77,7 @@ class BookValue:
     @cached_property
     def _coefficients(self) -> list[Array]:
         claims = self.claims
-        values = np.bincount(claims.owners, claims.amounts * self.prices, len(self.prices))
+        values = total(claims.owners, claims.amounts * self.prices, len(self.prices))
         return [expansion.coefficients(values) for expansion in self.expansions]
 
 
@@ -158,14 +159,18 @@ def _exponent(
 def _trimmed(
     exponent: list[tuple[State, float]], variables: list[State], entries: Entries, layout: Layout
 ) -> tuple[Shape, Entries]:
-    """Without the states that have no weight, so that families share shapes where they can."""
+    """Without the states that have no weight, so that families share shapes where they can.
+
+    A variable whose integral has a weight needs the highest powers, so it goes last.
+    """
     sums = {state: sum(w for other, w in exponent if other == state) for state, _ in exponent}
-    integrals = (State(False, layout.integral(layout.factors[row])) for _, row in variables)
+    integrals = [State(False, layout.integral(layout.factors[row])) for _, row in variables]
     used = [
         place
         for place, (state, integral) in enumerate(zip(variables, integrals, strict=True))
         if entries.slopes[:, place].any() or (not state.anchored and sums.get(integral))
     ]
+    used.sort(key=lambda place: (not variables[place].anchored, bool(sums.get(integrals[place]))))
     shape = Shape(
         tuple(sorted(pair for pair in sums.items() if pair[1])),
         tuple(variables[place] for place in used),

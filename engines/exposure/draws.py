@@ -64,12 +64,12 @@ class Bridge(NamedTuple):
 
 
 class Points(NamedTuple):
-    """`count` points of one replicate. It is a power of two, and `start` a multiple of it."""
+    """`size` points of one replicate. It is a power of two, and `start` a multiple of it."""
 
     seed: int
     replicate: int
     start: int
-    count: int
+    size: int
 
 
 def shocks(bridge: Bridge, points: Points, drivers: int, rows: int) -> Array:
@@ -77,7 +77,7 @@ def shocks(bridge: Bridge, points: Points, drivers: int, rows: int) -> Array:
 
     The first `drivers` rows are bridged. Node 0 has zeros.
     """
-    found = np.empty((len(bridge.nodes) + 1, rows, points.count))
+    found = np.empty((len(bridge.nodes) + 1, rows, points.size))
     stream = mix(points.seed, points.replicate)
     _fill(
         found, bridge, drivers, _sobol(stream), points.start, mix(stream, points.start), quantiles()
@@ -87,7 +87,7 @@ def shocks(bridge: Bridge, points: Points, drivers: int, rows: int) -> Array:
 
 @lru_cache(maxsize=4 * (REPLICATES + 1))
 def _sobol(stream: int) -> Bits:
-    """The leading 16 bits of a scrambling's first point, and then of each direction, by dimension."""
+    """By dimension, the leading 16 bits of a scrambling's first point and of its directions."""
     first, directions = scrambled_sobol(_DIMENSIONS, _BITS, stream)
     return np.ascontiguousarray(np.concatenate((first, directions)).T >> 16, dtype=np.uint16)
 

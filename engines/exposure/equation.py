@@ -83,8 +83,8 @@ class Regression(NamedTuple):
     @classmethod
     def fitted(cls, exposures: Exposures, earnings: Earnings, bounds: Bounds) -> Self:
         nodes, size = len(exposures.discounts), min(exposures.drivers, _MOST_DRIVERS)
-        shapes = (nodes, _OWN_FEATURES + size), (nodes, 2), (nodes, 2), nodes
-        regression = cls(*map(np.zeros, shapes))
+        shapes = (nodes, _OWN_FEATURES + size), (nodes, 2), (nodes, 2), (nodes,)
+        regression = cls._make(np.zeros(shape) for shape in shapes)
         _fit(regression, exposures, earnings, bounds)
         return regression
 
@@ -147,46 +147,59 @@ def _settle(
     return total, apart
 
 
+@inlined
+def _own_features(
+    value: float, theirs: float, ours: float, funding: float
+) -> tuple[float, float, float, float, float, float, float, float, float]:
+    """1; V0, standardised, and a curve in it; and each region's rate, alone and times V0."""
+    rates = theirs, ours, funding, theirs * value, ours * value, funding * value
+    return (1.0, value, np.sqrt(1 + value * value)) + rates  # noqa: RUF005
+
+
 @kernel
 def _features(
     features: Array, node: int, scales: Array, exposures: Exposures, earnings: Earnings
 ) -> None:
-    """1; V0, and a curve in it; each region's rate, alone and times V0; and the first drivers."""
+    """`_own_features`, and then the first drivers."""
     half, centre, scale = 2 * node, scales[node, 0], scales[node, 1]
-    values, states = exposures.values, exposures.states
+    theirs, ours, funding = earnings
     for lane in range(features.shape[1]):
-        value = scale * (values[half, lane] - centre)
-        features[0, lane], features[1, lane] = 1.0, value
-        features[2, lane] = np.sqrt(1 + value * value)
-    for region in range(3):
-        rates = earnings[region]
-        for lane in range(features.shape[1]):
-            features[3 + region, lane] = rates[half, lane]
-        for lane in range(features.shape[1]):
-            features[6 + region, lane] = rates[half, lane] * features[1, lane]
+        value = scale * (exposures.values[half, lane] - centre)
+        own = _own_features(value, theirs[half, lane], ours[half, lane], funding[half, lane])
+        for feature in range(_OWN_FEATURES):
+            features[feature, lane] = own[feature]
     for row in range(len(features) - _OWN_FEATURES):
         for lane in range(features.shape[1]):
-            features[_OWN_FEATURES + row, lane] = states[node, row, lane]
+            features[_OWN_FEATURES + row, lane] = exposures.states[node, row, lane]
 
 
 @kernel
-def _combine(found: Array, coefficients: Array, features: Array) -> None:
-    for feature in range(len(features)):
-        weight = coefficients[feature]
+def _estimate(
+    found: Array, node: int, regression: Regression, exposures: Exposures, earnings: Earnings
+) -> None:
+    """The sum of `_features` by their coefficients, within the node's limits."""
+    half, centre, scale = 2 * node, regression.scales[node, 0], regression.scales[node, 1]
+    (theirs, ours, funding), values = earnings, exposures.values
+    coefficients, (lowest, highest) = regression.coefficients[node], regression.limits[node]
+    c0, c1, c2, c3, c4, c5, c6, c7, c8 = coefficients[:_OWN_FEATURES]
+    for lane in range(len(found)):
+        value = scale * (values[half, lane] - centre)
+        f = _own_features(value, theirs[half, lane], ours[half, lane], funding[half, lane])
+        of_rates = c3 * f[3] + c4 * f[4] + c5 * f[5] + c6 * f[6] + c7 * f[7] + c8 * f[8]
+        found[lane] = c0 + c1 * f[1] + c2 * f[2] + of_rates
+    for row in range(len(coefficients) - _OWN_FEATURES):
+        weight = coefficients[_OWN_FEATURES + row]
         for lane in range(len(found)):
-            found[lane] += weight * features[feature, lane]
+            found[lane] += weight * exposures.states[node, row, lane]
+    for lane in range(len(found)):
+        found[lane] = min(max(found[lane], lowest), highest)
 
 
 @kernel
 def _estimates(regression: Regression, exposures: Exposures, earnings: Earnings) -> Array:
     found = np.zeros(exposures.discounts.shape)
-    features = np.empty((regression.coefficients.shape[1], found.shape[1]))
     for node in range(len(found) - 1):
-        _features(features, node, regression.scales, exposures, earnings)
-        _combine(found[node], regression.coefficients[node], features)
-        lowest, highest = regression.limits[node]
-        for lane in range(found.shape[1]):
-            found[node, lane] = min(max(found[node, lane], lowest), highest)
+        _estimate(found[node], node, regression, exposures, earnings)
     return found
 
 
@@ -209,10 +222,8 @@ def _fit(regression: Regression, exposures: Exposures, earnings: Earnings, bound
         _least_squares(features, regression.coefficients[node])
 
         lowest, highest = _FAR, -_FAR
-        for lane in range(lanes):
-            estimates[lane] = 0.0
-        _features(features[:size], node, regression.scales, exposures, earnings)
-        _combine(estimates, regression.coefficients[node], features[:size])
+        regression.limits[node, 0], regression.limits[node, 1] = highest, lowest
+        _estimate(estimates, node, regression, exposures, earnings)
         for lane in range(lanes):
             lowest, highest = min(lowest, estimates[lane]), max(highest, estimates[lane])
         regression.limits[node, 0], regression.limits[node, 1] = lowest, highest

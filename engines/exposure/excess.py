@@ -1,7 +1,7 @@
 """What the highest of some rates earns over the base on each path, in each half of each step."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -43,6 +43,7 @@ class Excess:
     pieces: _Pieces
     cuts: Array
     left_out: Array
+    _certain: dict[int, Array] = field(default_factory=dict)
 
     @classmethod
     def of(cls, rates: Sequence[Rate], paths: Paths, cuts: Array) -> Self:
@@ -69,8 +70,12 @@ class Excess:
         return 2e-10 * (pieces.means.size + 3 * len(pieces.widths) + float(loaded))
 
     def on(self, states: Array) -> Array:
-        """The integral over each half, shape (halves, paths)."""
-        return _highest(self.pieces, states)
+        """The integral over each half, shape (halves, paths). It must not be changed."""
+        if self.pieces.loadings.any():
+            return _highest(self.pieces, states)
+        if states.shape[2] not in self._certain:
+            self._certain[states.shape[2]] = _highest(self.pieces, states)
+        return self._certain[states.shape[2]]
 
 
 def loadings_of(rates: Sequence[Rate], paths: Paths) -> Array:

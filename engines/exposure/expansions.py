@@ -13,9 +13,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from engines.exposure.paths import Paths
-from engines.exposure.series import Monomials, carried_back, carried_on
+from engines.exposure.series import RUN, Monomials, carried_back, carried_on
 from engines.notices import OutOfRangeError
 from engines.numerics import Array, Indices, decay_integral, inlined, kernel, vector_exp
+from engines.portfolio.book import total
 
 # Past this deviation of a claim's log, its mean lies on paths that no affordable sample holds.
 _WIDEST = 3.5
@@ -53,13 +54,14 @@ class Entries(NamedTuple):
 
 class _Plan(NamedTuple):
     """For the kernels. A link is one node of one chain, and `nodes` has its own and the chain's
-    first. `exponent` and `variables` have a row of (anchored, row) for each state."""
+    first. `exponent` and `variables` have a row of (anchored, row) for each state. `runs` are
+    the monomials'."""
 
     nodes: Indices
     exponent: Indices
     weights: Array
     variables: Indices
-    factors: Indices
+    runs: Indices
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +119,7 @@ class Expansion:
                 np.array(states, np.intp).reshape(-1, 2),
                 np.array([weight for _, weight in shape.exponent], float),
                 np.array(shape.variables, np.intp).reshape(-1, 2),
-                monomials.factors,
+                monomials.runs[0],
             ),
         )
 
@@ -127,14 +129,16 @@ class Expansion:
         return self.scaling.size
 
     def coefficients(self, values: Array) -> Array:
-        """Shape (links, 2, monomials), from what each claim is worth today in all."""
+        """Shape (links, 2, places in runs), from what each claim is worth today in all."""
         monomials, entries = self.monomials, self.entries
         series = monomials.exponential(entries.slopes).T * (values[entries.claims] * entries.shares)
-        paid = np.array([np.bincount(self.links, row, len(self.kept)) for row in series]).T.copy()
+        paid = np.array([total(self.links, row, len(self.kept)) for row in series]).T.copy()
         after = carried_back(monomials.products, self.kept, self.shifts, paid)
         sides = ((after + paid) * self._later, after)
         scaled = (monomials.differentiated(s * monomials.factorials, self.scaling) for s in sides)
-        return np.stack(list(scaled), axis=1) / monomials.factorials
+        found = np.zeros((len(after), 2, RUN * len(self.plan.runs)))
+        found[:, :, monomials.runs[1]] = np.stack(list(scaled), axis=1) / monomials.factorials
+        return found
 
     def add_values(self, coefficients: Array, states: Array, values: Array) -> None:
         """To `values`, shape (nodes, 2, paths)."""
@@ -149,12 +153,12 @@ class Expansion:
         monomials, entries = self.monomials, self.entries
         before, after = (
             monomials.multiplied(side / monomials.factorials, self.scaling) * monomials.factorials
-            for side in moments.swapaxes(0, 1)
+            for side in np.ascontiguousarray(moments[:, :, monomials.runs[1]].swapaxes(0, 1))
         )
         before *= self._later
         paid = before + carried_on(monomials.products, self.kept, self.shifts, before + after)
         each = np.einsum("em,em->e", monomials.exponential(entries.slopes), paid[self.links])
-        return np.bincount(entries.claims, each * entries.shares, count)
+        return total(entries.claims, each * entries.shares, count)
 
     @cached_property
     def _later(self) -> Array:
@@ -216,51 +220,71 @@ def _check_width(deviation: float) -> None:
 
 
 @inlined
-def _fill_basis(plan: _Plan, link: int, states: Array, basis: Array) -> None:
-    """exp(L) times each monomial. The last row is working space."""
-    lanes, spare = states.shape[2], len(basis) - 1
+def _start_link(plan: _Plan, link: int, states: Array, firsts: Array, factors: Array) -> None:
+    """Put exp(L) in the first row of `firsts`. Row v + 1 of `factors` gets variable v, and the last
+    row gets the row before it to the power RUN."""
+    lanes, last = states.shape[2], len(factors) - 1
     for lane in range(lanes):
-        basis[spare, lane] = 0.0
+        factors[last, lane] = 0.0
     for term in range(len(plan.weights)):
         node, row = plan.nodes[link, plan.exponent[term, 0]], plan.exponent[term, 1]
         weight = plan.weights[term]
         for lane in range(lanes):
-            basis[spare, lane] += weight * states[node, row, lane]
+            factors[last, lane] += weight * states[node, row, lane]
     for lane in range(lanes):
-        basis[0, lane] = vector_exp(basis[spare, lane])
-    for monomial in range(1, spare):
-        parent, variable = plan.factors[monomial, 0], plan.factors[monomial, 1]
+        firsts[0, lane] = vector_exp(factors[last, lane])
+    for variable in range(last - 1):
         node, row = plan.nodes[link, plan.variables[variable, 0]], plan.variables[variable, 1]
         for lane in range(lanes):
-            basis[monomial, lane] = basis[parent, lane] * states[node, row, lane]
+            value = states[node, row, lane]
+            factors[variable + 1, lane], factors[last, lane] = value, (value * value) ** 2
+
+
+@inlined
+def _start_run(plan: _Plan, run: int, firsts: Array, factors: Array) -> None:
+    """Put exp(L) times a run's first monomial in its row of `firsts`."""
+    parent, factor = plan.runs[run, 0], plan.runs[run, 1] + 1
+    for lane in range(firsts.shape[1] if run else 0):
+        firsts[run, lane] = firsts[parent, lane] * factors[factor, lane]
 
 
 @kernel
 def _add_values(plan: _Plan, coefficients: Array, states: Array, values: Array) -> None:
-    count, lanes = len(plan.factors), states.shape[2]
-    basis = np.empty((count + 1, lanes))
+    lanes, last = states.shape[2], len(plan.variables)
+    firsts, factors = np.empty((len(plan.runs), lanes)), np.zeros((last + 2, lanes))
     for link in range(len(plan.nodes)):
-        _fill_basis(plan, link, states, basis)
+        _start_link(plan, link, states, firsts, factors)
         node = plan.nodes[link, 0]
-        for monomial in range(count):
-            before, after = coefficients[link, 0, monomial], coefficients[link, 1, monomial]
+        for run in range(len(firsts)):
+            _start_run(plan, run, firsts, factors)
+            at = RUN * run
+            a0, a1 = coefficients[link, 0, at], coefficients[link, 0, at + 1]
+            a2, a3 = coefficients[link, 0, at + 2], coefficients[link, 0, at + 3]
+            b0, b1 = coefficients[link, 1, at], coefficients[link, 1, at + 1]
+            b2, b3 = coefficients[link, 1, at + 2], coefficients[link, 1, at + 3]
             for lane in range(lanes):
-                values[node, 0, lane] += before * basis[monomial, lane]
-                values[node, 1, lane] += after * basis[monomial, lane]
+                first, z = firsts[run, lane], factors[last, lane]
+                values[node, 0, lane] += first * (a0 + z * (a1 + z * (a2 + z * a3)))
+                values[node, 1, lane] += first * (b0 + z * (b1 + z * (b2 + z * b3)))
 
 
 @kernel
 def _add_moments(plan: _Plan, states: Array, weights: Array, moments: Array) -> None:
-    count, lanes = len(plan.factors), states.shape[2]
-    basis = np.empty((count + 1, lanes))
+    lanes, last = states.shape[2], len(plan.variables)
+    firsts, factors = np.empty((len(plan.runs), lanes)), np.zeros((last + 2, lanes))
     for link in range(len(plan.nodes)):
-        _fill_basis(plan, link, states, basis)
+        _start_link(plan, link, states, firsts, factors)
         node = plan.nodes[link, 0]
-        for each in range(len(weights)):
-            for monomial in range(count):
-                before = after = 0.0
-                for lane in range(lanes):
-                    before += weights[each, node, 0, lane] * basis[monomial, lane]
-                    after += weights[each, node, 1, lane] * basis[monomial, lane]
-                moments[each, link, 0, monomial] += before
-                moments[each, link, 1, monomial] += after
+        for run in range(len(firsts)):
+            _start_run(plan, run, firsts, factors)
+            for each in range(len(weights)):
+                for side in range(2):
+                    m0 = m1 = m2 = m3 = 0.0
+                    for lane in range(lanes):
+                        w, z = (
+                            weights[each, node, side, lane] * firsts[run, lane],
+                            factors[last, lane],
+                        )
+                        m0, m1, m2, m3 = m0 + w, m1 + w * z, m2 + w * z * z, m3 + w * z * z * z
+                    for slot, moment in enumerate((m0, m1, m2, m3)):
+                        moments[each, link, side, RUN * run + slot] += moment

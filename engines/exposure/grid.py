@@ -22,7 +22,7 @@ class Grids:
 
     Attributes:
         dates: Times that are worth a node, the worthiest first.
-        longest: No step at level 0 is longer.
+        longest: No step at level 0 is much longer.
         fixed: Times that every level has.
     """
 
@@ -42,7 +42,7 @@ class Grids:
         ends = np.array([0.0, self.horizon])
         nodes = merged(ends, np.append(self.dates[:_DATES], self.fixed))
         warped = self._warped(nodes)
-        counts = np.ceil(np.diff(warped) / self._step - 0.01).astype(np.intp).clip(1)
+        counts = np.ceil(np.diff(warped) / self._step - 0.25).astype(np.intp).clip(1)
         steps = np.repeat(np.arange(len(counts)), counts)
         shares = (np.arange(len(steps)) - (np.cumsum(counts) - counts)[steps]) / counts[steps]
         return [merged(nodes, self._unwarped(warped[steps] + shares * np.diff(warped)[steps]))]

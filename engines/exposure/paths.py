@@ -69,7 +69,7 @@ class Paths:
 
     def shocks(self, points: Points) -> Array:
         if not self.layout.rows:
-            return np.empty((len(self.times), 0, points.count))
+            return np.empty((len(self.times), 0, points.size))
         return shocks(self._bridge, points, self.layout.drivers, self.layout.rows)
 
     def states(self, shocks: Array) -> Array:

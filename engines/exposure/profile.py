@@ -56,7 +56,7 @@ def profile(simulation: Simulation, csas: Sequence[Csa]) -> Profile:
         points //= 2
     sums, paths = np.zeros((2 + len(terms), len(stage.times))), 0
     for drawn in stage.points(0, points):
-        block, paths = stage.draw(drawn), paths + drawn.count
+        block, paths = stage.draw(drawn), paths + drawn.size
         values, weights = block.exposures.values[::2], block.exposures.discounts[:-1]
         rows = values.clip(min=0), values.clip(max=0), *(_held(each, block) for each in terms)
         sums[:, :-1] += [np.einsum("np,np->n", row, weights) for row in rows]

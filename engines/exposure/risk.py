@@ -5,132 +5,179 @@ regions, so that a difference is smooth in the inputs. Since the drift is contin
 region would add only a second-order term.
 
 Given the regions, the compensation is linear in the claims' prices. So a bump to a curve needs no
-new value of the book on the paths: it is run with the rates alone moved, and the prices' part added.
+new value of the book on the paths: the rates alone are moved, and the prices' part is added.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from engines.csa import FactorModel, Market
+from engines.csa import Factor, FactorModel, Market
+from engines.exposure.amendment import Options
 from engines.exposure.draws import REPLICATES
-from engines.exposure.equation import Bounds, Earnings, Exposures, Guide, settle
+from engines.exposure.equation import Earnings, Guide, settle
 from engines.exposure.excess import Excess
-from engines.exposure.grid import Grids
 from engines.exposure.sample import Sample
 from engines.exposure.simulation import Block, Simulation, Stage, Terms
+from engines.notices import OutOfRangeError
 from engines.numerics import Array
+from engines.portfolio.book import total
+from engines.portfolio.bumps import Sensitivities, correlation_of, vega_of
 
 _SIGNS = np.array([1.0, -1.0])
-_FEWEST_POINTS, _MOST_POINTS, _SECONDS = 64, 1024, 4.0
+_FEWEST_POINTS, _MOST_POINTS, _SECONDS = 64, 1024, 6.0
 
 
-@dataclass(frozen=True, eq=False)
-class _Bumped:
-    """One CSA's rates after a bump. `place` is 0 for the CSA before, and 1 for that after."""
+class SimulatedRisk(Sensitivities):
+    """Of the compensation for changing the first of a simulation's two CSAs to the second."""
 
-    place: int
-    excesses: list[Excess]
-
-
-class SimulatedRisk:
-    """Changes in the compensation for changing the first of a simulation's two CSAs to the second."""
-
-    def __init__(self, simulation: Simulation, ends: Array, level: int = 1) -> None:
-        """`ends` are the times at which bumps to curves start and end."""
-        grids = simulation.grids()
-        times = Grids(grids.horizon, grids.dates, grids.longest, np.append(grids.fixed, ends))
-        self._simulation, self._stage = simulation, Stage(simulation, times.at(level))
+    def __init__(self, simulation: Simulation, ends: Array, options: Options) -> None:
+        self.book, self.market, self.model = (
+            simulation.claims.book,
+            simulation.market,
+            simulation.model,
+        )
+        self.ends, self._simulation = ends, simulation
+        self._stage = Stage(simulation, simulation.grids(options.step, ends).at(options.level))
         self._terms = [Terms(self._stage, csa) for csa in simulation.csas]
+        self.points = options.points or _MOST_POINTS
+        while not options.points and self.points > _FEWEST_POINTS and self._run_cost > _SECONDS:
+            self.points //= 2
 
-    def cost(self, markets: int, models: int, points: int = _FEWEST_POINTS) -> float:
-        """Estimated core-seconds for so many bumps of each kind."""
-        stage, simulation = self._stage, self._simulation
-        settling = sum(each.cost for each in self._terms)
-        each = markets * 0.5 * settling + (models + 3) * (stage.cost + settling)
-        setting_up = 2e-3 + 1e-6 * len(stage.times) + 1e-7 * len(simulation.prices)
-        paths = REPLICATES * points if simulation.layout.rows else 1
-        return paths * each + (markets + 12 * models) * setting_up
+    @cached_property
+    def factors(self) -> list[str]:
+        return [name for name in self.model.factors if name in self._simulation.factors]
 
-    def changes(
-        self, markets: Sequence[Market], models: Sequence[FactorModel], points: int | None = None
-    ) -> tuple[Array, Array]:
-        """For each bumped market, and for each bumped model, which must move the same factors."""
-        if points is None:
-            points = _MOST_POINTS
-            allowed = _SECONDS + self.cost(len(markets), len(models), 0)
-            while (
-                points > _FEWEST_POINTS and self.cost(len(markets), len(models), points) > allowed
-            ):
-                points //= 2
-        sample = Sample(self._terms)
-        sample.extend(points)
-        return self._of_markets(markets, sample, points), self._of_models(models, sample, points)
+    @property
+    def currencies(self) -> list[str]:
+        """Those whose FX rate moves the book."""
+        return list(self._simulation.layout.currencies)
 
-    def _of_markets(self, markets: Sequence[Market], sample: Sample, points: int) -> Array:
-        simulation, stage = self._simulation, self._stage
-        claims, base = simulation.claims, simulation.market.base_curve
-        worth = claims.amounts * sample.by_claim(_SIGNS)
-        found = np.array([worth @ (claims.prices(each) - simulation.prices) for each in markets])
-        apart = sample.apart(_SIGNS).values
+    def cost(self) -> float:
+        """Estimated core-seconds for every sensitivity."""
+        curves, models = self._counts
+        setting_up = 2e-3 + 1e-6 * len(self._stage.times) + 1e-7 * len(self._simulation.prices)
+        return self._run_cost + (2 * len(self.ends) * curves + 6 * models) * setting_up
+
+    def fx_exposures(self) -> Array:
+        """`Amendment.fx_exposures`."""
+        worth = self._worth * self._simulation.prices
+        places = np.tile(self.book.periods.currencies, 2)
+        return total(places, worth, len(self.book.currencies))
+
+    def fx_vega(self, currency: str) -> float:
+        """For 1 bp on an FX rate's lognormal volatility."""
+
+        def change(factor: Factor) -> float | None:
+            fx = {**self.model.fx, currency: factor.volatility}
+            return self._change(replace(self.model, fx=fx))
+
+        return (
+            vega_of(Factor(self.model.fx[currency]), change) if currency in self.currencies else 0.0
+        )
+
+    def fx_correlation(self, first: str, second: str) -> float | None:
+        def change(of_fx: FactorModel) -> float | None:
+            return self._change(replace(self.model, fx_correlations=of_fx.correlations))
+
+        return correlation_of(self.model.of_fx, self.currencies, (first, second), change)
+
+    @cached_property
+    def _curves(self) -> set[str]:
+        return {self.market.base}.union(*(csa.curves for csa in self._simulation.csas))
+
+    @cached_property
+    def _overnights(self) -> Sequence[str]:
+        return sorted({n for csa in self._simulation.csas for n in csa.overnights(self.market)})
+
+    def _values(self, markets: list[Market], discounts: bool, projects: bool) -> Array:
+        simulation, stage, sample = self._simulation, self._stage, self._sample
+        apart, base = sample.apart(_SIGNS).values, self.market.base_curve.integral(stage.times)
+        found = np.zeros(len(markets))
         for place, market in enumerate(markets):
-            moved = base.integral(stage.times) - market.base_curve.integral(stage.times)
-            found[place] += apart @ np.expm1(moved[stage.nodes])
+            found[place] = self._worth @ (simulation.claims.prices(market) - simulation.prices)
+            found[place] += (
+                apart @ np.expm1(base - market.base_curve.integral(stage.times))[stage.nodes]
+            )
+        return found + self._of_rates(markets) if discounts else found
 
-        bumps = [self._rates_in(market) for market in markets]
-        for drawn in stage.points(0, points) if any(bumps) else ():
-            block = stage.draw(drawn)
-            guides = self._guides(block)
-            plain = [
-                _value(block.exposures, terms.earnings(block), terms.bounds, guide)
-                for terms, guide in zip(self._terms, guides, strict=True)
-            ]
-            for place, bumped in enumerate(bumps):
-                afresh = block.for_other_rates()
-                for each in bumped:
-                    earnings = Earnings._make(map(afresh.earned, each.excesses))
-                    bounds, guide = self._terms[each.place].bounds, guides[each.place]
-                    change = _value(block.exposures, earnings, bounds, guide) - plain[each.place]
-                    found[place] += _SIGNS[each.place] * change / sample.paths
-        return found
+    def _change(self, model: FactorModel) -> float | None:
+        stage, unbumped, found = self._stage, self._sample.value(_SIGNS), 0.0
+        other = Stage(self._simulation.under(model), stage.times)
+        bumped = [terms.on(other) for terms in self._terms]
+        try:
+            for points in stage.points(0, self.points):
+                shocks = stage.paths.shocks(points)
+                block = other.block(other.paths.states(shocks.copy()))
+                guides = self._guides(stage.block(stage.paths.states(shocks)))
+                for sign, terms, guide in zip(_SIGNS, bumped, guides, strict=True):
+                    found += sign * _value(block, terms.earnings(block), terms, guide)
+        except OutOfRangeError:
+            return None
+        return found / self._sample.paths - unbumped
 
-    def _rates_in(self, market: Market) -> list[_Bumped]:
-        """Those of the CSAs that the bump reaches, cut at the same times as before it."""
-        simulation, paths = replace(self._simulation, market=market), self._stage.paths
-        found = []
-        for place, terms in enumerate(self._terms):
+    def _of_rates(self, markets: list[Market]) -> Array:
+        """What each market's rates change, on the book's unbumped values."""
+        bumps, found = [self._rates_in(market) for market in markets], np.zeros(len(markets))
+        for points in self._stage.points(0, self.points):
+            block = self._stage.draw(points)
+            for side, (terms, guide) in enumerate(
+                zip(self._terms, self._guides(block), strict=True)
+            ):
+                plain = _value(block, terms.earnings(block), terms, guide)
+                for place, bumped in enumerate(bumps):
+                    if bumped[side] != terms.excesses:
+                        earnings = Earnings._make(map(block.for_other_rates().earned, bumped[side]))
+                        found[place] += _SIGNS[side] * (
+                            _value(block, earnings, terms, guide) - plain
+                        )
+        return found / self._sample.paths
+
+    def _rates_in(self, market: Market) -> list[list[Excess]]:
+        """Each CSA's, cut at the same times as before. Those that do not move are not copied."""
+        simulation, found = replace(self._simulation, market=market), []
+        for terms in self._terms:
             regions, excesses = simulation.over_base(terms.csa), dict[int, Excess]()
             for rates, plain in zip(regions, terms.excesses, strict=True):
                 if id(rates) not in excesses:
-                    moved = Excess.of(rates, paths, plain.cuts)
+                    moved = Excess.of(rates, self._stage.paths, plain.cuts)
                     excesses[id(rates)] = plain if moved.is_like(plain) else moved
-            each = [excesses[id(rates)] for rates in regions]
-            found += [_Bumped(place, each)] * (each != terms.excesses)
+            found.append([excesses[id(rates)] for rates in regions])
         return found
-
-    def _of_models(self, models: Sequence[FactorModel], sample: Sample, points: int) -> Array:
-        """A few at a time, since each holds its own polynomials."""
-        found, stage = np.zeros(len(models)), self._stage
-        for first in range(0, len(models), 8):
-            stages = [
-                Stage(self._simulation.under(m), stage.times) for m in models[first : first + 8]
-            ]
-            terms = [[each.on(other) for each in self._terms] for other in stages]
-            for drawn in stage.points(0, points):
-                shocks = stage.paths.shocks(drawn)
-                guides = self._guides(stage.block(stage.paths.states(shocks.copy())))
-                for place, (other, both) in enumerate(zip(stages, terms, strict=True), first):
-                    block = other.block(other.paths.states(shocks.copy()))
-                    for sign, each, guide in zip(_SIGNS, both, guides, strict=True):
-                        value = _value(block.exposures, each.earnings(block), each.bounds, guide)
-                        found[place] += sign * value / sample.paths
-        return found - sample.value(_SIGNS)
 
     def _guides(self, block: Block) -> list[Guide]:
         return [terms.guide(block, terms.earnings(block)) for terms in self._terms]
 
+    @cached_property
+    def _sample(self) -> Sample:
+        sample = Sample(self._terms)
+        sample.extend(self.points)
+        return sample
 
-def _value(exposures: Exposures, earnings: Earnings, bounds: Bounds, guide: Guide) -> float:
-    of_flows, apart = settle(exposures, earnings, bounds, guide, np.empty_like(exposures.values))
+    @cached_property
+    def _worth(self) -> Array:
+        """What the compensation gains for a unit rise in each claim's price."""
+        return self._simulation.claims.amounts * self._sample.by_claim(_SIGNS)
+
+    @property
+    def _counts(self) -> tuple[int, int]:
+        """About how many curves are bumped, and how many models."""
+        factors, currencies = len(self.factors), len(self.currencies)
+        curves = len(self._curves) + len(self.book.floating_on) + 2 * len(self.book.foreign)
+        return curves, factors * (factors + 5) // 2 + currencies * (currencies + 3) // 2
+
+    @property
+    def _run_cost(self) -> float:
+        stage, settling = self._stage, sum(terms.cost for terms in self._terms)
+        curves, models = len(self._curves) + len(self._overnights), self._counts[1]
+        each = (curves + 2 * models + 2) * (stage.cost + settling)
+        paths = REPLICATES * self.points if self._simulation.layout.rows else 1
+        return paths * (each + 0.5 * len(self.ends) * curves * settling)
+
+
+def _value(block: Block, earnings: Earnings, terms: Terms, guide: Guide) -> float:
+    weights = np.empty_like(block.exposures.values)
+    of_flows, apart = settle(block.exposures, earnings, terms.bounds, guide, weights)
     return of_flows + float(apart.sum())

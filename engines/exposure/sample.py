@@ -1,18 +1,20 @@
 """Sums over paths of some CSAs' values, and of what shows their errors."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from engines.exposure.draws import REPLICATES, Points
 from engines.exposure.equation import Guide, settle
+from engines.exposure.grid import placed
 from engines.exposure.simulation import Block, Stage, Terms
 from engines.numerics import Array
 from engines.portfolio.amendment import Accrued
 
 # The biases are measured on up to this many points of each replicate.
-_CHECKED_POINTS = 512
+_CHECKED_POINTS = 256
 # Student's t at 99.5%, on the replicates less their mean and two fitted weights.
 _STUDENT = 3.37
 
@@ -28,7 +30,7 @@ class Errors(NamedTuple):
 class Sample:
     """CSAs on the same paths, which can be added to.
 
-    Values are U, over the book's value under the base collateral. A `mix` has a weight for each CSA.
+    Values are U, over the book's value under the base. A `mix` has a weight for each CSA.
     """
 
     def __init__(self, terms: Sequence[Terms], coarse: Stage | None = None) -> None:
@@ -40,7 +42,7 @@ class Sample:
                 each.fit(pilot)
         self._coarse = [each.on(coarse) for each in terms] if coarse else []
         self._replicates = REPLICATES if self.stage.simulation.layout.rows else 1
-        halves = len(self.stage.halves)
+        halves, self._checked = len(self.stage.halves), 0
         self._values = np.zeros((len(terms), self._replicates))
         self._biases = np.zeros((2, len(terms), self._replicates))
         self._apart, self._sizes = np.zeros((len(terms), halves)), np.zeros((2, halves))
@@ -79,10 +81,9 @@ class Sample:
         return float(self._held(amount) @ self.stage.halves)
 
     def errors(self, mix: Array) -> Errors:
-        """A halved step leaves a quarter of the error, or half if dates are moved to nodes. So the
-        distance to the coarse grid covers it."""
-        checked = min(self.points, _CHECKED_POINTS)
+        checked = self._checked / self._replicates
         steps, regions = (abs(mean) + doubt for mean, doubt in _means(mix @ self._biases / checked))
+        steps *= self._share_of_distance
         for weight, terms in zip(mix.tolist(), self.terms, strict=True):
             left_out = np.max([excess.left_out for excess in terms.excesses], axis=0)
             steps += abs(weight) * float(left_out @ self._held(terms.csa.independent_amount))
@@ -91,17 +92,27 @@ class Sample:
     def sampling_error(self, mix: Array) -> float:
         return _STUDENT * _means(mix @ self._values[None] / self.points)[0][1]
 
+    @cached_property
+    def _share_of_distance(self) -> float:
+        """The steps' error, in distances to the coarse grid, with a margin. Halving them leaves a
+        quarter of it, which is a third of that distance. If dates are moved, it may leave half."""
+        if not self._coarse:
+            return 0.0
+        moved = placed(self.stage.simulation.ranked_dates(), self._coarse[0].stage.times)[1].any()
+        return 1.25 if moved or self._replicates == 1 else 0.6
+
     def _held(self, amount: float) -> Array:
-        return np.asarray(self._sizes[0] + abs(amount) * self._sizes[1]) / self.paths
+        return np.asarray((self._sizes[0] + abs(amount) * self._sizes[1]) / self._checked)
 
     def _add(self, points: Points) -> None:
         stage, block = self.stage, self.stage.draw(points)
         exposures, checked = block.exposures, points.start < _CHECKED_POINTS
-        weights = np.zeros((len(self.terms), len(stage.times), 2, points.count))
+        weights = np.empty((len(self.terms), len(stage.times), 2, points.size))
+        weights[:, 0, 0] = weights[:, -1, 1] = 0.0
         spare = np.empty_like(exposures.values)
         coarse = self._coarse_block(block) if checked and self._coarse else None
         for place, terms in enumerate(self.terms):
-            earnings, by_half = terms.earnings(block), weights[place].reshape(-1, points.count)
+            earnings, by_half = terms.earnings(block), weights[place].reshape(-1, points.size)
             guide = terms.guide(block, earnings)
             of_flows, apart = settle(exposures, earnings, terms.bounds, guide, by_half[1:-1])
             value = of_flows + apart.sum()
@@ -110,15 +121,17 @@ class Sample:
             if coarse:
                 other = self._coarse_value(self._coarse[place], coarse, guide, spare)
                 self._biases[0, place, points.replicate] += other - value
-            if checked and terms.regression and points.count > 1:
-                blur = terms.regression.doubts[:, None] * np.resize([1, -1], points.count)
+            if checked and terms.regression and points.size > 1:
+                blur = terms.regression.doubts[:, None] * np.resize([1, -1], points.size)
                 blurred = guide._replace(estimates=guide.estimates + blur)
                 of_flows, apart = settle(exposures, earnings, terms.bounds, blurred, spare)
                 self._biases[1, place, points.replicate] += of_flows + apart.sum() - value
         stage.book_value.add_moments(exposures.states, weights, self._moments)
-        discounts = exposures.discounts[stage.nodes]
-        sizes = np.einsum("hp,hp->h", np.abs(exposures.values, out=spare), discounts)
-        self._sizes += sizes, discounts.sum(axis=1)
+        if checked:
+            discounts = exposures.discounts[stage.nodes]
+            sizes = np.einsum("hp,hp->h", np.abs(exposures.values, out=spare), discounts)
+            self._sizes += sizes, discounts.sum(axis=1)
+            self._checked += points.size
 
     def _coarse_block(self, block: Block) -> Block:
         coarse = self._coarse[0].stage

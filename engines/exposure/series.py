@@ -14,6 +14,7 @@ from engines.numerics import Array, Indices, kernel
 # A monomial is kept if it can be this share of an amount's value, in root mean square.
 _NEGLIGIBLE = 1e-7
 _MOST_MONOMIALS = 600
+RUN = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +66,23 @@ class Monomials:
             variable = int(np.flatnonzero(powers)[-1])
             found[place] = self._lowered(place, variable), variable
         return found
+
+    @cached_property
+    def runs(self) -> tuple[Indices, Indices]:
+        """The monomials as runs of up to RUN, in which the last variable's power rises by 1.
+
+        Returns:
+            For each run, an earlier one and what its first monomial is that one's times: a
+            variable, or past the last of them, the last to the power RUN. And each monomial's
+            place, with every run filled out to RUN.
+        """
+        count = self.powers.shape[1]
+        within = self.powers[:, -1] % RUN if count else np.zeros(1, np.intp)
+        (firsts,), numbers = np.nonzero(within == 0), np.cumsum(within == 0) - 1
+        parents, variables = self.factors[firsts].T
+        return np.column_stack(
+            (numbers[parents], variables + (variables == count - 1))
+        ), RUN * numbers + within
 
     @cached_property
     def products(self) -> Indices:

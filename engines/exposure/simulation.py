@@ -16,11 +16,11 @@ from engines.exposure.excess import MOST_CUTS, Excess, cuts_of, mean_drifts
 from engines.exposure.grid import STEP, Grids, node_of_half
 from engines.exposure.paths import Layout, Paths
 from engines.loadings import Rate, factors_of
-from engines.numerics import ONE_DAY, Array, Indices, running_total
+from engines.numerics import ONE_DAY, Array, Indices, kernel, running_total, vector_exp
 from engines.portfolio.book import Book, total
 
 # A block's arrays, and the pilot's, take about this many bytes.
-_BLOCK_BYTES, _PILOT_BYTES = 12e6, 100e6
+_BLOCK_BYTES, _PILOT_BYTES = 24e6, 100e6
 _ARRAYS_A_NODE = 24
 # The step with one path and no volatility.
 _CERTAIN_STEP = 1 / 12
@@ -75,7 +75,7 @@ class Simulation:
         return list(dict.fromkeys([*self.layout.factors, *factors_of(rates)]))
 
     def over_base(self, csa: Csa) -> tuple[list[Rate], ...]:
-        """The rates that they choose among, those that we do, and the funding rate; less the base's.
+        """Over the base's: the rates that they choose among, those that we do, and the funding.
 
         Where the same rates apply, they are the same list.
         """
@@ -85,6 +85,12 @@ class Simulation:
             found = {names: self.candidates(csa.posting(names)) for names in set(regions)}
             self._over_base[id(csa)] = csa, tuple(found[names] for names in regions)
         return self._over_base[id(csa)][1]
+
+    def is_certain(self, csa: Csa) -> bool:
+        """Whether a CSA with a curve has the same U on every path, as the base's own has."""
+        rate, *others = self.over_base(csa)[0]
+        is_base = not (others or rate.loadings or rate.drifts or rate.curve.forwards.any())
+        return is_base or not self.layout.rows
 
     def candidates(self, csa: Csa) -> list[Rate]:
         return [rate - self.base for rate in csa.candidates(self.market, self.model)[1]]
@@ -183,7 +189,7 @@ class Stage:
         """Blocks of every replicate's points. `start` is 0 or a power of two, and so is `end`."""
         if not self.simulation.layout.rows:
             return iter([Points(0, 0, 0, 1)])
-        lanes = min(self._lanes(_BLOCK_BYTES, 16, 256), start or end)
+        lanes = min(self._lanes(_BLOCK_BYTES, 16, 512), start or end)
         return (
             Points(self.simulation.seed, replicate, first, lanes)
             for replicate in range(REPLICATES)
@@ -193,7 +199,7 @@ class Stage:
     @property
     def pilot_points(self) -> Points:
         """Paths apart from all those that are averaged."""
-        count = self._lanes(_PILOT_BYTES, 64, 1024) if self.simulation.layout.rows else 1
+        count = self._lanes(_PILOT_BYTES, 64, 512) if self.simulation.layout.rows else 1
         return Points(self.simulation.seed, PILOT, 0, count)
 
     def draw(self, points: Points) -> Block:
@@ -201,16 +207,14 @@ class Stage:
 
     def block(self, states: Array) -> Block:
         discounts, values = self.discounts(states), self.book_value.on(states)
-        values /= discounts[:, None]
+        _undiscount(values, discounts)
         by_half = values.reshape(-1, states.shape[2])[1:-1]
         return Block(Exposures(states, self.simulation.layout.drivers, discounts, by_half))
 
     def discounts(self, states: Array) -> Array:
         """exp(-integral of the base rate) at each node."""
-        logs = np.repeat(self._log_discounts[:, None], states.shape[2], axis=1)
-        for name in self.simulation.base.loadings:
-            logs -= states[:, self.simulation.layout.integral(name)]
-        return np.exp(logs, out=logs)
+        rows = [*map(self.simulation.layout.integral, self.simulation.base.loadings)]
+        return _discounts(self._log_discounts, states, rows[0] if rows else -1)
 
     @property
     def mean_discounts(self) -> Array:
@@ -242,6 +246,25 @@ class Stage:
     def _lanes(self, size: float, fewest: int, most: int) -> int:
         each = 8 * len(self.times) * (self.simulation.layout.rows + _ARRAYS_A_NODE)
         return min(max(1 << max(int(size / each).bit_length() - 1, 0), fewest), most)
+
+
+@kernel
+def _discounts(logs: Array, states: Array, row: int) -> Array:
+    """`row` is that of the base's integral, or -1 if it does not move."""
+    found = np.empty((len(logs), states.shape[2]))
+    for node, log in enumerate(logs):
+        for lane in range(found.shape[1]):
+            found[node, lane] = vector_exp(log - (states[node, row, lane] if row >= 0 else 0.0))
+    return found
+
+
+@kernel
+def _undiscount(values: Array, discounts: Array) -> None:
+    for node in range(len(values)):
+        for lane in range(values.shape[2]):
+            growth = 1 / discounts[node, lane]
+            values[node, 0, lane] *= growth
+            values[node, 1, lane] *= growth
 
 
 def _identity(rate: Rate) -> object:

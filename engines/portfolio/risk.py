@@ -4,36 +4,33 @@ Every bump is solved by the same method, on the same grid and the same sample po
 a difference holds the bump's effect and not the noise of a new discretisation.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from engines.csa import Csa, Factor, FactorModel, Market
+from engines.csa import Csa, FactorModel, Market
 from engines.ctd import auto, intrinsic, mc, methods, projection
 from engines.ctd.estimate import DEFAULT_TOLERANCE
-from engines.market.currencies import Currency, Index
-from engines.market.curve import Curve
 from engines.model import GaussianRates, Template
-from engines.numerics import BASIS_POINT, Array
+from engines.numerics import Array
 from engines.portfolio.adjustments import Adjustments, FloatingCoupons, Plan, moving_periods
 from engines.portfolio.book import Book
+from engines.portfolio.bumps import DORMANT, PARAMETER_BUMP, Sensitivities
 from engines.portfolio.forwards import Forwards
 from engines.portfolio.valuation import Valuation, discounts_on, growth_weights
 
-PARAMETER_BUMP = 0.01
-# In basis points. At a whole one, third-order terms keep the deltas from summing to a shift.
-_DELTA_BUMP = 0.1
-# A factor with no volatility is given this much, so that it is on the grid when it is bumped.
-_DORMANT = 1e-9
+__all__ = ["PARAMETER_BUMP", "Exposure", "awakened", "pinned"]
+
 _AUTO_SLACK = 3
 # The filter's error cancels in a bump still more, unless it is far out of its depth.
 _COUPON_SLACK = 30
 
 
 def awakened(model: FactorModel) -> FactorModel:
-    return model.with_volatility(lambda volatility: max(volatility, _DORMANT))
+    return model.with_volatility(lambda volatility: max(volatility, DORMANT))
 
 
 def pinned(rates: GaussianRates, horizon: float, options: methods.Options) -> methods.Options:
@@ -50,12 +47,11 @@ def pinned(rates: GaussianRates, horizon: float, options: methods.Options) -> me
 
 
 @dataclass(frozen=True, eq=False)
-class Exposure:
+class Exposure(Sensitivities):
     """A book under one CSA.
 
     Attributes:
         options: Those of one method at one resolution, which no bump can change.
-        ends: Where each bucket of forwards ends. The first starts today.
         moving_coupons: See `valuation.coupons_move`.
         own_options: The same as `options`, for each currency that has a curve of its own.
     """
@@ -99,99 +95,19 @@ class Exposure:
         valuations = solves + bumps * (len(book.floating_on) + 2 * len(book.foreign))
         return solves * each + valuations * 2e-7 * len(book.periods.payments)
 
-    def delta(self, name: str) -> Array:
-        """For 1 bp on one curve's forwards in each bucket, by central differences."""
-        return self.delta_through(name, lambda bump: bump)
+    def _values(self, markets: list[Market], discounts: bool, projects: bool) -> Array:
+        values = np.empty(len(markets))
+        for place, market in enumerate(markets):
+            solved = self._solve(market, self.model) if discounts else self._unbumped
+            growth = Forwards.of(self.book, market) if projects else self._growth
+            values[place] = self._value(*solved, growth)
+        return values
 
-    def delta_through(self, name: str, response: Callable[[Curve], Curve]) -> Array:
-        """The same for a curve that moves by `response` to each bucket's bump."""
-        curves = self.market.curves
-
-        def bumped(bump: Curve) -> Market:
-            return replace(self.market, curves={**curves, name: curves[name] + response(bump)})
-
-        projects = name in self.book.projections or name in self.book.foreign
-        return self._deltas(bumped, name in self._curves, projects)
-
-    def overnight_delta(self, name: str, followers: Sequence[str] = ()) -> Array:
-        """The same for another currency's overnight curve, with the market's curves held.
-
-        Args:
-            followers: Those of its projection curves that move with it.
-        """
-        bumped = partial(self._in_currency, name, [name, *followers])
-        discounts = name in self.csa.overnights(self.market)
-        return self._deltas(bumped, discounts, name in self.book.foreign)
-
-    def projection_delta(self, index: Index) -> Array:
-        """The same for one of another currency's projection curves."""
-        bumped = partial(self._in_currency, index.currency, [index.name])
-        return self._deltas(bumped, False, index in self.book.floating_on)
-
-    def vega(self, name: str) -> float:
-        """For 1 bp of volatility in every period: a central difference, or from 0 up if any is
-        below 1 bp."""
-        if name not in self.factors:
-            return 0.0
-        factor = self.model.factors[name]
-        rise = self._with_factor(name, factor.with_volatility(lambda value: value + BASIS_POINT))
-        if min(factor.volatilities) - BASIS_POINT < _DORMANT or rise is None:
-            return rise or 0.0
-        fall = self._with_factor(name, factor.with_volatility(lambda value: value - BASIS_POINT))
-        return 0.5 * (rise - (fall or 0.0))
-
-    def mean_reversion(self, name: str) -> float | None:
-        """For a rise of PARAMETER_BUMP. None if that leaves a model that the method cannot take."""
-        factor = self.model.factors[name]
-        bumped = replace(factor, mean_reversion=factor.mean_reversion + PARAMETER_BUMP)
-        return self._with_factor(name, bumped) if name in self.factors else 0.0
-
-    def correlation(self, first: str, second: str) -> float | None:
-        """For a rise of PARAMETER_BUMP, or minus the effect of a fall if a rise is impossible."""
-        if first not in self.factors or second not in self.factors:
-            return 0.0
-        pair, given = frozenset((first, second)), self.model.correlation(first, second)
-
-        def at(value: float) -> FactorModel:
-            return replace(self.model, correlations={**self.model.correlations, pair: value})
-
-        # A factor that drops out at 0 must be on the grid on both sides of the bump.
-        start = replace(self, model=at(_DORMANT)) if not given and self._may_drop_factors else self
-        for sign in (1, -1):
-            model = at(given + sign * PARAMETER_BUMP)
-            if model.smallest_eigenvalue(self.factors) >= -1e-12:
-                change = start._change(model) if self._serves(model) else None
-                return change and sign * change
-        return None
-
-    def _in_currency(self, name: str, curves: list[str], bump: Curve) -> Market:
-        """The market with some of a currency's curves bumped. Its own name is its overnight's."""
-        currency = self.market.currencies[name]
-        moved = {each: self.market.projection(Index(each, name)) + bump for each in curves}
-        overnight = moved.pop(name, currency.overnight)
-        currency = Currency(overnight, currency.fx_rate, {**currency.projections, **moved})
-        return replace(self.market, currencies={**self.market.currencies, name: currency})
-
-    def _deltas(self, bumped: Callable[[Curve], Market], discounts: bool, projects: bool) -> Array:
-        deltas = np.zeros(len(self.ends))
-        for bucket, bumps in enumerate(self._bucket_bumps() if discounts or projects else ()):
-            for sign, bump in zip((0.5 / _DELTA_BUMP, -0.5 / _DELTA_BUMP), bumps, strict=True):
-                market = bumped(bump)
-                solved = self._solve(market, self.model) if discounts else self._unbumped
-                growth = Forwards.of(self.book, market) if projects else self._growth
-                deltas[bucket] += sign * self._value(*solved, growth)
-        return deltas
-
-    def _bucket_bumps(self) -> Iterator[tuple[Curve, Curve]]:
-        knots, flat = np.append(0.0, self.ends), np.zeros(len(self.ends) + 1)
-        for bump in _DELTA_BUMP * BASIS_POINT * np.eye(len(self.ends), len(knots)):
-            yield Curve(knots, bump, flat), Curve(knots, -bump, flat)
-
-    def _with_factor(self, name: str, factor: Factor) -> float | None:
-        return self._change(replace(self.model, factors={**self.model.factors, name: factor}))
+    def _from_no_correlation(self, barely: FactorModel) -> Self:
+        """A factor that drops out at 0 must be on the grid on both sides of the bump."""
+        return replace(self, model=barely) if self._may_drop_factors else self
 
     def _serves(self, model: FactorModel) -> bool:
-        """Whether the pinned methods can value a bumped model at about the cost foreseen."""
         coupons = FloatingCoupons(self.book, self.csa, self.market, model, self.horizon)
         return coupons.can_follow(self._plans) and all(
             methods.can_repeat(
@@ -264,6 +180,10 @@ class Exposure:
     @cached_property
     def _curves(self) -> set[str]:
         return self.csa.curves_in(self.market)
+
+    @property
+    def _overnights(self) -> Sequence[str]:
+        return self.csa.overnights(self.market)
 
     @cached_property
     def _plans(self) -> tuple[Plan, ...]:

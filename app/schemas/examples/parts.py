@@ -102,7 +102,7 @@ def swap(
     return {"id": name, "type": "swap", **terms, **more}
 
 
-SEVERAL_CURRENCIES = {
+SEVERAL_CURRENCIES: dict[str, Any] = {
     "market": {
         "valuation_date": "2026-03-16",
         "currency": "USD",
@@ -122,6 +122,34 @@ SEVERAL_CURRENCIES = {
         "fixings": {"EURIBOR6M": {"dates": ["2026-01-13"], "rates": [0.0215]}},
     },
     "model": THREE_CURRENCIES["model"],
+}
+ONE_CURRENCY_FUNDED = {
+    "market": {
+        "valuation_date": "2026-03-16",
+        "currency": "USD",
+        "curves": {"USD": {"flat_rate": 0.035}, "FUNDING": {"flat_spread": 0.006}},
+    },
+    "model": {"rates": {"USD": {"volatility": 0.009, "mean_reversion": 0.03}}},
+}
+_MARKET, _MODEL = SEVERAL_CURRENCIES["market"], SEVERAL_CURRENCIES["model"]
+SEVERAL_CURRENCIES_MOVING = {
+    "market": _MARKET | {"curves": _MARKET["curves"] | {"FUNDING": {"flat_spread": 0.006}}},
+    "model": {
+        "rates": {
+            "USD": {"volatility": 0.009, "mean_reversion": 0.03},
+            "EUR": {"volatility": 0.007, "mean_reversion": 0.03},
+            "GBP": {"volatility": 0.009, "mean_reversion": 0.04},
+        },
+        "factors": _MODEL["factors"],
+        "fx": {"EUR": {"volatility": 0.08}, "GBP": {"volatility": 0.085}},
+        "correlations": [
+            *_MODEL["correlations"],
+            {"between": ["rates.USD", "rates.EUR"], "value": 0.6},
+            {"between": ["rates.USD", "rates.GBP"], "value": 0.65},
+            {"between": ["rates.EUR", "rates.GBP"], "value": 0.7},
+            {"between": ["fx.EUR", "fx.GBP"], "value": 0.7},
+        ],
+    },
 }
 _QUARTERLY = {
     "start": "2026-06-17",

@@ -3,10 +3,12 @@
 from app.schemas.examples.parts import (
     FLOORED,
     GBP_OR_EUR,
+    ONE_CURRENCY_FUNDED,
     REAL_CSA,
     REAL_TERMS,
     SEVERAL_CURRENCIES,
     SEVERAL_CURRENCIES_BOOK,
+    SEVERAL_CURRENCIES_MOVING,
     THREE_CURRENCIES,
     Examples,
     example,
@@ -155,6 +157,39 @@ AMENDMENTS: Examples = {
             "before": REAL_CSA,
             "after": {"eligible": ["USD"]},
             "trades": [swap("receiver", "receiver", 1e8, 0.045, "2026-03-18", "10Y")],
+        },
+    ),
+    "one_way": example(
+        "One-way, to two-way",
+        "We post on a swap near par, and the counterparty never does. We gain when it starts to, "
+        "so we pay. Illustrative curves.",
+        ONE_CURRENCY_FUNDED
+        | {
+            "before": {
+                "eligible": ["USD"],
+                "thresholds": {"theirs": "unlimited"},
+                "funding_curve": "FUNDING",
+            },
+            "after": {"eligible": ["USD"]},
+            "trades": [swap("payer", "payer", 1e8, 0.035, "2026-03-18", "20Y")],
+        },
+    ),
+    "thresholds": example(
+        "Removing thresholds, on a book in three currencies",
+        "Each party has a threshold, and only the counterparty has a choice. The answer has the "
+        "exposure through time. Illustrative curves.",
+        SEVERAL_CURRENCIES_MOVING
+        | {
+            "before": {
+                "eligible": ["USD", "EUR", "GBP"],
+                "we_post": ["USD"],
+                "thresholds": {"theirs": 2.5e7, "ours": 5e6},
+                "minimum_transfer": 250_000,
+                "funding_curve": "FUNDING",
+            },
+            "after": {"eligible": ["USD"]},
+            "trades": SEVERAL_CURRENCIES_BOOK,
+            "include_exposure": True,
         },
     ),
 }

@@ -11,7 +11,7 @@ from engines.csa import FactorModel
 from engines.ctd.estimate import DEFAULT_TOLERANCE
 from engines.exposure.controls import Agreement, Controls
 from engines.exposure.draws import MOST_POINTS, REPLICATES
-from engines.exposure.grid import STEP, Grids
+from engines.exposure.grid import STEP
 from engines.exposure.sample import Errors, Sample
 from engines.exposure.simulation import Simulation, Stage, Terms
 from engines.notices import Notice, TooMuchWorkError
@@ -136,15 +136,10 @@ class Comparison:
 
     def _sample(self, simulation: Simulation, level: int, checked: bool = True) -> Sample:
         grids = simulation.grids(self.options.step, self.calls)
-        without_calls = Grids(grids.horizon, grids.dates, grids.longest)
-
-        def stage(level: int) -> Stage:
-            anchors = None if self.calls is None else without_calls.at(level)
-            return Stage(simulation, grids.at(level), anchors)
-
         steps = len(grids.fixed) + (grids.horizon / grids.longest) * 2**level
         self._afford(steps * (2e-5 + 2e-7 * simulation.layout.rows**2))
-        return Sample(self._controls.terms(stage(level)), stage(level - 1) if checked else None)
+        coarse = Stage.on(simulation, grids, level - 1) if checked else None
+        return Sample(self._controls.terms(Stage.on(simulation, grids, level)), coarse)
 
     def _certain(self) -> Sample:
         """The one path on which today's forwards come true."""

@@ -7,7 +7,7 @@ exact mean, so that moves only the timing of a payment and a small part of its v
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -19,6 +19,25 @@ from engines.numerics import Array, Indices, decay_integral
 from engines.portfolio.book import total
 
 
+class Anchors(NamedTuple):
+    """The times at which a path may remember its state. Each that is used adds to the cost of every
+    step, for as long as a period that started there runs.
+
+    Attributes:
+        spacing: This will do for compounded rates, since an integral is smooth.
+    """
+
+    times: Array
+    spacing: float
+
+    def nodes(self, family: Family, times: Array) -> Indices:
+        nodes, anchor = np.unique(placed(self.times, times)[0]), family.anchor
+        if anchor is None or anchor.fx or anchor.levels.any():
+            return nodes
+        fewer = nodes[np.unique(times[nodes] // self.spacing, return_index=True)[1]]
+        return fewer if len(np.unique(anchor.times)) > len(fewer) else nodes
+
+
 @dataclass(frozen=True, eq=False)
 class BookValue:
     """`prices` are those of the claims today."""
@@ -28,16 +47,10 @@ class BookValue:
     expansions: list[Expansion]
 
     @classmethod
-    def of(cls, claims: Claims, prices: Array, paths: Paths, anchors: Array | None = None) -> Self:
-        """`anchors` are the times at which a path remembers its state. Default: every node.
-
-        Each adds to a step's cost for as long as a period that started there runs.
-        """
-        times = paths.times
-        nodes = np.arange(len(times)) if anchors is None else np.unique(placed(anchors, times)[0])
+    def of(cls, claims: Claims, prices: Array, paths: Paths, anchors: Anchors) -> Self:
         by_shape: dict[Shape, list[Entries]] = {}
         for family in claims.families:
-            for shape, entries in _entries(family, paths, nodes):
+            for shape, entries in _entries(family, paths, anchors.nodes(family, paths.times)):
                 by_shape.setdefault(shape, []).append(entries)
         joined = {
             shape: Entries._make(map(np.concatenate, zip(*parts, strict=True)))

@@ -44,7 +44,7 @@ class Controls:
 
     def __init__(self, simulation: Simulation, sides: Sequence[Agreement], wanted: bool) -> None:
         """Unless controls are `wanted`, a side is either simulated or on its curve."""
-        self.sides = sides
+        self.sides, self._simulation = sides, simulation
         self._own = {id(side): side for side in sides if not side.has_curve}
         controls = {id(side.on_curve): side.csa.posting(side.csa.collateral) for side in sides}
         self._controls = {
@@ -76,13 +76,17 @@ class Controls:
             off_curve = any(side.has_curve and share < 1 for side, share in pairs)
             return (joint + 1e-3 * own) * (_OFF_CURVE if off_curve else 1)
 
-        choices = [
-            _SHARES if id(side.on_curve) in self._controls else [float(side.has_curve)]
-            for side in self.sides
-        ]
+        choices = [self._choices(side) for side in self.sides]
         same = self.sides[0] is self.sides[1]
         pairs = [(a, b) for a in choices[0] for b in choices[1] if a == b or not same]
         return min(pairs, key=error)
+
+    def _choices(self, side: Agreement) -> list[float]:
+        """Under the base's own CSA the claims' prices are exact, and a curve can only add error."""
+        if id(side.on_curve) in self._controls:
+            return _SHARES
+        exact = side.on_curve.errors is not None and self._simulation.is_certain(side.csa)
+        return [float(side.has_curve and not exact)]
 
     def own_mix(self, side: Agreement, share: float) -> Array:
         """The weight of each of `terms` in one side."""

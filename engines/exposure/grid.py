@@ -42,7 +42,7 @@ class Grids:
         ends = np.array([0.0, self.horizon])
         nodes = merged(ends, np.append(self.dates[:_DATES], self.fixed))
         warped = self._warped(nodes)
-        counts = np.ceil(np.diff(warped) / self._step - 0.25).astype(np.intp).clip(1)
+        counts = np.ceil(np.diff(warped) / self.step - 0.25).astype(np.intp).clip(1)
         steps = np.repeat(np.arange(len(counts)), counts)
         shares = (np.arange(len(steps)) - (np.cumsum(counts) - counts)[steps]) / counts[steps]
         return [merged(nodes, self._unwarped(warped[steps] + shares * np.diff(warped)[steps]))]
@@ -53,10 +53,11 @@ class Grids:
         warped, dated = self._warped(coarse), self._warped(nodes)
         widths, middles = np.diff(warped), 0.5 * (warped[1:] + warped[:-1])
         near = dated.searchsorted(middles + widths / 6) > dated.searchsorted(middles - widths / 6)
-        return merged(nodes, self._unwarped(middles[~near & (widths > self._step / (4 << level))]))
+        return merged(nodes, self._unwarped(middles[~near & (widths > self.step / (4 << level))]))
 
     @property
-    def _step(self) -> float:
+    def step(self) -> float:
+        """That of level 0, far from today."""
         return min(self.longest, float(self._warped(np.array(self.horizon))) / _LEAST_STEPS)
 
     @property

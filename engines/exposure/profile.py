@@ -44,7 +44,7 @@ def profile(simulation: Simulation, csas: Sequence[Csa]) -> Profile:
     dates = book.times if len(book.times) <= _MOST_DATES else np.zeros(0)
     if not simulation.layout.rows:
         grids = Grids(book.horizon, simulation.ranked_dates())
-    stage = Stage(simulation, Grids(book.horizon, grids.dates, grids.longest, dates).at(1))
+    stage = Stage.on(simulation, Grids(book.horizon, grids.dates, grids.longest, dates), 1)
     terms, pilot = [Terms(stage, csa) for csa in csas], stage.draw(stage.pilot_points)
     for each in terms:
         each.fit(pilot)

@@ -40,7 +40,7 @@ class SimulatedRisk(Sensitivities):
             simulation.model,
         )
         self.ends, self._simulation = ends, simulation
-        self._stage = Stage(simulation, simulation.grids(options.step, ends).at(options.level))
+        self._stage = Stage.on(simulation, simulation.grids(options.step, ends), options.level)
         self._terms = [Terms(self._stage, csa) for csa in simulation.csas]
         self.points = options.points or _MOST_POINTS
         while not options.points and self.points > _FEWEST_POINTS and self._run_cost > _SECONDS:
@@ -105,7 +105,7 @@ class SimulatedRisk(Sensitivities):
 
     def _change(self, model: FactorModel) -> float | None:
         stage, unbumped, found = self._stage, self._sample.value(_SIGNS), 0.0
-        other = Stage(self._simulation.under(model), stage.times)
+        other = replace(stage, simulation=self._simulation.under(model))
         bumped = [terms.on(other) for terms in self._terms]
         try:
             for points in stage.points(0, self.points):

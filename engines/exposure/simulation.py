@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from engines.csa import Csa, FactorModel, Market, curve_rate
-from engines.exposure.book_value import BookValue
+from engines.exposure.book_value import Anchors, BookValue
 from engines.exposure.claims import Claims
 from engines.exposure.draws import PILOT, REPLICATES, Points
 from engines.exposure.equation import Bounds, Earnings, Exposures, Guide, Regression
@@ -22,6 +22,7 @@ from engines.portfolio.book import Book, total
 # A block's arrays, and the pilot's, take about this many bytes.
 _BLOCK_BYTES, _PILOT_BYTES = 24e6, 100e6
 _ARRAYS_A_NODE = 24
+_MOST_FIXED_ANCHORS = 400
 # The step with one path and no volatility.
 _CERTAIN_STEP = 1 / 12
 # A typical move of a rate and of an FX rate, to rank their fixing dates among the payments.
@@ -150,11 +151,19 @@ class Block:
 
 @dataclass(frozen=True, eq=False)
 class Stage:
-    """A simulation on one grid. `anchors` are those of `BookValue.of`."""
+    """A simulation on one grid."""
 
     simulation: Simulation
     times: Array
-    anchors: Array | None = None
+    anchors: Anchors
+
+    @classmethod
+    def on(cls, simulation: Simulation, grids: Grids, level: int) -> Self:
+        """Times that are on the grid only because they are fixed are no anchors, if they are many."""
+        times = anchors = grids.at(level)
+        if len(grids.fixed) > _MOST_FIXED_ANCHORS:
+            anchors = Grids(grids.horizon, grids.dates, grids.longest).at(level)
+        return cls(simulation, times, Anchors(anchors, grids.step / 2**level))
 
     @cached_property
     def paths(self) -> Paths:

@@ -21,7 +21,7 @@ def transfer_effect(book: Book, market: Market, model: FactorModel, csa: Csa) ->
     whole = replace(csa, collateral_ratio=1.0)
     csas = [whole.posting(names) for names in (*csa.postable, ())]
     simulation = Simulation(Claims(book, []), market, model, csas)
-    stage = Stage(simulation, Grids(book.horizon, np.zeros(0)).at(1))
+    stage = Stage.on(simulation, Grids(book.horizon, np.zeros(0)), 1)
     states = stage.paths.states(stage.paths.shocks(stage.pilot_points))
     *posted, funding = (stage.excess(simulation.candidates(each)).on(states) for each in csas)
     weights = stage.discounts(states)[stage.nodes] + 1e-300

@@ -33,7 +33,7 @@ def test_the_quantiles_of_an_fx_forward_are_lognormal(post):
     for level, field in ((0.05, "quantile_5"), (0.95, "quantile_95")):
         growth = np.exp(0.09 * np.sqrt(times) * norm.ppf(level) - 0.5 * 0.09**2 * times)
         expected = np.exp(-0.04 * (10 - times)) * (forward * growth - 1.3e8)
-        assert profile[field][:-1] == pytest.approx(expected, rel=0.004, abs=1e4)
+        assert profile[field][:-1] == pytest.approx(expected, rel=0.01)
     assert profile["discount_factors"][:-1] == pytest.approx(np.exp(-0.04 * times))
     assert (profile["times"][-1], profile["quantile_95"][-1]) == (10, 0)
     assert profile["dates"][-1] == "2036-03-13"

@@ -83,7 +83,7 @@ def _against_references() -> str:
     return table(["Case", "Reference", "Ours less that", "`error`", "Paths"], rows)
 
 
-def _speed() -> str:
+def _speed() -> dict[str, str]:
     one_way = threshold_books()["one_way_swap"]["request"]
     answer = post(one_way)
     quick = median_seconds({"base": baseline, "ours": books.from_bytes("amendment", one_way)}, 25)
@@ -120,13 +120,15 @@ def _speed() -> str:
         ["The same, 131,072 paths", "", "", *against(peaks["many"], 1000, " MB")],
         ["The same, 10,000 swaps", "", "", *against(peaks["large"], 1000, " MB")],
     ]  # fmt: skip
-    return table(["Task", "Time", "Over", "Figure", "Target"], rows)
+    return {
+        "exposure-speed": table(["Task", "Time", "Over", "Figure", "Target"], rows),
+        "one-way": milliseconds(quick["ours"]),
+    }
 
 
 def run() -> dict[str, str]:
     worst = (max(map(abs, errors(post))) for errors in (swaption_errors, black_errors))
-    return {
-        "exposure-speed": _speed(),
+    return _speed() | {
         "threshold-books": _against_references(),
         "swaption-exposure": f"{next(worst):.2%}",
         "black-exposure": f"{next(worst):.2%}",

@@ -117,3 +117,10 @@ def test_the_trades_on_their_page_are_sound_and_the_figures_on_currencies_hold(p
     (warning,) = post("amendments", example | {"missing_fixings": "estimate"})["warnings"]
     compensation, value = re.findall(r"([\d,]+) USD", warning["message"])
     assert f"{value} of its value and {compensation} of" in (ROOT / "docs/trades.md").read_text()
+
+
+def test_the_one_way_amendment_on_its_page_is_the_example_and_gives_the_figures_shown(post):
+    request, shown = json_blocks("exposure.md")
+    assert request == json.loads((ROOT / "examples/amendments/one_way.json").read_text())
+    answer = post("amendments", request)
+    assert {field: round(answer[field], -3) for field in shown} == shown

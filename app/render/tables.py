@@ -4,7 +4,7 @@ import json
 import math
 from collections.abc import Iterable, Sequence
 from functools import singledispatch
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from app.schemas.amendments import AmendmentResponse, Compensation
 from app.schemas.answers import Written
@@ -123,12 +123,14 @@ def _amendment(a: AmendmentResponse) -> Table:
     )
 
 
-def unallocated(a: AmendmentResponse) -> dict[str, object] | None:
+def unallocated(a: AmendmentResponse) -> dict[str, Any] | None:
     """What the totals hold beyond the trades' shares, under those fields; None if nothing."""
     fields = ("pv_before", "pv_after", "compensation", "intrinsic", "time_value")
-    if not a.threshold_value:
+    if a.simulation is None:
         return None
-    return {f: getattr(a, f) - math.fsum(getattr(trade, f) for trade in a.trades) for f in fields}
+    rest = {f: getattr(a, f) - math.fsum(getattr(trade, f) for trade in a.trades) for f in fields}
+    rounding = 1e-12 * math.fsum(abs(trade.pv_before) for trade in a.trades)
+    return rest if max(map(abs, rest.values())) > rounding else None
 
 
 @tabulate.register

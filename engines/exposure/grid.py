@@ -53,7 +53,7 @@ class Grids:
         warped, dated = self._warped(coarse), self._warped(nodes)
         widths, middles = np.diff(warped), 0.5 * (warped[1:] + warped[:-1])
         near = dated.searchsorted(middles + widths / 6) > dated.searchsorted(middles - widths / 6)
-        return merged(nodes, self._unwarped(middles[~near & (widths > self.step / (4 << level))]))
+        return merged(nodes, self._unwarped(middles[~near & (widths > self.step / (2 << level))]))
 
     @property
     def step(self) -> float:

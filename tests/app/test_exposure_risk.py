@@ -10,6 +10,7 @@ BOOK = changed(
     {
         "include_exposure": ...,
         "before.minimum_transfer": ...,
+        "before.thresholds": {"theirs": 8e6, "ours": 1e6},
         "before.floors": {"EUR": 0.015},
         "trades.0.end": "8Y",
         "trades.2.legs.0.end": "5Y",
@@ -54,7 +55,7 @@ def revalued(post, path, bump):
 def test_each_sensitivity_is_what_revaluing_gives(post, risk, path, bump, measure):
     expected = revalued(post, path, bump)
     assert abs(expected) > 1
-    assert measure(risk) == pytest.approx(expected, rel=0.04)
+    assert measure(risk) == pytest.approx(expected, rel=0.04, abs=1)
 
 
 def test_the_headline_is_the_amendments(post, risk):

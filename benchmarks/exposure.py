@@ -23,7 +23,7 @@ Post = Callable[[Request], Request]
 
 def post(request: Request, job: str = "amendment") -> Request:
     pricer = Pricer(Settings(cache_bytes=0, work_budget_seconds=1e4))
-    return json.loads(reply(job, json.dumps(request).encode(), pricer, "json", 800).content)
+    return dict(json.loads(reply(job, json.dumps(request).encode(), pricer, "json", 800).content))
 
 
 def swaption_errors(send: Post) -> list[float]:

@@ -57,6 +57,7 @@ class Csa:
             at p times the highest rate earned, plus (1 - p) f.
         funding_curve: That of f. None is the base.
         substitution: Whether posted collateral may be swapped at will, as `rates` assumes.
+        may_substitute: If not, whether they may all the same, and whether we may.
         initial_collateral: Signed balances held today, which matter only if it may not.
         thresholds: What each party may owe before it posts; infinite if it never does. On a book
             worth V to us, we hold C = max(V + A - theirs, 0) - max(-V - A - ours, 0).
@@ -86,6 +87,7 @@ class Csa:
     we_post: tuple[str, ...] | None = None
     minimum_transfer: ByParty = _ZEROS
     rounding: float = 0.0
+    may_substitute: tuple[bool, bool] = (False, False)
 
     @property
     def postable(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -105,6 +107,15 @@ class Csa:
         if theirs is ours:
             return theirs
         return tuple(name for name in self.eligible if name in theirs or name in ours)
+
+    @property
+    def locked(self) -> tuple[bool, bool]:
+        """Whether they, and whether we, choose what to post but may not swap it later."""
+        theirs, ours = (
+            len(names) > 1 and not (self.substitution or free)
+            for names, free in zip(self.postable, self.may_substitute, strict=True)
+        )
+        return theirs, ours
 
     @property
     def has_thresholds(self) -> bool:
@@ -290,7 +301,12 @@ def rate_gap(market: Market, model: FactorModel, first: str, second: str) -> Rat
 
 def curve_rate(market: Market, model: FactorModel, name: str) -> Rate:
     """The rate of one of the market's curves."""
-    return Rate.of(market.curves[name], model.of_curve(market, name), model)
+    rate = Rate.of(market.curves[name], model.of_curve(market, name), model)
+    if not (model.simple_spreads and model.fit_curves):
+        return rate
+    spread = (rate - Rate.of(_NOTHING, model.of_curve(market, market.base), model)).loadings
+    pairs = [(a, b) for a in spread for b in spread if model.correlation(a, b)]
+    return rate.moved_by(Rate(_NOTHING, {}, {(a, b): -spread[a] * spread[b] for a, b in pairs}))
 
 
 def _over_overnight(market: Market, model: FactorModel, name: str, cash: Rate) -> Rate:

@@ -63,6 +63,8 @@ class FactorModel:
         rates: By currency, the name in `factors` of its overnight rate's factor.
         fx: By other currency, the lognormal volatility of its FX rate.
         fx_correlations: By pair of those currencies. FX is independent of `factors`.
+        simple_spreads: Whether a fitted curve's drift leaves out the convexity of its spread to the
+            base, for a value in which that spread earns simple interest.
     """
 
     factors: Mapping[str, Factor] = field(default_factory=dict)
@@ -71,6 +73,7 @@ class FactorModel:
     rates: Mapping[str, str] = field(default_factory=dict)
     fx: Mapping[str, float] = field(default_factory=dict)
     fx_correlations: Mapping[frozenset[str], float] = field(default_factory=dict)
+    simple_spreads: bool = False
 
     def is_stochastic(self, name: str | None) -> bool:
         return name is not None and self.factors.get(name, _STILL).highest > 0

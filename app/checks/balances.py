@@ -1,35 +1,85 @@
-"""The warning about the collateral that is held today, under a CSA without substitution."""
+"""Warnings about a CSA without substitution: what is held today, the exposure, and the calls."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, Self
+
+import numpy as np
 
 from app.checks.codes import Code
+from app.checks.thresholds import missing_factors
 from app.checks.use import Use
 from engines.notices import Notice
-from engines.posting.no_substitution import Posting
+from engines.numerics import Array
+from engines.posting.no_substitution import MOST_PAYMENT_CALLS, Posting
+from engines.posting.simulated.game import SimulatedGame
 
 # Trades at par have an exposure today of under this share of its peak, and rightly no balance.
 _AT_PAR = 0.02
 
 
-def initial_collateral_returned(use: Use, field: str, posting: Posting) -> Iterator[Notice]:
+class FirstCall(NamedTuple):
+    """The collateral that is due at it, the most that is expected at any call, and what finds the
+    worth of choosing afresh."""
+
+    due: float
+    peak: float
+    worth: Callable[[], float]
+
+    @classmethod
+    def of_posting(cls, posting: Posting) -> Self:
+        game = posting.game
+        return cls(float(game.exposure[0]), float(game.sizes.max()), posting.worth_of_first_choice)
+
+    @classmethod
+    def of_game(cls, game: SimulatedGame) -> Self:
+        return cls(*game.first_call, game.worth_of_first_choice)
+
+
+def initial_collateral_returned(use: Use, field: str, first: FirstCall) -> Iterator[Notice]:
     """A balance of 0 that is written out is taken as meant."""
-    csa, game = use.csas[field], posting.game
-    held, exposure = sum(game.held), float(game.exposure[0])
-    if len(csa.eligible) < 2:
-        return
-    if held and held * exposure <= 0:
+    csa, exposure = use.csas[field], first.due
+    held, what = sum(csa.initial_collateral.values()), "exposure"
+    if csa.has_thresholds or csa.collateral_ratio < 1:
+        what = "call for collateral"
+    if held and held * exposure <= 0 and any(csa.locked):
         fault = (
-            f"adds up to {use.amount(held)}, but today's exposure is {use.amount(exposure)}. So "
+            f"adds up to {use.amount(held)}, but today's {what} is {use.amount(exposure)}. So "
             "all of it is taken as returned"
         )
         mend = "Positive means that we hold it: check the sign."
-    elif not csa.initial_collateral and abs(exposure) > _AT_PAR * game.sizes.max():
-        fault = f"is missing, but today's exposure is {use.amount(exposure)}. So none is held"
+    elif (
+        not csa.initial_collateral
+        and csa.locked[exposure < 0]
+        and abs(exposure) > _AT_PAR * first.peak
+    ):
+        fault = f"is missing, but today's {what} is {use.amount(exposure)}. So none is held"
         mend = "Give the balances, or one of 0 if nothing is held."
     else:
         return
     yield Code.INITIAL_COLLATERAL_RETURNED.notice(
         f"{field}.initial_collateral {fault}, and the poster chooses afresh. With the exposure "
         f"already held in one collateral, the value would move by up to "
-        f"{use.amount(posting.worth_of_first_choice())}. {mend}"
+        f"{use.amount(first.worth())}. {mend}"
     )
+
+
+def exposure_certain(use: Use) -> Iterator[Notice]:
+    """Where the exposure is simulated, `no_volatility` says the same."""
+    locked = any(any(csa.locked) for csa in use.csas.values())
+    if locked and use.with_volatility and not use.on_paths and (missing := missing_factors(use)):
+        yield Code.EXPOSURE_CERTAIN.notice(
+            f"There is no factor for {missing.names}, so the exposure is taken as today's forward "
+            "profile. Without substitution, its moves are the poster's only way to change what is "
+            f"posted. Add each to {missing.homes}, with a volatility of 0 if that is meant."
+        )
+
+
+def calls_left_out(use: Use, calls: Array) -> Iterator[Notice]:
+    """It matters little once calls are weekly."""
+    dates = use.book.times if use.book else calls
+    if len(calls) < 50 * calls[-1] and not np.isin(dates, calls).all():
+        yield Code.CONVENTION_ASSUMED.notice(
+            f"The trades pay on {len(dates):,} dates. Collateral is called on the "
+            f"{MOST_PAYMENT_CALLS} with the largest payments, and as calls_per_year says. If it is "
+            "called every day, set calls_per_year to 365."
+        )

@@ -21,6 +21,7 @@ class Code(StrEnum):
     CORRELATION_REPAIRED = auto()
     CURVE_FROZEN = auto()
     ENCODING_ASSUMED = auto()
+    EXPOSURE_CERTAIN = auto()
     EXTRAPOLATED = auto()
     FIELD_IGNORED = auto()
     FIXINGS_ESTIMATED = auto()

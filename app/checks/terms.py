@@ -1,6 +1,6 @@
 """Warnings about a CSA's terms, and about the options of a request."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from app.checks.codes import Code
 from app.checks.use import Use
@@ -103,12 +103,12 @@ def transfers_left_out(use: Use) -> Iterator[Notice]:
             )
 
 
-def ignored_simulation_options(terms: AmendmentTerms, simulated: list[str]) -> Iterator[Notice]:
+def ignored_simulation_options(terms: AmendmentTerms, simulated: Sequence[str]) -> Iterator[Notice]:
     """`simulated` are the fields of the CSAs that are."""
     given = terms.simulation.model_dump(exclude_defaults=True)
     if not simulated and given.keys() - ({"seed"} if terms.include_exposure else set()):
         yield Code.FIELD_IGNORED.notice(
-            "simulation is ignored, since both CSAs are valued on curves. For those, use engine."
+            "simulation is ignored, since neither CSA needs paths. For a curve, use engine."
         )
     if simulated and terms.engine.method not in ("auto", "mc", "intrinsic"):
         how = "on today's forwards" if terms.engine.method == "spot" else "by simulation"
@@ -118,11 +118,14 @@ def ignored_simulation_options(terms: AmendmentTerms, simulated: list[str]) -> I
         )
 
 
-def ignored_amendment_options(terms: AmendmentTerms, played: list[str]) -> Iterator[Notice]:
-    """`played` are the fields of the CSAs that have a choice but no substitution."""
-    if not played and terms.calls_per_year != CALLS_PER_YEAR:
+def ignored_amendment_options(
+    terms: AmendmentTerms, played: list[str], locked: bool
+) -> Iterator[Notice]:
+    """`played` are the fields of the CSAs whose games are solved exactly, and `locked` is whether
+    any has a choice but no substitution."""
+    if not locked and terms.calls_per_year != CALLS_PER_YEAR:
         yield Code.FIELD_IGNORED.notice(
-            "calls_per_year is ignored, since it applies to a CSA with two collaterals and "
+            "calls_per_year is ignored, since it applies to a CSA with a choice and "
             "substitution false. Under any other, collateral is called all the time."
         )
     if played and terms.engine.method not in ("auto", *WITHOUT_VOLATILITY):
@@ -132,7 +135,12 @@ def ignored_amendment_options(terms: AmendmentTerms, played: list[str]) -> Itera
         )
 
 
-def ignored_game_options(request: NoSubstitutionRequest) -> Iterator[Notice]:
+def ignored_game_options(request: NoSubstitutionRequest, simulated: bool) -> Iterator[Notice]:
+    if not simulated and request.simulation.model_dump(exclude_defaults=True):
+        yield Code.FIELD_IGNORED.notice(
+            "simulation is ignored, since this game is solved exactly. To simulate it, set method "
+            "to simulation."
+        )
     if request.exposure is not None and request.calls_per_year != CALLS_PER_YEAR:
         yield Code.FIELD_IGNORED.notice(
             "calls_per_year is ignored, since the calls are exposure.times. Remove it, or give "
@@ -142,7 +150,7 @@ def ignored_game_options(request: NoSubstitutionRequest) -> Iterator[Notice]:
         yield Code.FIELD_IGNORED.notice(
             "missing_fixings is ignored, since an exposure needs none. Remove it, or give trades."
         )
-    if request.csa.substitution and "substitution" in request.csa.model_fields_set:
+    if all(request.csa.rights) and "substitution" in request.csa.model_fields_set:
         yield Code.FIELD_IGNORED.notice(
             "csa.substitution is ignored, since this route always plays without. Read "
             "value_with_substitution, or post the CSA to /v1/curves."

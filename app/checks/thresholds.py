@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
 from app.checks.codes import Code
 from app.checks.use import Use
 from app.problems import quote
-from app.schemas.model import FX, RATES
+from app.schemas.model import FX
 from engines.notices import Notice
 
 # An amount in this range, beside trades over a million, is more often in millions than meant.
@@ -16,27 +17,34 @@ _IN_MILLIONS = (0.01, 1000.0)
 _USUAL_FX_VOLATILITIES = (0.002, 0.5)
 
 
-def no_exposure_volatility(use: Use) -> Iterator[Notice]:
-    """A volatility of 0 is taken as meant."""
+class Missing(NamedTuple):
+    """Factors in words, and the parts of the model that they belong in."""
+
+    names: str
+    homes: str
+
+
+def missing_factors(use: Use) -> Missing | None:
+    """Those that the trades' value would move with. A volatility of 0 is taken as meant."""
     market, model, book = use.scene.market, use.scene.model, use.book
-    if not (use.on_paths and book and book.horizon):
-        return
+    if not (book and book.horizon):
+        return None
     places = np.union1d(book.periods.currencies, book.periods.paid_in).tolist()
     currencies = [book.currencies[place] or market.currency for place in places]
-    moving = {*model.rates, *[market.currency] * (market.base in model.factors)}
-    missing = {
-        f"the overnight rate of {quote(name)}": RATES for name in currencies if name not in moving
-    }
-    missing |= {
-        f"the FX rate of {quote(name)}": FX for name in book.foreign if name not in model.fx
-    }
-    if missing:
-        homes = " or ".join(f"model.{home[:-1]}" for home in dict.fromkeys(missing.values()))
+    listed = {*model.rates, *[market.currency] * (market.base in model.factors)}
+    rates = [f"the overnight rate of {quote(name)}" for name in currencies if name not in listed]
+    fx = [f"the FX rate of {quote(name)}" for name in book.foreign if name not in model.fx]
+    homes = ["model.rates"] * bool(rates) + ["model.fx"] * bool(fx)
+    return Missing(", ".join(rates + fx), " or ".join(homes)) if homes else None
+
+
+def no_exposure_volatility(use: Use) -> Iterator[Notice]:
+    if use.on_paths and (missing := missing_factors(use)):
         yield Code.NO_VOLATILITY.notice(
-            f"There is no factor for {', '.join(missing)}, so the exposure does not move with "
-            f"{'them' if len(missing) > 1 else 'it'}. Who posts, and how much, depends on those "
-            "moves: for trades near par they are nearly all of the exposure. Add each to "
-            f"{homes}, with a volatility of 0 if that is meant."
+            f"There is no factor for {missing.names}, so the exposure moves less than it would. "
+            "Who posts, and how much, depends on those moves: for trades near par they are nearly "
+            f"all of the exposure. Add each to {missing.homes}, with a volatility of 0 if that is "
+            "meant."
         )
 
 

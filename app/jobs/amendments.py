@@ -80,6 +80,7 @@ def _answer(amended: Amended, trades: list[TradeValue]) -> AmendmentResponse:
         coupon_method=amended.coupon_method,
         threshold_value=amendment.threshold_value,
         minimum_transfer_effect=amended.transfer_effect,
+        policy_gap=amended.policy_gap,
         simulation=amended.estimate and simulation_used(amended.estimate),
         exposure=_exposure(amended),
         by_maturity=list(_buckets(amended)),

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 
 from app.problems import InputError
 from app.schemas.amendments import AmendmentTerms
@@ -49,6 +48,7 @@ def simulation_used(estimate: Estimate) -> SimulationUsed:
         sampling_error=estimate.errors.sampling,
         step_error=estimate.errors.steps,
         regression_error=estimate.errors.regions,
+        plan_error=estimate.plan_error,
     )
 
 
@@ -58,7 +58,6 @@ def exposure_profile(
     """None if nothing is left to pay."""
     if not book.horizon:
         return None
-    csas = [replace(csa, substitution=True) for csa in csas]
     found = profile(simulation_of(scene, terms, book, csas), csas)
     return ExposureProfile(
         times=found.times.tolist(),

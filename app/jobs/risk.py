@@ -36,7 +36,7 @@ _NOT_AVAILABLE = Code.SENSITIVITY_NOT_AVAILABLE.notice(
 
 def measure_risk(request: RiskRequest, pricer: Pricer) -> Outcome[RiskResponse]:
     for field, csa in (("before", request.before), ("after", request.after)):
-        if not csa.substitution:
+        if not all(csa.rights):
             message = "Without substitution the plan jumps as curves move, so no risk is given."
             raise InputError(
                 f"{field}.substitution", f"{message} Revalue on bumped markets instead."

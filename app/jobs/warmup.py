@@ -59,7 +59,7 @@ def _on_disk() -> bool:
 def warm_up() -> None:
     """Price a small amendment by each method that takes it, on two factors and on one;
     then floored swaps, a term rate, the projection's second pass, volatility by period on a grid,
-    a one-way CSA, and a game without substitution."""
+    a one-way CSA, and games without substitution."""
     pricer = Pricer(Settings(cache_bytes=0))
     example = AMENDMENTS["three_currencies"]["value"]
     request = example | {
@@ -74,13 +74,14 @@ def warm_up() -> None:
     real, floored = AMENDMENTS["real_terms"]["value"], AMENDMENTS["floor"]["value"]
     lively = {"factors": {n: {"volatility": 0.008, "mean_reversion": 0.1} for n in ("EUR", "GBP")}}
     by_period = {"before": {"eligible": ["USD", "EUR", "CORP"]}, "engine": {"method": "fd"}}
-    choice = AMENDMENTS["one_way"]["value"]["before"] | {"floors": {"USD": 0.0}}
+    one_way = AMENDMENTS["one_way"]["value"] | {"simulation": {"paths": 1}, "calls_per_year": 1}
+    locked = {"eligible": ["USD", "FUNDING"], "floors": {"USD": 0.0}, "substitution": False}
     for trial in (
         floored | {"engine": {"tolerance_bp": 0.005}},
         floored | {"model": None},
         AMENDMENTS["several_currencies"]["value"] | {"engine": {"method": "intrinsic"}},
         example | {"engine": {"tolerance_bp": 0.05}, "model": lively},
-        AMENDMENTS["one_way"]["value"] | {"simulation": {"paths": 1}, "before": choice},
+        one_way | {"after": locked},
         real | by_period | {"trades": request["trades"]},
     ):
         price_amendment(validate(trial, AmendmentRequest), pricer)

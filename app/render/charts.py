@@ -27,6 +27,7 @@ _HATCHED: dict[str, Any] = {
 }
 # Errors below this are under any reference's own, and are drawn at it.
 _LEAST_ERROR_BP = 0.001
+_HATCHES = ("", "///", "...", "\\\\\\", "xx")
 _EXPOSURE_HEIGHTS = (270, 220)
 
 
@@ -225,28 +226,38 @@ def _by_maturity(canvas: Canvas, axes: Axes, answer: AmendmentResponse) -> Legen
 
 
 def posting(canvas: Canvas, answer: NoSubstitutionResponse, currency: str) -> None:
-    """The posting plan, and the rate that it earns."""
-    plan, rate = canvas.panels(290, 170)
-    scale, unit = money_scale(max(map(abs, answer.exposure)), currency)
-    below, areas = np.zeros(len(answer.times)), []
-    for place, balances in enumerate(answer.allocations.values()):
-        above = below + np.append(balances, balances[-1]) / scale
-        style = {
-            "facecolor": COLOURS[5 - place],
-            "hatch": "///" * place,
+    """The posting plan, and the rate that it earns. What we hold is stacked above 0, and what we
+    post below it: in expectation there can be both."""
+    plan, rate = canvas.panels(max(290, 24 * len(answer.allocations)), 170)
+    parts = np.array([[*answer.held.values()], [*answer.posted.values()]])
+    scale, unit = money_scale(float(np.abs(parts.sum(axis=1)).max()), currency)
+    tops = np.pad(parts, ((0, 0), (0, 0), (0, 1)), mode="edge").cumsum(axis=1) / scale
+    areas = []
+    for place in range(len(answer.allocations)):
+        style: dict[str, Any] = {
+            "facecolor": COLOURS[(5 - place) % 6],
+            "hatch": _HATCHES[place % len(_HATCHES)],
             "edgecolor": _INTRINSIC,
             "linewidth": 0,
+            "step": "post",
         }
-        areas.append(plan.fill_between(answer.times, below, above, step="post", **style))  # type: ignore[arg-type]
-        below = above
-    areas += plan.step(answer.times, below, where="post", color="black", linewidth=1)  # type: ignore[arg-type]
+        drawn = [
+            plan.fill_between(answer.times, side[place - 1] * bool(place), side[place], **style)
+            for side in [side for side in tops if side.any()] or tops[:1]
+        ]
+        areas.append(drawn[0])
+    net = tops[:, -1].sum(axis=0)
+    areas += plan.step(answer.times, net, where="post", color="black", linewidth=1)  # type: ignore[arg-type]
     title = (
         f"Worth {currency} {money(answer.value)}, against {money(answer.value_with_substitution)} "
         "with "
         "substitution"
     )
-    canvas.describe(plan, title, y=f"Collateral we hold, {unit}")
-    canvas.legend(plan, areas, [*answer.allocations, "Exposure"])
+    expected = answer.method == "simulation"
+    canvas.describe(
+        plan, title, y=f"{'Expected collateral' if expected else 'Collateral'} we hold, {unit}"
+    )
+    canvas.legend(plan, areas, [*answer.allocations, "Net" if expected else "Exposure"])
     percent = 100 * np.append(answer.forward_rates, answer.forward_rates[-1])
     rate.step(answer.times, percent, where="post", color="black", linewidth=1.2)
     rate.set_xlim(answer.times[0], answer.times[-1])

@@ -20,6 +20,11 @@ _LARGEST_TRADES = 10
 _WIDE, _NARROW = 760, 360
 _SCENARIOS = {0.5: "Half", 1.0: "As given", 2.0: "Double"}
 _NONE, _ALL = "None", "All that is eligible"
+_RIGHTS = {
+    (False, False): "Not allowed",
+    (True, False): "Allowed to them alone",
+    (False, True): "Allowed to us alone",
+}
 # These have a row even when neither CSA has them.
 _ALWAYS = ("Margins", "Floor")
 
@@ -94,7 +99,9 @@ def _terms(csa: Csa, base: str) -> dict[str, str]:
         "Repo haircuts": _percents(csa.repo_haircuts),
         "Collateralised": _ratio(csa),
         "Funded on": (csa.funding_curve or base) if funded else _NONE,
-        "Substitution": "Allowed" if csa.substitution else f"Not allowed. Held today: {held}",
+        "Substitution": "Allowed"
+        if csa.substitution
+        else f"{_RIGHTS[csa.may_substitute]}. Held today: {held}",
     }
 
 

@@ -57,6 +57,10 @@ def _within(error: float | None) -> str:
     )
 
 
+def _policy_gap(gap: float | None) -> list[str]:
+    return [] if gap is None else [f"Another policy would gain a party about {money(gap)}"]
+
+
 @singledispatch
 def tabulate(answer: object) -> Table:
     raise TypeError(f"{type(answer).__name__} has no table")
@@ -106,7 +110,7 @@ def _amendment(a: AmendmentResponse) -> Table:
     rows = [[getattr(trade, field) for field in fields] for trade in a.trades]
     if (rest := unallocated(a)) is not None:
         rows.append([({"id": THRESHOLDS} | rest).get(field) for field in fields])
-    summary = [who_pays(a), split, _within(a.error)]
+    summary = [who_pays(a), split, _within(a.error), *_policy_gap(a.policy_gap)]
     if any(part.currency != a.currency for part in a.by_currency):
         parts = ", ".join(f"{part.currency} {money(part.compensation)}" for part in a.by_currency)
         summary.insert(2, f"By the currency of the flows, in {a.currency}: {parts}")
@@ -143,7 +147,10 @@ def _posting(a: NoSubstitutionResponse) -> Table:
     columns |= {f"balance {name}": balances for name, balances in a.allocations.items()}
     columns |= {"forward_rate": a.forward_rates, "discount_factor_at_end": a.discount_factors[1:]}
     value = f"Value: {money(a.value)}, against {money(a.value_with_substitution)} with substitution"
-    return _of_columns([value, _within(a.error)], columns)
+    summary = [value, f"Method: {a.method}", _within(a.error), *_policy_gap(a.policy_gap)]
+    if a.funding_value:
+        summary.append(f"Funding what is not collateralised is worth {money(a.funding_value)} more")
+    return _of_columns(summary, columns)
 
 
 @tabulate.register

@@ -42,12 +42,13 @@ class AmendmentTerms(Schema):
     """Where each maturity bucket ends, in increasing order: years, ISO dates or tenors. One more
     is added if flows come later. Default: a standard grid out to the last flow."""
     calls_per_year: CallsPerYear = CALLS_PER_YEAR
-    """For a CSA without substitution: how often collateral is called, besides on payment dates."""
+    """For a CSA without substitution: how often collateral is called, besides on payment dates.
+    A simulation takes the 250 largest of those."""
     missing_fixings: MissingFixings | None = None
     """If a period has begun and neither its trade nor `market.fixings` has its rate: `refuse`, or
     `estimate` it as its curve's first forward, with a warning. Default: the market's setting."""
     simulation: SimulationOptions = SimulationOptions()
-    """For a CSA with thresholds or with other collateral for each party: its paths and steps."""
+    """The paths and steps, for a CSA that is simulated."""
     include_exposure: Flag = False
     """Whether an amendment's answer has `exposure`. Its CSV is then that table, and its chart and
     report show it."""
@@ -194,7 +195,8 @@ class AmendmentResponse(Compensation):
     pv_after: float
     """The trades' value under the CSA proposed, in `currency`."""
     method_before: str
-    """The method that produced the curve of the CSA in force; `simulation` if it has none."""
+    """The method that produced the curve of the CSA in force; `simulation` if it has none.
+    Without substitution, `no_substitution` or `no_substitution_simulation`."""
     method_after: str
     """The same for the CSA proposed."""
     coupon_method: CouponMethod
@@ -206,6 +208,10 @@ class AmendmentResponse(Compensation):
     minimum_transfer_effect: float = 0.0
     """The most that both CSAs' minimum transfers and rounding could move the compensation either
     way, in `currency`. It is part of neither the compensation nor `error`."""
+    policy_gap: float | None = None
+    """If a CSA without substitution is simulated: the most that either party gains by switching to
+    another policy of the family, summed over such CSAs, in `currency`. It is an estimate, and is
+    not part of `error`."""
     simulation: SimulationUsed | None = None
     """If a CSA has no curve, how its exposure was simulated."""
     exposure: ExposureProfile | None = None

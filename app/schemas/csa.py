@@ -85,6 +85,19 @@ def _form_of_minimum(value: Any) -> str:
     return "<MinimumTransfers>" if isinstance(value, dict | MinimumTransfers) else "<number>"
 
 
+class Substitution(Schema):
+    """Whether each party may swap at will the collateral that it has posted."""
+
+    theirs: Flag
+    """The counterparty's right."""
+    ours: Flag
+    """Our own."""
+
+
+def _form_of_substitution(value: Any) -> str:
+    return "<Substitution>" if isinstance(value, dict | Substitution) else "<flag>"
+
+
 _NO_THRESHOLDS = Thresholds()
 _Postable = Annotated[list[Name], Field(max_length=MAX_COLLATERALS)] | None
 
@@ -104,9 +117,12 @@ class CsaInput(Schema):
     funding_curve: Name | None = None
     """The name of the curve that funds what is not collateralised, and haircuts. Needed with
     thresholds, an independent amount or a ratio below 1. Default for haircuts: the base."""
-    substitution: Flag = True
-    """Whether posted collateral may be swapped at will. False applies to amendments, with up to
-    two collaterals."""
+    substitution: Annotated[
+        Annotated[Flag, Tag("<flag>")] | Annotated[Substitution, Tag("<Substitution>")],
+        Discriminator(_form_of_substitution),
+    ] = True
+    """Whether posted collateral may be swapped at will, by both parties or by each. A CSA in which
+    it may not has no curve: post it in an amendment, or to /v1/no-substitution."""
     initial_collateral: Annotated[dict[Key, Amount], _BY_COLLATERAL] = Field(default_factory=dict)
     """Without substitution: each collateral's balance today, by name, in the market's currency.
     Positive means that we hold it."""
@@ -141,6 +157,12 @@ class CsaInput(Schema):
     rounding: Size = 0.0
     """What transfers are rounded to, in the market's currency. It is treated as a minimum is."""
 
+    @property
+    def rights(self) -> tuple[bool, bool]:
+        """Whether they may substitute, and whether we may."""
+        given = self.substitution
+        return (given, given) if isinstance(given, bool) else (given.theirs, given.ours)
+
     def resolve(self, names: Names, field: str, market: Market | None = None) -> Csa:
         """With `market`, a floor or a fixed rate is checked to be on cash."""
         eligible = names.find_all(self.eligible, (f"{field}.eligible.{i}" for i in count()))
@@ -167,13 +189,14 @@ class CsaInput(Schema):
         minimum = self.minimum_transfer
         if not isinstance(minimum, MinimumTransfers):
             minimum = MinimumTransfers(theirs=minimum, ours=minimum)
+        rights = self.rights
         csa = Csa(
             tuple(eligible),
             margins,
             self.floor,
             self.collateral_ratio,
             funding,
-            self.substitution,
+            all(rights),
             held,
             floors=by_collateral("floors"),
             fixed_rates=by_collateral("fixed_rates"),
@@ -186,7 +209,9 @@ class CsaInput(Schema):
             we_post=_postable(self.we_post, eligible, names, f"{field}.we_post"),
             minimum_transfer=ByParty(minimum.theirs, minimum.ours),
             rounding=self.rounding,
+            may_substitute=(False, False) if all(rights) else rights,
         )
+        _check_balances(csa, field)
         _check_thresholds(csa, field)
         return csa
 
@@ -213,6 +238,17 @@ def _postable(
             message = f"{quote(name)} is not eligible. Remove it, or add it to {listing(eligible)}."
             raise InputError(f"{field}.{place}", message)
     return tuple(found)
+
+
+def _check_balances(csa: Csa, field: str) -> None:
+    for name, balance in csa.initial_collateral.items():
+        posters, who = csa.postable[balance < 0], "we" if balance < 0 else "they"
+        if balance and name not in posters and csa.collateral and not csa.substitution:
+            raise InputError(
+                f"{field}.initial_collateral.{name}",
+                f"By its sign {who} posted this, but {who} may post "
+                f"{listing(posters) or 'nothing'}. Positive means that we hold it.",
+            )
 
 
 def _check_thresholds(csa: Csa, field: str) -> None:

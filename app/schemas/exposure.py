@@ -59,6 +59,9 @@ class SimulationUsed(Answer):
     """The distance to steps twice as long on the same paths, in `currency`."""
     regression_error: float
     """From estimating on each path who posts, in `currency`."""
+    plan_error: float
+    """Without substitution: from planning collateral on the trades' value under the base, and not
+    under the CSA itself, in `currency`. `tolerance` does not count it."""
 
 
 class ExposureProfile(Answer):

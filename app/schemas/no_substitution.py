@@ -1,7 +1,7 @@
 """The request to play a CSA without substitution, and its answer."""
 
 from datetime import date
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -9,6 +9,7 @@ from pydantic import Field
 from app.problems import InputError, quote
 from app.schemas.answers import Answer, Caveat
 from app.schemas.csa import CsaInput
+from app.schemas.exposure import PathOptions
 from app.schemas.fields import CALLS_PER_YEAR, MAX_PILLARS, Amount, CallsPerYear, Schema, Times
 from app.schemas.fixings import MissingFixings
 from app.schemas.scene import SceneInput
@@ -18,7 +19,7 @@ from engines.numerics import Array
 
 
 class ExposureInput(Schema):
-    """The value of the trades to us, which is the collateral that we hold."""
+    """The value of the trades to us. Without thresholds it is the collateral that we hold."""
 
     times: Times
     """The calls in increasing order, and then the end: years, ISO dates or tenors."""
@@ -43,16 +44,30 @@ class NoSubstitutionRequest(SceneInput):
     """Give `exposure` or `trades`."""
 
     csa: CsaInput
-    """Up to two collaterals, with what is held now in `initial_collateral`."""
+    """Its terms, with what is held now in `initial_collateral`."""
     exposure: ExposureInput | None = None
     """The exposure at each call."""
     trades: Trades | None = None
-    """Or trades, whose exposure is today's forward profile on the base curve."""
+    """Or trades, whose exposure is their value on the base curve. It moves with the model's `rates`
+    and `fx`, and without them is today's forward profile."""
     calls_per_year: CallsPerYear = CALLS_PER_YEAR
-    """With `trades`: how often collateral is called, besides on each payment date."""
+    """With `trades`: how often collateral is called, besides on each payment date. A
+    simulation takes the 250 largest of those."""
     missing_fixings: MissingFixings | None = None
     """If a period has begun and neither its trade nor `market.fixings` has its rate: `refuse`, or
     `estimate` it as its curve's first forward, with a warning. Default: the market's setting."""
+    method: Literal["auto", "exact", "simulation"] = "auto"
+    """`exact` takes two collaterals with margins alone, and a certain exposure. `simulation` takes
+    any CSA. Default: the first of the two that can."""
+    simulation: PathOptions = PathOptions()
+    """For method `simulation`."""
+
+
+class GameSimulation(Answer):
+    paths: int
+    """1 if nothing has any volatility."""
+    error_with_substitution: float
+    """The sampling error of `value_with_substitution`, in the market's currency."""
 
 
 class NoSubstitutionResponse(Answer):
@@ -64,15 +79,30 @@ class NoSubstitutionResponse(Answer):
     value_with_substitution: float
     """The same if the poster could swap collateral at every call, in the market's currency."""
     error: float
-    """A bound on the numerical error in `value`, in the market's currency."""
+    """A bound on the numerical error in `value`, in the market's currency. In a simulation it is
+    that of sampling, at 99.5%, and does not cover `policy_gap`."""
+    method: Literal["exact", "grid", "simulation"] = "exact"
+    """Backward induction, exact or on a grid for a spread that moves; or policies on paths."""
+    policy_gap: float | None = None
+    """In a simulation, the most that either party gains by switching to another policy of the
+    family, in the market's currency. It estimates what the policies miss, and is no bound."""
+    funding_value: float = 0.0
+    """What funding the part that is not collateralised is worth to us, over the base rate, in the
+    market's currency. It is part of neither value."""
+    simulation: GameSimulation | None = None
+    """For method `simulation`."""
     times: list[float]
     """The calls and then the end, in ACT/365F years."""
     dates: list[date] | None
     """The same to the nearest day; null without a valuation date."""
     exposure: list[float]
-    """The collateral that we hold in all, in the market's currency."""
+    """The collateral that we hold in all, in the market's currency; expected, if it moves."""
     allocations: dict[str, list[float]]
-    """Each collateral's signed balance, in the market's currency; expected, if the spread moves."""
+    """Each collateral's signed balance, in the market's currency; expected, if anything moves."""
+    held: dict[str, list[float]] = Field(default_factory=dict)
+    """The part of `allocations` from the paths on which the counterparty posts. It is 0 or more."""
+    posted: dict[str, list[float]] = Field(default_factory=dict)
+    """The rest, from those on which we do. It is 0 or less."""
     forward_rates: list[float]
     """The continuous rate that the collateral held earns, as a decimal; the base's if none is."""
     discount_factors: list[float]

@@ -127,7 +127,7 @@ def _follow(
     owners = models = [schema]
     for step in location:
         tagged = [model for model in models if step == f"<{model.__name__}>"]
-        if tagged or step in ("[key]", "<number>", "<text>", "<list>"):
+        if tagged or step in ("[key]", "<number>", "<text>", "<flag>", "<list>"):
             models = tagged
             continue
         path.append(str(step)[:100])

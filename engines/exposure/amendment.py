@@ -10,7 +10,7 @@ import numpy as np
 from engines.csa import FactorModel
 from engines.ctd.estimate import DEFAULT_TOLERANCE
 from engines.exposure.controls import Agreement, Controls
-from engines.exposure.draws import MOST_POINTS, REPLICATES
+from engines.exposure.draws import points_for
 from engines.exposure.grid import STEP
 from engines.exposure.sample import Errors, Sample
 from engines.exposure.simulation import Simulation, Stage, Terms
@@ -56,9 +56,7 @@ class Options:
     @property
     def points(self) -> int | None:
         """Of each replicate."""
-        if self.paths is None:
-            return None
-        return min(max(1 << ((self.paths - 1) // REPLICATES).bit_length(), 16), MOST_POINTS)
+        return points_for(self.paths)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +64,7 @@ class Estimate:
     """An amendment, and how it was simulated.
 
     Attributes:
+        plan_error: That of `Sample`. No work reduces it, so the tolerance does not count it.
         tolerance: In money.
         terms: Those of each side whose value is from the paths, and else None.
     """
@@ -73,6 +72,7 @@ class Estimate:
     amendment: Amendment
     options: Options
     errors: Errors
+    plan_error: float
     tolerance: float
     paths: int
     stage: Stage
@@ -117,12 +117,14 @@ class Comparison:
         pairs = list(zip(self.sides, shares, strict=True))
         before, after = (self._side(side, share, sample, certain) for side, share in pairs)
         bounded = all(s.on_curve.errors is not None for s in self.sides if s.has_curve)
-        error = sum(errors) + controls.curves_error(shares) if bounded else None
+        plan_error = sample.plan_error(controls.mix(shares))
+        error = sum(errors) + plan_error + controls.curves_error(shares) if bounded else None
         places = (None if s.has_curve and share == 1 else controls.place(s) for s, share in pairs)
         return Estimate(
             Amendment(before, after, error),
             self.options,
             errors,
+            plan_error,
             self._tolerance(sample),
             sample.paths,
             sample.stage,

@@ -17,7 +17,6 @@ from engines.numerics import Array, Indices, Singles, kernel
 REPLICATES = 16
 PILOT = REPLICATES
 _DIMENSIONS, _BITS = 192, 26
-MOST_POINTS = 2**_BITS
 _COMPONENTS = 16
 
 
@@ -70,6 +69,11 @@ class Points(NamedTuple):
     replicate: int
     start: int
     size: int
+
+
+def points_for(paths: int | None) -> int | None:
+    """Each replicate's, for at least so many paths."""
+    return paths and min(max(1 << ((paths - 1) // REPLICATES).bit_length(), 16), 2**_BITS)
 
 
 def shocks(bridge: Bridge, points: Points, drivers: int, rows: int) -> Array:

@@ -45,7 +45,7 @@ def profile(simulation: Simulation, csas: Sequence[Csa]) -> Profile:
     if not simulation.layout.rows:
         grids = Grids(book.horizon, simulation.ranked_dates())
     stage = Stage.on(simulation, Grids(book.horizon, grids.dates, grids.longest, dates), 1)
-    terms, pilot = [Terms(stage, csa) for csa in csas], stage.draw(stage.pilot_points)
+    terms, pilot = [Terms(stage, csa) for csa in csas], stage.draw(stage.pilot_points())
     for each in terms:
         each.fit(pilot)
     histogram = _Histogram(pilot.exposures.values[::2])

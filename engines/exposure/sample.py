@@ -17,6 +17,8 @@ from engines.portfolio.amendment import Accrued
 _CHECKED_POINTS = 256
 # Student's t at 99.5%, on the replicates less their mean and two fitted weights.
 _STUDENT = 3.37
+# Planning again moves the value once more, by a small part of the first move.
+_PLAN_MARGIN = 1.25
 
 
 class Errors(NamedTuple):
@@ -36,15 +38,16 @@ class Sample:
     def __init__(self, terms: Sequence[Terms], coarse: Stage | None = None) -> None:
         """`coarse` has some of the nodes of the terms' stage, to show the error of its steps."""
         self.terms, self.stage, self.points = terms, terms[0].stage, 0
+        self._arrays = sum(each.arrays for each in terms)
         if nonlinear := [each for each in terms if not each.is_linear]:
-            pilot = self.stage.draw(self.stage.pilot_points)
+            pilot = self.stage.draw(self.stage.pilot_points(self._arrays))
             for each in nonlinear:
                 each.fit(pilot)
         self._coarse = [each.on(coarse) for each in terms] if coarse else []
         self._replicates = REPLICATES if self.stage.simulation.layout.rows else 1
         halves, self._checked = len(self.stage.halves), 0
         self._values = np.zeros((len(terms), self._replicates))
-        self._biases = np.zeros((2, len(terms), self._replicates))
+        self._biases = np.zeros((3, len(terms), self._replicates))
         self._apart, self._sizes = np.zeros((len(terms), halves)), np.zeros((2, halves))
         self._moments = self.stage.book_value.no_moments(len(terms))
 
@@ -61,7 +64,7 @@ class Sample:
 
     def extend(self, points: int) -> None:
         """To this many points of each replicate, which is a power of two."""
-        for block in self.stage.points(self.points, points):
+        for block in self.stage.points(self.points, points, self._arrays):
             self._add(block)
         self.points = points if self._replicates > 1 else 1
 
@@ -81,8 +84,7 @@ class Sample:
         return float(self._held(amount) @ self.stage.halves)
 
     def errors(self, mix: Array) -> Errors:
-        checked = self._checked / self._replicates
-        steps, regions = (abs(mean) + doubt for mean, doubt in _means(mix @ self._biases / checked))
+        steps, regions, _ = self._bias_bounds(mix)
         steps *= self._share_of_distance
         for weight, terms in zip(mix.tolist(), self.terms, strict=True):
             left_out = np.max([excess.left_out for excess in terms.excesses], axis=0)
@@ -90,7 +92,16 @@ class Sample:
         return Errors(self.sampling_error(mix), steps, regions)
 
     def sampling_error(self, mix: Array) -> float:
-        return _STUDENT * _means(mix @ self._values[None] / self.points)[0][1]
+        return sampling_error(mix @ self._values / self.points)
+
+    def plan_error(self, mix: Array) -> float:
+        """From planning collateral on the value under the base, and not under the CSA itself."""
+        return _PLAN_MARGIN * self._bias_bounds(mix)[2]
+
+    def _bias_bounds(self, mix: Array) -> list[float]:
+        """Each mean's size, plus its standard error."""
+        means = mix @ self._biases * (self._replicates / self._checked)
+        return [abs(float(row.mean())) + sampling_error(row) / _STUDENT for row in means]
 
     @cached_property
     def _share_of_distance(self) -> float:
@@ -126,6 +137,9 @@ class Sample:
                 blurred = guide._replace(estimates=guide.estimates + blur)
                 of_flows, apart = settle(exposures, earnings, terms.bounds, blurred, spare)
                 self._biases[1, place, points.replicate] += of_flows + apart.sum() - value
+            if checked and (replanned := terms.replanned(block, guide)):
+                of_flows, apart = settle(exposures, replanned, terms.bounds, guide, spare)
+                self._biases[2, place, points.replicate] += of_flows + apart.sum() - value
         stage.book_value.add_moments(exposures.states, weights, self._moments)
         if checked:
             discounts = exposures.discounts[stage.nodes]
@@ -144,8 +158,6 @@ class Sample:
         return of_flows + float(apart.sum())
 
 
-def _means(rows: Array) -> list[tuple[float, float]]:
-    """Each row's mean over the replicates, and the standard error of that."""
-    count = rows.shape[1]
-    doubts = rows.std(axis=1) / np.sqrt(max(count - 1, 1))
-    return list(zip(rows.mean(axis=1).tolist(), doubts.tolist(), strict=True))
+def sampling_error(means: Array) -> float:
+    """Of the mean of the replicates' means."""
+    return _STUDENT * float(means.std() / np.sqrt(max(len(means) - 1, 1)))

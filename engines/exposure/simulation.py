@@ -159,10 +159,10 @@ class Stage:
 
     @classmethod
     def on(cls, simulation: Simulation, grids: Grids, level: int) -> Self:
-        """Times that are on the grid only because they are fixed are no anchors, if they are many."""
+        """If many times are fixed, a path may remember its state only at those of a finer grid."""
         times = anchors = grids.at(level)
         if len(grids.fixed) > _MOST_FIXED_ANCHORS:
-            anchors = Grids(grids.horizon, grids.dates, grids.longest).at(level)
+            anchors = Grids(grids.horizon, grids.dates, grids.longest).at(level + 2)
         return cls(simulation, times, Anchors(anchors, grids.step / 2**level))
 
     @cached_property
@@ -194,21 +194,24 @@ class Stage:
         rows = self.simulation.layout.rows
         return len(self.times) * (5e-9 + rows * (2.5e-9 + 6e-11 * rows)) + self.book_value.cost
 
-    def points(self, start: int, end: int) -> Iterator[Points]:
-        """Blocks of every replicate's points. `start` is 0 or a power of two, and so is `end`."""
+    def points(self, start: int, end: int, arrays: int = 0) -> Iterator[Points]:
+        """Blocks of every replicate's points. `start` is 0 or a power of two, and so is `end`.
+
+        Args:
+            arrays: How many more than usual a block will hold for each node.
+        """
         if not self.simulation.layout.rows:
             return iter([Points(0, 0, 0, 1)])
-        lanes = min(self._lanes(_BLOCK_BYTES, 16, 512), start or end)
+        lanes = min(self._lanes(_BLOCK_BYTES, arrays, 16, 512), start or end)
         return (
             Points(self.simulation.seed, replicate, first, lanes)
             for replicate in range(REPLICATES)
             for first in range(start, end, lanes)
         )
 
-    @property
-    def pilot_points(self) -> Points:
+    def pilot_points(self, arrays: int = 0) -> Points:
         """Paths apart from all those that are averaged."""
-        count = self._lanes(_PILOT_BYTES, 64, 512) if self.simulation.layout.rows else 1
+        count = self._lanes(_PILOT_BYTES, arrays, 32, 512) if self.simulation.layout.rows else 1
         return Points(self.simulation.seed, PILOT, 0, count)
 
     def draw(self, points: Points) -> Block:
@@ -252,8 +255,8 @@ class Stage:
         drift = running_total(mean_drifts([base], self.paths, times)[:, 0] * np.diff(times))
         return np.asarray(-base.curve.integral(times) - drift).clip(-300, 300)
 
-    def _lanes(self, size: float, fewest: int, most: int) -> int:
-        each = 8 * len(self.times) * (self.simulation.layout.rows + _ARRAYS_A_NODE)
+    def _lanes(self, size: float, arrays: int, fewest: int, most: int) -> int:
+        each = 8 * len(self.times) * (self.simulation.layout.rows + _ARRAYS_A_NODE + arrays)
         return min(max(1 << max(int(size / each).bit_length() - 1, 0), fewest), most)
 
 
@@ -297,6 +300,11 @@ class Terms:
         return own + len(self.stage.times) * (5e-9 if self.is_linear else 14e-9)
 
     @property
+    def arrays(self) -> int:
+        """Those of `Stage.points`."""
+        return 0
+
+    @property
     def is_linear(self) -> bool:
         return self.csa.has_curve
 
@@ -306,6 +314,10 @@ class Terms:
 
     def earnings(self, block: Block) -> Earnings:
         return Earnings._make(map(block.earned, self.excesses))
+
+    def replanned(self, block: Block, guide: Guide) -> Earnings | None:
+        """If collateral is planned on the value under the base: as planned on the CSA's own."""
+        return None
 
     def fit(self, pilot: Block) -> None:
         self.regression = Regression.fitted(pilot.exposures, self.earnings(pilot), self.bounds)

@@ -22,7 +22,7 @@ def transfer_effect(book: Book, market: Market, model: FactorModel, csa: Csa) ->
     csas = [whole.posting(names) for names in (*csa.postable, ())]
     simulation = Simulation(Claims(book, []), market, model, csas)
     stage = Stage.on(simulation, Grids(book.horizon, np.zeros(0)), 1)
-    states = stage.paths.states(stage.paths.shocks(stage.pilot_points))
+    states = stage.paths.states(stage.paths.shocks(stage.pilot_points()))
     *posted, funding = (stage.excess(simulation.candidates(each)).on(states) for each in csas)
     weights = stage.discounts(states)[stage.nodes] + 1e-300
     weights *= (market.base_curve.discount(stage.middles) / weights.sum(axis=1))[:, None]

@@ -8,6 +8,7 @@ import numpy as np
 
 from engines.csa import Market
 from engines.ctd.estimate import CurveEstimate, ErrorBound
+from engines.exposure.simulation import Simulation
 from engines.market.curve import Curve, common_knots
 from engines.model import GaussianRates
 from engines.numerics import Array, running_total
@@ -17,6 +18,7 @@ from engines.portfolio.valuation import Valuation
 from engines.posting import exact, lattice
 from engines.posting.game import Game, Plan
 
+MOST_PAYMENT_CALLS = 250
 _SAME_CALL = 1e-6
 
 
@@ -25,11 +27,24 @@ def forward_exposure(book: Book, market: Market, calls_per_year: float) -> tuple
 
     Calls fall at even intervals, and on every payment date.
     """
-    times = book.times
-    regular = np.arange(math.ceil(book.horizon * calls_per_year)) / calls_per_year
-    following = times[np.minimum(times.searchsorted(regular - _SAME_CALL), len(times) - 1)]
-    calls = np.union1d(np.append(0.0, regular[following - regular > _SAME_CALL]), times)
+    calls = calls_on(book.times, calls_per_year)
     return calls, exposure_on(book, Forwards.of(book, market), market.base_curve, calls)
+
+
+def calls_on(dates: Array, calls_per_year: float) -> Array:
+    """Even times from today, and increasing `dates`, of which the last is the end."""
+    regular = np.arange(math.ceil(dates[-1] * calls_per_year)) / calls_per_year
+    following = dates[np.minimum(dates.searchsorted(regular - _SAME_CALL), len(dates) - 1)]
+    return np.union1d(np.append(0.0, regular[following - regular > _SAME_CALL]), dates)
+
+
+def simulated_calls(simulation: Simulation, calls_per_year: float) -> Array:
+    """The calls of `forward_exposure`, but on no more than MOST_PAYMENT_CALLS payment dates: the
+    largest. A large book pays every day, which would leave `calls_per_year` nothing to say."""
+    times = simulation.claims.book.times
+    ranked = simulation.ranked_dates()
+    largest = ranked[np.isin(ranked, times)][:MOST_PAYMENT_CALLS]
+    return calls_on(np.union1d(largest, times[-1]), calls_per_year)
 
 
 def exposure_on(book: Book, growth: Array | Forwards, curve: Curve, calls: Array) -> Array:

@@ -6,7 +6,7 @@ Examples = dict[str, dict[str, Any]]
 
 _PILLARS = ["1Y", "2Y", "5Y", "10Y", "20Y", "30Y"]
 
-THREE_CURRENCIES = {
+THREE_CURRENCIES: dict[str, Any] = {
     "market": {
         "valuation_date": "2025-02-10",
         "currency": "USD",

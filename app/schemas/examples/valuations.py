@@ -214,11 +214,27 @@ NO_SUBSTITUTION: Examples = {
     ),
     "swap": example(
         "A swap, with collateral already held",
-        "A receiver above par, with a stochastic spread. Illustrative curves.",
+        "A receiver above par, with a stochastic spread. Rates stay on their forwards, so the game "
+        "is solved on a grid. Illustrative curves.",
         THREE_CURRENCIES
         | {
+            "model": THREE_CURRENCIES["model"]
+            | {"rates": {"USD": {"volatility": 0.0, "mean_reversion": 0.0}}},
             "csa": {"eligible": ["USD", "EUR"], "initial_collateral": {"USD": 3e6, "EUR": 2e6}},
             "trades": [swap("receiver", "receiver", 1e8, 0.05, "2025-02-12", "20Y")],
+        },
+    ),
+    "three_currencies": example(
+        "Three collaterals, and an exposure that moves",
+        "A book in three currencies, with a floor on EUR. It is simulated. Illustrative curves.",
+        SEVERAL_CURRENCIES_MOVING
+        | {
+            "csa": {
+                "eligible": ["USD", "EUR", "GBP"],
+                "floors": {"EUR": 0.0},
+                "initial_collateral": {"USD": 1.83e7},
+            },
+            "trades": SEVERAL_CURRENCIES_BOOK,
         },
     ),
 }

@@ -1,0 +1,146 @@
+"""The simulated game without substitution: against exact play, by its calls, and its speed."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from app.runtime.settings import Settings
+from app.schemas.examples import NO_SUBSTITUTION
+from benchmarks import books, random_games
+from benchmarks.exposure import Post, post
+from benchmarks.measure import against, baseline, figure, median_seconds, table
+from benchmarks.server import Connection, serving
+
+_GAMES = 500
+_FREQUENCIES = {1: "Yearly", 4: "Quarterly", 12: "Monthly", 52: "Weekly", 365: "Daily"}
+
+
+def _play(request: dict[str, Any]) -> dict[str, Any]:
+    return post(request, "no-substitution")
+
+
+def miss_on_two(seed: int, send: Post = _play) -> float:
+    """The simulation's distance from the exact solvers, over the value with substitution. Where the
+    exposure changes sign, that adds the sizes of both parties' parts, which could else cancel."""
+    request = random_games.two_collaterals(seed)
+    exact, simulated = (send(request | {"method": method}) for method in ("exact", "simulation"))
+    sizes = request["exposure"] | {"values": np.abs(request["exposure"]["values"]).tolist()}
+    scale = send(request | {"exposure": sizes, "csa": {"eligible": ["A", "B"]}})
+    return float(
+        abs(simulated["value"] - exact["value"]) / (1e-6 - scale["value_with_substitution"])
+    )
+
+
+def miss_on_three(seed: int, send: Post = _play) -> float:
+    """The same from a brute-force search."""
+    request = random_games.three_collaterals(seed)
+    found = send(request | {"method": "simulation"})
+    distance = abs(found["value"] - random_games.brute_force(request))
+    return float(distance / (1e-12 - found["value_with_substitution"]))
+
+
+def five_collaterals(calls_per_year: int) -> dict[str, Any]:
+    """1,000 swaps that end within 30 years, and a CSA of five currencies, of which four move."""
+    names = ["USD", "EUR", "GBP", "JPY", "CHF"]
+    spreads = {
+        name: {
+            "pillars": [2, 10, 30],
+            "forward_spreads": (1e-3 * np.sin([k, 2 * k, 3 * k])).tolist(),
+        }
+        for k, name in enumerate(names[1:], 1)
+    }
+    pairs = [[a, b] for k, a in enumerate(names[1:]) for b in names[1 : k + 1]]
+    trades = [swap | {"end": f"{min(int(swap['end'][:-1]), 25)}Y"} for swap in books.swaps(1000)]
+    return {
+        "market": {
+            "valuation_date": "2025-02-10",
+            "currency": "USD",
+            "curves": {"USD": {"flat_rate": 0.036}} | spreads,
+        },
+        "model": {
+            "rates": {"USD": {"volatility": 0.009, "mean_reversion": 0.03}},
+            "factors": {name: {"volatility": 0.002, "mean_reversion": 0.1} for name in spreads},
+            "correlations": [{"between": pair, "value": 0.5} for pair in pairs],
+        },
+        "csa": {"eligible": names, "substitution": False},
+        "trades": trades,
+        "calls_per_year": calls_per_year,
+    }
+
+
+def as_amendment(request: dict[str, Any]) -> dict[str, Any]:
+    """The loss of the right to substitute."""
+    rest = {name: value for name, value in request.items() if name != "csa"}
+    return rest | {"before": {"eligible": request["csa"]["eligible"]}, "after": request["csa"]}
+
+
+def _accuracy() -> str:
+    rows = []
+    for label, miss, most in (
+        ("Two collaterals, against the exact solvers", miss_on_two, 2),
+        ("Three, against a brute-force search", miss_on_three, 3),
+    ):
+        misses = 100 * np.array([miss(seed) for seed in range(_GAMES)])
+        figures = (f"{value:.2f}%" for value in (misses.mean(), misses[:50].max(), misses.max()))
+        rows.append([label, *figures, f"{(misses > most).sum()} over {most}%"])
+    return table(["Games", "Mean", "Worst of the first 50", "Worst of 500", "Of 500"], rows)
+
+
+def _by_frequency() -> str:
+    rows = []
+    for calls, label in _FREQUENCIES.items():
+        options = {"calls_per_year": calls, "simulation": {"paths": 65536}}
+        found = _play(NO_SUBSTITUTION["cross_currency"]["value"] | options)
+        amounts = (found[f] for f in ("value", "value_with_substitution", "error", "policy_gap"))
+        rows.append([label, str(calls), *(f"{round(amount, -2):,.0f}" for amount in amounts)])
+    return table(
+        ["Calls", "`calls_per_year`", "`value`", "With substitution", "`error`", "`policy_gap`"],
+        rows,
+    )
+
+
+def _speed() -> str:
+    monthly, daily = five_collaterals(12), five_collaterals(365)
+    requests = {
+        "monthly": ("no-substitution", monthly),
+        "amendment": ("amendment", as_amendment(monthly)),
+        "daily": ("no-substitution", daily),
+        "daily amendment": ("amendment", as_amendment(daily)),
+    }
+    tasks = {name: books.from_bytes(*request) for name, request in requests.items()}
+    quick = median_seconds({"base": baseline} | {n: tasks[n] for n in ("monthly", "amendment")}, 5)
+    slow = median_seconds({name: tasks[name] for name in ("daily", "daily amendment")}, 1)
+    rows = []
+    for name, label in zip(
+        requests, ("Monthly", "In an amendment", "Daily", "In an amendment"), strict=True
+    ):
+        answer = json.loads(tasks[name]())
+        figure_and_target = (
+            against(quick[name] / quick["base"], 400)
+            if name in quick
+            else ["", against(slow[name], Settings().work_budget_seconds, " s")[1]]
+        )
+        paths, seconds = answer["simulation"]["paths"], (quick | slow)[name]
+        rows.append([label, f"{paths:,}", f"{figure(seconds)} s", *figure_and_target])
+    for paths in (4096, 65536):
+        with serving() as server:
+            body = json.dumps(monthly | {"simulation": {"paths": paths}}).encode()
+            Connection(server.port).send("/v1/no-substitution", body)
+            rows.append(
+                [
+                    "Peak memory of the service",
+                    f"{paths:,}",
+                    "",
+                    f"{server.megabytes('VmHWM'):.0f} MB",
+                ]
+            )
+    return table(["Calls", "Paths", "Time", "Over the baseline", "Target"], rows)
+
+
+def run() -> dict[str, str]:
+    return {
+        "simulated-posting": _speed(),
+        "posting-accuracy": _accuracy(),
+        "call-frequency": _by_frequency(),
+    }

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from engines.numerics import Array
+
 Request = dict[str, Any]
 
 
@@ -34,7 +36,7 @@ def two_collaterals(seed: int) -> Request:
     }
 
 
-def _exposure(rng: np.random.Generator, times: np.ndarray) -> np.ndarray:
+def _exposure(rng: np.random.Generator, times: Array) -> Array:
     """A random walk, a few flows, a swap's hump, or a wave."""
     calls, years, kind = times[:-1], times[-1], rng.integers(4)
     if kind == 0:
@@ -43,8 +45,9 @@ def _exposure(rng: np.random.Generator, times: np.ndarray) -> np.ndarray:
         left = np.append(rng.uniform(0, years, rng.integers(5)), years) - calls[:, None]
         return np.asarray((np.exp(-0.03 * left) * (left > 0)) @ rng.normal(0.3, 1, left.shape[1]))
     if kind == 2:
-        return np.sin(np.pi * (calls + 0.5 * times[1]) / years) + rng.uniform(0, 0.3) * (calls % 1)
-    return np.interp(calls, np.linspace(0, years, 8), rng.uniform(-0.3, 1, 8))
+        hump = np.sin(np.pi * (calls + 0.5 * times[1]) / years)
+        return np.asarray(hump + rng.uniform(0, 0.3) * (calls % 1))
+    return np.asarray(np.interp(calls, np.linspace(0, years, 8), rng.uniform(-0.3, 1, 8)))
 
 
 def three_collaterals(seed: int) -> Request:
@@ -83,11 +86,11 @@ def brute_force(request: Request, parts: int = 2) -> float:
             for after in splits(sizes[call])
             if all(sign * (new - old) >= 0 for new, old in zip(after, held, strict=True))
         )
-        return sign * max(
+        best: float = max(
             sign * (m[1] * spreads[0][call] + m[2] * spreads[1][call] + earned(call + 1, m))
             for m in moves
         )
+        return sign * best
 
-    return (
-        -earned(0, tuple(parts * n for n in request["csa"]["initial_collateral"].values())) / parts
-    )
+    held = tuple(parts * units for units in request["csa"]["initial_collateral"].values())
+    return -earned(0, held) / parts

@@ -1,6 +1,7 @@
 """The simulated game without substitution: against exact play, by its calls, and its speed."""
 
 import json
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -27,15 +28,13 @@ def miss_on_two(seed: int, send: Post = _play) -> float:
     exact, simulated = (send(request | {"method": method}) for method in ("exact", "simulation"))
     sizes = request["exposure"] | {"values": np.abs(request["exposure"]["values"]).tolist()}
     scale = send(request | {"exposure": sizes, "csa": {"eligible": ["A", "B"]}})
-    return float(
-        abs(simulated["value"] - exact["value"]) / (1e-6 - scale["value_with_substitution"])
-    )
+    return float(abs(simulated["value"] - exact["value"]) / (1 - scale["value_with_substitution"]))
 
 
-def miss_on_three(seed: int, send: Post = _play) -> float:
+def miss_on_three(seed: int, send: Post = _play, method: str = "auto") -> float:
     """The same from a brute-force search."""
     request = random_games.three_collaterals(seed)
-    found = send(request | {"method": "simulation"})
+    found = send(request | {"method": method})
     distance = abs(found["value"] - random_games.brute_force(request))
     return float(distance / (1e-12 - found["value_with_substitution"]))
 
@@ -78,8 +77,13 @@ def as_amendment(request: dict[str, Any]) -> dict[str, Any]:
 def _accuracy() -> str:
     rows = []
     for label, miss, most in (
-        ("Two collaterals, against the exact solvers", miss_on_two, 2),
-        ("Three, against a brute-force search", miss_on_three, 3),
+        ("Two by `simulation`, against the exact solvers", miss_on_two, 2),
+        ("Three by default, against brute force", miss_on_three, 3),
+        (
+            "Three by `simulation`, against brute force",
+            partial(miss_on_three, method="simulation"),
+            3,
+        ),
     ):
         misses = 100 * np.array([miss(seed) for seed in range(_GAMES)])
         figures = (f"{value:.2f}%" for value in (misses.mean(), misses[:50].max(), misses.max()))

@@ -123,7 +123,7 @@ class Amended:
     @property
     def policy_gap(self) -> float | None:
         games = dict.fromkeys(self.games.values())
-        return sum(game.policy_gap() for game in games) if games else None
+        return sum(game.policy_gap for game in games) if games else None
 
     @property
     def transfer_effect(self) -> float:

@@ -164,7 +164,10 @@ def _by_simulation(
     csas = [csa, csa.posting(())] if csa.is_funded else [csa]
     simulation = Simulation.of(book, scene.market, scene.model, csas, request.simulation.seed)
     times, given = profile or (simulated_calls(simulation, request.calls_per_year), None)
-    game, paths = SimulatedGame(simulation, csa, times, given), request.simulation.paths
+    game, paths = (
+        SimulatedGame(simulation, csa, times, given, request.method == "auto"),
+        request.simulation.paths,
+    )
     try:
         found = outcome(game, points_for(paths), pricer.settings.work_budget_seconds)
     except TooMuchWorkError as error:
@@ -174,15 +177,22 @@ def _by_simulation(
         party.sign: dict(zip(party.names, party.sign * sizes, strict=True))
         for party, sizes in zip(game.parties, found.balances, strict=True)
     }
-    figures = {
+    figures: dict[str, Any] = {
         "value": found.value,
         "value_with_substitution": found.with_substitution,
-        "error": found.errors[0],
-        "method": "simulation",
-        "policy_gap": game.policy_gap(),
         "funding_value": found.funding,
-        "simulation": GameSimulation(paths=found.paths, error_with_substitution=found.errors[1]),
     }
+    if game.resolution:
+        figures |= {"method": "search", "error": game.policy_gap}
+    else:
+        figures |= {
+            "method": "simulation",
+            "error": found.errors[0],
+            "policy_gap": game.policy_gap,
+            "simulation": GameSimulation(
+                paths=found.paths, error_with_substitution=found.errors[1]
+            ),
+        }
     every = (values for by_name in balances.values() for values in by_name.values())
     return _Plan(
         times,

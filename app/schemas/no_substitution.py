@@ -58,7 +58,7 @@ class NoSubstitutionRequest(SceneInput):
     `estimate` it as its curve's first forward, with a warning. Default: the market's setting."""
     method: Literal["auto", "exact", "simulation"] = "auto"
     """`exact` takes two collaterals with margins alone, and a certain exposure. `simulation` takes
-    any CSA. Default: the first of the two that can."""
+    any CSA. Default: `exact` if it can, or a search if nothing moves, or else `simulation`."""
     simulation: PathOptions = PathOptions()
     """For method `simulation`."""
 
@@ -81,8 +81,9 @@ class NoSubstitutionResponse(Answer):
     error: float
     """A bound on the numerical error in `value`, in the market's currency. In a simulation it is
     that of sampling, at 99.5%, and does not cover `policy_gap`."""
-    method: Literal["exact", "grid", "simulation"] = "exact"
-    """Backward induction, exact or on a grid for a spread that moves; or policies on paths."""
+    method: Literal["exact", "grid", "search", "simulation"] = "exact"
+    """Backward induction on two collaterals, `exact` or on a `grid` for a spread that moves; a
+    `search` of a small game in which nothing moves; or policies on the paths of a `simulation`."""
     policy_gap: float | None = None
     """In a simulation, the most that either party gains by switching to another policy of the
     family, in the market's currency. It estimates what the policies miss, and is no bound."""

@@ -22,7 +22,7 @@ from engines.portfolio.valuation import Valuation
 
 # What the search for a tolerance may spend, in estimated core-seconds.
 SEARCH_SECONDS = 8.0
-_FIRST_POINTS, _FEWEST_POINTS = 256, 32
+_FEWEST_POINTS = 32
 _MOST_LEVEL = 5
 # Once within the tolerance, and for so long in all, the search goes on toward this share of the
 # compensation at the default tolerance. It stops at a quarter of the tolerance.
@@ -84,8 +84,8 @@ class Estimate:
             return []
         message = (
             f"The simulation's error bound is {sum(self.errors):,.0f} on {self.paths:,} paths and "
-            f"{len(self.stage.times) - 1:,} steps. The tolerance of "
-            f"{self.options.tolerance / BASIS_POINT:g} bp a year on the expected exposure is "
+            f"{len(self.stage.times) - 1:,} steps. At a tolerance of "
+            f"{self.options.tolerance / BASIS_POINT:g} bp a year, it should be within "
             f"{self.tolerance:,.0f}. For a tighter bound, raise simulation.paths and "
             "simulation.steps_per_year."
         )
@@ -161,7 +161,8 @@ class Comparison:
         """More paths or shorter steps, whichever has more error, while the work allows."""
         options, level, controls = self.options, self.options.level, self._controls
         allowed, spent = min(SEARCH_SECONDS, options.budget), 0.0
-        sample, points = self._sample(self.simulation, level), options.points or _FIRST_POINTS
+        sample = self._sample(self.simulation, level)
+        points = options.points or min(terms.first_points for terms in sample.terms)
         while not options.points and points > _FEWEST_POINTS and sample.cost(points) > allowed / 4:
             points //= 2
         self._afford(sample.cost(points))
@@ -188,12 +189,16 @@ class Comparison:
             raise TooMuchWorkError(seconds, self.options.budget)
 
     def _tolerance(self, sample: Sample) -> float:
+        own = max(terms.tolerance for terms in sample.terms)
+        return max(self._on_exposure(sample), own * self.options.tolerance / DEFAULT_TOLERANCE)
+
+    def _on_exposure(self, sample: Sample) -> float:
         amount = max(abs(side.csa.independent_amount) for side in self.sides)
         gross = np.abs(self.simulation.claims.amounts) @ self.simulation.prices
         return self.options.tolerance * sample.annuity(amount) + _ROUNDING * float(gross)
 
     def _aim(self, sample: Sample, shares: Sequence[float]) -> float:
-        simulation, controls, tolerance = self.simulation, self._controls, self._tolerance(sample)
+        simulation, controls, tolerance = self.simulation, self._controls, self._on_exposure(sample)
         on_base = float(simulation.claims.amounts @ simulation.prices)
         of_curves = sum(w * (side.value - on_base) for side, w in controls.curves(shares))
         size = abs(sample.value(controls.mix(shares)) + of_curves)

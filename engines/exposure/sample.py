@@ -13,8 +13,6 @@ from engines.exposure.simulation import Block, Stage, Terms
 from engines.numerics import Array
 from engines.portfolio.amendment import Accrued
 
-# The biases are measured on up to this many points of each replicate.
-_CHECKED_POINTS = 256
 # Student's t at 99.5%, on the replicates less their mean and two fitted weights.
 _STUDENT = 3.37
 # Planning again moves the value once more, by a small part of the first move.
@@ -39,6 +37,7 @@ class Sample:
         """`coarse` has some of the nodes of the terms' stage, to show the error of its steps."""
         self.terms, self.stage, self.points = terms, terms[0].stage, 0
         self._arrays = sum(each.arrays for each in terms)
+        self._most_checked = min(each.checked_points for each in terms)
         if nonlinear := [each for each in terms if not each.is_linear]:
             pilot = self.stage.draw(self.stage.pilot_points(self._arrays))
             for each in nonlinear:
@@ -59,7 +58,7 @@ class Sample:
         """Estimated core-seconds to extend to this many, or to draw as many `afresh`."""
         each = self.stage.cost + sum(t.cost + 0.5 * self.stage.book_value.cost for t in self.terms)
         done = 0 if afresh else self.points
-        checked = min(points, _CHECKED_POINTS) - min(done, _CHECKED_POINTS)
+        checked = min(points, self._most_checked) - min(done, self._most_checked)
         return self._replicates * each * (points - done + 0.6 * checked)
 
     def extend(self, points: int) -> None:
@@ -117,7 +116,7 @@ class Sample:
 
     def _add(self, points: Points) -> None:
         stage, block = self.stage, self.stage.draw(points)
-        exposures, checked = block.exposures, points.start < _CHECKED_POINTS
+        exposures, checked = block.exposures, points.start < self._most_checked
         weights = np.empty((len(self.terms), len(stage.times), 2, points.size))
         weights[:, 0, 0] = weights[:, -1, 1] = 0.0
         spare = np.empty_like(exposures.values)

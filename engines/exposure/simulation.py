@@ -194,7 +194,9 @@ class Stage:
         rows = self.simulation.layout.rows
         return len(self.times) * (5e-9 + rows * (2.5e-9 + 6e-11 * rows)) + self.book_value.cost
 
-    def points(self, start: int, end: int, arrays: int = 0) -> Iterator[Points]:
+    def points(
+        self, start: int, end: int, arrays: int = 0, replicates: int = REPLICATES
+    ) -> Iterator[Points]:
         """Blocks of every replicate's points. `start` is 0 or a power of two, and so is `end`.
 
         Args:
@@ -205,7 +207,7 @@ class Stage:
         lanes = min(self._lanes(_BLOCK_BYTES, arrays, 16, 512), start or end)
         return (
             Points(self.simulation.seed, replicate, first, lanes)
-            for replicate in range(REPLICATES)
+            for replicate in range(replicates)
             for first in range(start, end, lanes)
         )
 
@@ -286,7 +288,14 @@ def _identity(rate: Rate) -> object:
 
 
 class Terms:
-    """A CSA on one stage. Collateral may be swapped at will, unless a subclass says otherwise."""
+    """A CSA on one stage. Collateral may be swapped at will, unless a subclass says otherwise.
+
+    Attributes:
+        first_points: Of each replicate, before a search looks at the error.
+        checked_points: The most of each replicate that the biases are measured on.
+    """
+
+    first_points = checked_points = 256
 
     def __init__(self, stage: Stage, csa: Csa) -> None:
         self.stage, self.csa, self.bounds = stage, csa, Bounds.of(csa)
@@ -303,6 +312,11 @@ class Terms:
     def arrays(self) -> int:
         """Those of `Stage.points`."""
         return 0
+
+    @property
+    def tolerance(self) -> float:
+        """An error in money that will do by default, since the method is no more exact."""
+        return 0.0
 
     @property
     def is_linear(self) -> bool:

@@ -18,11 +18,14 @@ from engines.numerics import Array, Indices
 from engines.posting.simulated.outlook import Menu, Outlook
 from engines.posting.simulated.play import Round
 from engines.posting.simulated.policies import MEMBERS, TAUS, Strategies
+from engines.posting.simulated.search import resolution, searched_shares
 
+# The sampling error that will do, as a share of `SimulatedGame.stake`.
+TOLERANCE = 0.02
 _PILOT_PATHS = 512
 # Policies are fitted on as many of the calls as this pays for, in about so many plays.
 _FIT_SECONDS, _FIT_PLAYS, _FEWEST_ROWS = 0.15, 90, 120
-_GAP_SECONDS = 0.1
+_GAP_SECONDS, _FEWEST_GAP_PATHS = 0.1, 256
 # Flows that cancel leave this share of their size at most, which is no exposure.
 _ROUNDING = 1e-11
 
@@ -48,12 +51,14 @@ class SimulatedGame:
     Attributes:
         times: The calls, and then the end.
         given: The value at each call, in place of the book's.
+        may_search: Whether a game on one certain path is searched, if it is small enough.
     """
 
     simulation: Simulation
     csa: Csa
     times: Array
     given: Array | None = None
+    may_search: bool = True
 
     @cached_property
     def parties(self) -> list[Party]:
@@ -74,12 +79,18 @@ class SimulatedGame:
         return Stage(simulation, times, Anchors(times, 1.0))
 
     @cached_property
+    def resolution(self) -> int:
+        """That of the search that plays it; 0 if policies do."""
+        if self.simulation.layout.rows or not self.may_search:
+            return 0
+        path = self.pilot
+        return min((resolution(self.round(p, path, self.stage)) for p in self._choosers), default=0)
+
+    @cached_property
     def strategies(self) -> dict[float, Strategies]:
         """By sign, for each party that chooses."""
-        parties, sparse = [party for party in self.parties if party.chooses], self._sparse
-        if not parties:
-            return {}
-        pilot, stage = sparse.pilot(), sparse.stage
+        parties, sparse = self._choosers, self._sparse
+        pilot, stage = sparse.pilot, sparse.stage
         return {
             party.sign: Strategies.fitted(
                 sparse.menu(party.names), sparse.round(party, pilot, stage)
@@ -95,25 +106,26 @@ class SimulatedGame:
     @property
     def fixed_cost(self) -> float:
         """Estimated core-seconds of the fit and of `policy_gap`."""
-        plays = sum(self._play_cost(party) for party in self.parties if party.chooses)
+        plays = sum(map(self._play_cost, self._choosers))
         fit = _FIT_PLAYS * _PILOT_PATHS * len(self._sparse.times)
-        paths = fit + 2 * MEMBERS * 16 * REPLICATES * len(self.times)
+        paths = fit + 2 * MEMBERS * _FEWEST_GAP_PATHS * len(self.times)
         return plays * paths * (1 if self.simulation.layout.rows else 0.1) + 3e-5 * len(self.times)
 
+    @cached_property
     def pilot(self) -> Exposures:
         """Paths apart from all those that are averaged."""
         size = _PILOT_PATHS if self.simulation.layout.rows else 1
         return self.stage.draw(Points(self.simulation.seed, PILOT, 0, size)).exposures
 
-    def blocks(self, start: int, end: int) -> Iterator[Points]:
+    def blocks(self, start: int, end: int, replicates: int = REPLICATES) -> Iterator[Points]:
         widest = max((len(party.names) for party in self.parties), default=0)
-        return self.stage.points(start, end, (len(TAUS) + 3) * widest)
+        return self.stage.points(start, end, (len(TAUS) + 3) * widest, replicates)
 
     def values(self, exposures: Exposures, stage: Stage) -> Array:
         """At each call, on each path of a stage that has the calls."""
         if self.given is not None:
             return np.repeat(self.given[:, None], exposures.values.shape[1], axis=1)
-        values = exposures.values[2 * self._nodes(stage)[:-1]]
+        values = exposures.values[2 * self.nodes(stage)[:-1]]
         return np.where(np.abs(values) > self._noise, values, 0.0)
 
     def due(self, values: Array) -> Array:
@@ -121,15 +133,13 @@ class SimulatedGame:
         return self.csa.collateral_ratio * Bounds.of(self.csa).collateral(values)
 
     def weights(self, exposures: Exposures, stage: Stage) -> Array:
-        return np.asarray(
-            exposures.discounts[self._nodes(stage)[1:]] * np.diff(self.times)[:, None]
-        )
+        return np.asarray(exposures.discounts[self.nodes(stage)[1:]] * np.diff(self.times)[:, None])
 
     def rates(self, names: tuple[str, ...], exposures: Exposures, stage: Stage) -> Array:
         """What each earns over the base in each period. No names give the funding rate."""
         if names not in self._periods:
             self._periods[names] = self.menu(names).outlook(np.zeros(len(self.times) - 1))
-        nodes = self._nodes(stage)[:-1]
+        nodes = self.nodes(stage)[:-1]
         return self._periods[names].on(exposures.states, nodes, np.arange(len(nodes)))
 
     def round(
@@ -143,7 +153,7 @@ class SimulatedGame:
             self.rates(party.names, exposures, stage),
             party.held,
             exposures.states,
-            self._nodes(stage)[:-1],
+            self.nodes(stage)[:-1],
             self._rows,
         )
 
@@ -151,20 +161,34 @@ class SimulatedGame:
         """Each collateral's, after each call."""
         if not party.chooses:
             return paths.free_shares()
+        if self.resolution:
+            key = party.sign, paths.sizes.astype(np.float32).tobytes(), paths.held.tobytes()
+            if key not in self._searched:
+                self._searched[key] = searched_shares(paths, self.resolution)
+            return self._searched[key]
         settled = self.strategies[party.sign]
         return paths.played(settled.poster, settled.holder).shares
 
+    @cached_property
     def policy_gap(self) -> float:
         """The most that either party gains by other policies of the family, with the other's held.
 
-        It is found on paths that the policies were not fitted on.
+        It is found on paths that the policies were not fitted on. If the game is searched, it is
+        the distance to a lattice half as fine.
         """
-        parties, points = [party for party in self.parties if party.chooses], 256
-        each = REPLICATES * 2 * MEMBERS * len(self.times) * sum(map(self._play_cost, parties))
-        while points > 16 and points * each > _GAP_SECONDS:
+        parties, points = self._choosers, 4096
+        if self.resolution:
+            rounds = [self.round(party, self.pilot, self.stage) for party in parties]
+            rough = (each.worth(searched_shares(each, self.resolution // 2)) for each in rounds)
+            fine = (
+                each.worth(self.shares(p, each)) for p, each in zip(parties, rounds, strict=True)
+            )
+            return sum(abs(a - b) for a, b in zip(rough, fine, strict=True))
+        each = 2 * MEMBERS * len(self.times) * sum(map(self._play_cost, parties))
+        while points > _FEWEST_GAP_PATHS and points * each > _GAP_SECONDS:
             points //= 2
         gains, paths = {party.sign: np.zeros((2, 1)) for party in parties}, 0
-        for drawn in self.blocks(0, points) if parties else ():
+        for drawn in self.blocks(0, points, replicates=1) if parties else ():
             exposures, paths = self.stage.draw(drawn).exposures, paths + drawn.size
             for party in parties:
                 switches = self.strategies[party.sign].switches(
@@ -175,27 +199,32 @@ class SimulatedGame:
         return float((theirs + ours[::-1]).max() / max(paths, 1))
 
     @cached_property
+    def stake(self) -> float:
+        """What collateral earns over the base with substitution, in sizes that cannot cancel."""
+        sparse, pilot = self._sparse, self._sparse.pilot
+        rounds = (sparse.round(party, pilot, sparse.stage) for party in self.parties)
+        earned = ((each.rates.max(axis=1) * each.sizes * each.weights) for each in rounds)
+        return sum(float(np.abs(each.mean(axis=1)).sum()) for each in earned)
+
+    @cached_property
     def first_call(self) -> tuple[float, float]:
         """The collateral that is expected to be due at it, and the highest size expected at any."""
         sparse = self._sparse
-        due = sparse.due(sparse.values(sparse.pilot(), sparse.stage))
+        due = sparse.due(sparse.values(sparse.pilot, sparse.stage))
         return float(due[0].mean()), float(np.abs(due).mean(axis=1).max())
 
     def worth_of_first_choice(self) -> float:
         """The most that the value would move, if what is due at the first call were already held in
         one collateral."""
-        sparse, due = self._sparse, self.first_call[0]
-        for party in self.parties:
-            if party.chooses and party.sign * due > 0:
-                paths, settled = (
-                    sparse.round(party, sparse.pilot(), sparse.stage),
-                    self.strategies[party.sign],
-                )
+        game, due = self if self.resolution else self._sparse, self.first_call[0]
+        for party in self._choosers:
+            if party.sign * due > 0:
+                paths = game.round(party, game.pilot, game.stage)
                 starts = [party.held, *abs(due) * np.eye(len(party.names))]
                 plain, *others = (
-                    replace(paths, held=h).earned(settled.poster, settled.holder) for h in starts
+                    paths.worth(self.shares(party, replace(paths, held=held))) for held in starts
                 )
-                return float(np.abs(np.subtract(others, plain)).max()) / paths.sizes.shape[1]
+                return float(np.abs(np.subtract(others, plain)).max() / paths.sizes.shape[1])
         return 0.0
 
     def menu(self, names: tuple[str, ...]) -> Menu:
@@ -212,7 +241,7 @@ class SimulatedGame:
     @cached_property
     def _sparse(self) -> "SimulatedGame":
         """This game, or one on fewer of its calls if those are too many to fit policies on."""
-        plays = sum(self._play_cost(party) for party in self.parties if party.chooses) + 1e-12
+        plays = sum(map(self._play_cost, self._choosers)) + 1e-12
         lanes = _PILOT_PATHS if self.simulation.layout.rows else 16
         most = max(_FEWEST_ROWS, min(int(_FIT_SECONDS / (_FIT_PLAYS * lanes * plays)), 4000))
         if len(self.times) <= most + 2:
@@ -230,12 +259,26 @@ class SimulatedGame:
     def _noise(self) -> float:
         return _ROUNDING * float(np.abs(self.simulation.claims.amounts) @ self.simulation.prices)
 
+    @property
+    def _choosers(self) -> list[Party]:
+        return [party for party in self.parties if party.chooses]
+
+    @cached_property
+    def _searched(self) -> dict[object, Array]:
+        return {}
+
+    @cached_property
+    def _placed(self) -> dict[Stage, Indices]:
+        return {}
+
     @cached_property
     def _periods(self) -> dict[tuple[str, ...], Outlook]:
         return {}
 
-    def _nodes(self, stage: Stage) -> Indices:
-        return placed(self.times, stage.times)[0]
+    def nodes(self, stage: Stage) -> Indices:
+        if stage not in self._placed:
+            self._placed[stage] = placed(self.times, stage.times)[0]
+        return self._placed[stage]
 
     @staticmethod
     def _play_cost(party: Party) -> float:

@@ -9,11 +9,11 @@ from engines.exposure.draws import REPLICATES, Points
 from engines.exposure.sample import sampling_error
 from engines.notices import Notice, TooMuchWorkError
 from engines.numerics import Array
-from engines.posting.simulated.game import SimulatedGame
+from engines.posting.simulated.game import TOLERANCE, SimulatedGame
 
-# Shares of what collateral earns with substitution, whoever posts it. Paths are added until the
-# error is within the first, and then for a short while toward the second.
-TOLERANCE, _AIM = 0.02, 0.0025
+# Paths are added until the error is within the tolerance, and then for a short while toward this
+# share of the stake.
+_AIM = 0.0025
 _SEARCH_SECONDS, _SPARE_SECONDS = 8.0, 0.45
 _FIRST_POINTS, _FEWEST_POINTS = 128, 16
 
@@ -63,7 +63,7 @@ def outcome(game: SimulatedGame, points: int | None = None, budget: float = math
         raise TooMuchWorkError(game.fixed_cost + wanted * each, budget)
     while True:
         found = sums.extended(wanted)
-        share = max(found.errors) / max(found.tolerance / TOLERANCE, 1e-300)
+        share = max(found.errors) / max(game.stake, 1e-300)
         if (
             points
             or share <= _AIM
@@ -77,11 +77,7 @@ class _Sums:
     def __init__(self, game: SimulatedGame) -> None:
         self._game, self._points, calls = game, 0, len(game.times) - 1
         self.replicates = REPLICATES if game.simulation.layout.rows else 1
-        self._values, self._funding, self._gross = (
-            np.zeros((2, self.replicates)),
-            0.0,
-            np.zeros((2, calls)),
-        )
+        self._values, self._funding = np.zeros((2, self.replicates)), 0.0
         self._weights, self._earned = np.zeros((2, calls))
         self._balances = [np.zeros((calls, len(party.names))) for party in game.parties]
 
@@ -95,7 +91,7 @@ class _Sums:
             float(values[0].mean()) + 0.0,
             float(values[1].mean()) + 0.0,
             (sampling_error(values[0]), sampling_error(values[1])),
-            TOLERANCE * float(np.abs(self._gross).sum()) / paths,
+            TOLERANCE * self._game.stake,
             self._funding / paths + 0.0,
             [each.T / np.maximum(self._weights, 1e-300) for each in self._balances],
             np.divide(self._earned, sizes, np.zeros(len(sizes)), where=sizes > 0),
@@ -107,18 +103,15 @@ class _Sums:
         exposures = stage.draw(points).exposures
         weights, values = game.weights(exposures, stage), game.values(exposures, stage)
         self._weights += weights.sum(axis=1)
-        for party, balances, gross in zip(game.parties, self._balances, self._gross, strict=False):
+        for party, balances in zip(game.parties, self._balances, strict=True):
             paths = game.round(party, exposures, stage, values)
             if paths.sizes.any():
                 shares, worth = game.shares(party, paths), paths.sizes * weights
                 earned = np.einsum("kp,kp->k", np.einsum("kcp,kcp->kp", shares, paths.rates), worth)
-                freely = np.einsum("kp,kp->k", paths.rates.max(axis=1), worth)
+                freely = np.vdot(paths.rates.max(axis=1), worth)
                 balances += (shares @ worth[:, :, None])[:, :, 0]
-                gross += freely
                 self._earned += earned
-                self._values[:, points.replicate] -= party.sign * np.array(
-                    [earned.sum(), freely.sum()]
-                )
+                self._values[:, points.replicate] -= party.sign * np.array([earned.sum(), freely])
         if game.csa.has_thresholds or game.csa.collateral_ratio < 1:
             funding = game.rates((), exposures, stage)[:, 0]
             self._funding -= float(np.sum(weights * funding * (values - game.due(values))))

@@ -84,6 +84,10 @@ class Round:
     def played(self, poster: Policy, holder: Policy) -> Play:
         return self._played(poster, holder, len(self.sizes))
 
+    def worth(self, shares: Array) -> float:
+        """What balances in these shares earn."""
+        return float(np.sum((shares * self.rates).sum(axis=1) * self.sizes * self.weights))
+
     def free_shares(self) -> Array:
         """If the poster may swap collateral at every call."""
         best = self.rates.argmax(axis=1)[:, None]

@@ -26,7 +26,7 @@ def pruned(csa: Csa, market: Market, model: FactorModel, horizon: float) -> Csa:
         )
 
     kept, held = list(csa.collateral), dict(csa.initial_collateral)
-    for name in sorted(kept[::-1], key=lambda name: bool(held.get(name))):
+    for name in sorted(kept, key=lambda name: (bool(held.get(name)), -csa.collateral.index(name))):
         for other in kept:
             if (
                 other != name

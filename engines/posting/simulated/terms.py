@@ -11,7 +11,7 @@ from engines.exposure.equation import Earnings, Guide
 from engines.exposure.grid import placed
 from engines.exposure.simulation import Block, Simulation, Stage, Terms
 from engines.numerics import Array, Indices, kernel
-from engines.posting.simulated.game import SimulatedGame
+from engines.posting.simulated.game import TOLERANCE, SimulatedGame
 
 
 class Games:
@@ -28,6 +28,9 @@ class Games:
 
 
 class PlayedTerms(Terms):
+    # Each check of a bias plays the game again.
+    first_points, checked_points = 128, 64
+
     def __init__(self, stage: Stage, game: SimulatedGame) -> None:
         super().__init__(stage, game.csa)
         self.game, self._parties = game, [party for party in game.parties if party.chooses]
@@ -48,6 +51,10 @@ class PlayedTerms(Terms):
         return 2 * len(self._alone) + 4 * max(len(party.names) for party in self._parties)
 
     @property
+    def tolerance(self) -> float:
+        return TOLERANCE * self.game.stake
+
+    @property
     def is_linear(self) -> bool:
         return False
 
@@ -58,7 +65,7 @@ class PlayedTerms(Terms):
         return self._planned(block, self.game.values(block.exposures, self.stage))
 
     def replanned(self, block: Block, guide: Guide) -> Earnings:
-        nodes = placed(self.game.times[:-1], self.stage.times)[0]
+        nodes = self.game.nodes(self.stage)[:-1]
         values = self.game.values(block.exposures, self.stage)
         return self._planned(block, values + guide.estimates[nodes] * (values != 0))
 

@@ -20,8 +20,6 @@ from engines.portfolio.amendment import NOTHING_ACCRUED, Accrued, Amendment, Sid
 from engines.portfolio.forwards import Forwards
 from engines.portfolio.valuation import Valuation
 
-# What the search for a tolerance may spend, in estimated core-seconds.
-SEARCH_SECONDS = 8.0
 _FEWEST_POINTS = 32
 _MOST_LEVEL = 5
 # Once within the tolerance, and for so long in all, the search goes on toward this share of the
@@ -160,8 +158,8 @@ class Comparison:
     def _search(self) -> tuple[Sample, int]:
         """More paths or shorter steps, whichever has more error, while the work allows."""
         options, level, controls = self.options, self.options.level, self._controls
-        allowed, spent = min(SEARCH_SECONDS, options.budget), 0.0
-        sample = self._sample(self.simulation, level)
+        sample, spent = self._sample(self.simulation, level), 0.0
+        allowed = min(max(terms.search_seconds for terms in sample.terms), options.budget)
         points = options.points or min(terms.first_points for terms in sample.terms)
         while not options.points and points > _FEWEST_POINTS and sample.cost(points) > allowed / 4:
             points //= 2

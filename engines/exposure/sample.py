@@ -59,6 +59,7 @@ class Sample:
         each = self.stage.cost + sum(t.cost + 0.5 * self.stage.book_value.cost for t in self.terms)
         done = 0 if afresh else self.points
         checked = min(points, self._most_checked) - min(done, self._most_checked)
+        each *= self.stage.slowdown(self._arrays)
         return self._replicates * each * (points - done + 0.6 * checked)
 
     def extend(self, points: int) -> None:

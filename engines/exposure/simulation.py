@@ -22,6 +22,8 @@ from engines.portfolio.book import Book, total
 # A block's arrays, and the pilot's, take about this many bytes.
 _BLOCK_BYTES, _PILOT_BYTES = 24e6, 100e6
 _ARRAYS_A_NODE = 24
+# A block of fewer paths takes as long as one of this many.
+_FULL_LANES = 48
 _MOST_FIXED_ANCHORS = 400
 # The step with one path and no volatility.
 _CERTAIN_STEP = 1 / 12
@@ -211,6 +213,10 @@ class Stage:
             for first in range(start, end, lanes)
         )
 
+    def slowdown(self, arrays: int) -> float:
+        """What multiplies a path's estimated cost, where a long grid leaves narrow blocks."""
+        return max(1.0, _FULL_LANES / self._lanes(_BLOCK_BYTES, arrays, 16, 512))
+
     def pilot_points(self, arrays: int = 0) -> Points:
         """Paths apart from all those that are averaged."""
         count = self._lanes(_PILOT_BYTES, arrays, 32, 512) if self.simulation.layout.rows else 1
@@ -293,9 +299,11 @@ class Terms:
     Attributes:
         first_points: Of each replicate, before a search looks at the error.
         checked_points: The most of each replicate that the biases are measured on.
+        search_seconds: What the search for a tolerance may spend, in estimated core-seconds.
     """
 
     first_points = checked_points = 256
+    search_seconds = 8.0
 
     def __init__(self, stage: Stage, csa: Csa) -> None:
         self.stage, self.csa, self.bounds = stage, csa, Bounds.of(csa)

@@ -224,6 +224,35 @@ NO_SUBSTITUTION: Examples = {
             "trades": [swap("receiver", "receiver", 1e8, 0.05, "2025-02-12", "20Y")],
         },
     ),
+    "cross_currency": example(
+        "A final exchange of euros for dollars",
+        "The FX rate moves the exposure, and each move lets the poster add what is cheapest then. "
+        "It is simulated. Illustrative curves.",
+        {
+            "market": {
+                "currency": "USD",
+                "curves": {"USD": {"flat_rate": 0.035}, "EUR": {"flat_spread": 0.0005}},
+                "currencies": {"EUR": {"fx_rate": 1.1, "overnight": {"flat_rate": 0.025}}},
+            },
+            "model": {
+                "factors": {"EUR": {"volatility": 0.003, "mean_reversion": 0.3}},
+                "rates": {
+                    name: {"volatility": 0.0, "mean_reversion": 0.0} for name in ("USD", "EUR")
+                },
+                "fx": {"EUR": {"volatility": 0.09}},
+            },
+            "csa": {"eligible": ["USD", "EUR"], "initial_collateral": {"USD": 2.97e7}},
+            "trades": [
+                {
+                    "id": "exchange",
+                    "type": "fx_forward",
+                    "settlement": 10,
+                    "buy": {"currency": "EUR", "amount": 1e8},
+                    "sell": {"currency": "USD", "amount": 8e7},
+                }
+            ],
+        },
+    ),
     "three_currencies": example(
         "Three collaterals, and an exposure that moves",
         "A book in three currencies, with a floor on EUR. It is simulated. Illustrative curves.",

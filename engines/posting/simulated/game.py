@@ -20,8 +20,9 @@ from engines.posting.simulated.play import Round
 from engines.posting.simulated.policies import MEMBERS, TAUS, Strategies
 from engines.posting.simulated.search import resolution, searched_shares
 
-# The sampling error that will do, as a share of `SimulatedGame.stake`.
-TOLERANCE = 0.02
+# The sampling error that will do, as a share of `SimulatedGame.stake`; and the estimated
+# core-seconds that may be spent to reach it.
+TOLERANCE, SEARCH_SECONDS = 0.02, 24.0
 _PILOT_PATHS = 512
 # Policies are fitted on as many of the calls as this pays for, in about so many plays.
 _FIT_SECONDS, _FIT_PLAYS, _FEWEST_ROWS = 0.15, 90, 120
@@ -104,12 +105,19 @@ class SimulatedGame:
         return len(self.times) * sum(self._play_cost(p) + 3e-9 * len(p.names) for p in self.parties)
 
     @property
+    def arrays(self) -> int:
+        """Those of `Stage.points`."""
+        return (len(TAUS) + 3) * max((len(party.names) for party in self.parties), default=0)
+
+    @property
     def fixed_cost(self) -> float:
         """Estimated core-seconds of the fit and of `policy_gap`."""
         plays = sum(map(self._play_cost, self._choosers))
         fit = _FIT_PLAYS * _PILOT_PATHS * len(self._sparse.times)
-        paths = fit + 2 * MEMBERS * _FEWEST_GAP_PATHS * len(self.times)
-        return plays * paths * (1 if self.simulation.layout.rows else 0.1) + 3e-5 * len(self.times)
+        gap = 2 * MEMBERS * _FEWEST_GAP_PATHS * len(self.times) * self.stage.slowdown(self.arrays)
+        return plays * (fit + gap) * (1 if self.simulation.layout.rows else 0.1) + 3e-5 * len(
+            self.times
+        )
 
     @cached_property
     def pilot(self) -> Exposures:
@@ -118,8 +126,7 @@ class SimulatedGame:
         return self.stage.draw(Points(self.simulation.seed, PILOT, 0, size)).exposures
 
     def blocks(self, start: int, end: int, replicates: int = REPLICATES) -> Iterator[Points]:
-        widest = max((len(party.names) for party in self.parties), default=0)
-        return self.stage.points(start, end, (len(TAUS) + 3) * widest, replicates)
+        return self.stage.points(start, end, self.arrays, replicates)
 
     def values(self, exposures: Exposures, stage: Stage) -> Array:
         """At each call, on each path of a stage that has the calls."""

@@ -9,12 +9,11 @@ from engines.exposure.draws import REPLICATES, Points
 from engines.exposure.sample import sampling_error
 from engines.notices import Notice, TooMuchWorkError
 from engines.numerics import Array
-from engines.posting.simulated.game import TOLERANCE, SimulatedGame
+from engines.posting.simulated.game import SEARCH_SECONDS, TOLERANCE, SimulatedGame
 
 # Paths are added until the error is within the tolerance, and then for a short while toward this
 # share of the stake.
-_AIM = 0.0025
-_SEARCH_SECONDS, _SPARE_SECONDS = 8.0, 0.45
+_AIM, _SPARE_SECONDS = 0.0025, 0.45
 _FIRST_POINTS, _FEWEST_POINTS = 128, 16
 
 
@@ -55,8 +54,9 @@ def outcome(game: SimulatedGame, points: int | None = None, budget: float = math
     if game.fixed_cost > budget:
         raise TooMuchWorkError(game.fixed_cost, budget)
     sums = _Sums(game)
-    each, wanted = sums.replicates * (game.stage.cost + 2 * game.cost), points or _FIRST_POINTS
-    allowed = min(_SEARCH_SECONDS, budget - game.fixed_cost)
+    each = sums.replicates * (game.stage.cost + 2 * game.cost) * game.stage.slowdown(game.arrays)
+    wanted = points or _FIRST_POINTS
+    allowed = min(SEARCH_SECONDS, budget - game.fixed_cost)
     while not points and wanted > _FEWEST_POINTS and wanted * each > allowed / 4:
         wanted //= 2
     if game.fixed_cost + wanted * each > budget:

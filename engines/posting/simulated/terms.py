@@ -11,7 +11,7 @@ from engines.exposure.equation import Earnings, Guide
 from engines.exposure.grid import placed
 from engines.exposure.simulation import Block, Simulation, Stage, Terms
 from engines.numerics import Array, Indices, kernel
-from engines.posting.simulated.game import TOLERANCE, SimulatedGame
+from engines.posting.simulated.game import SEARCH_SECONDS, TOLERANCE, SimulatedGame
 
 
 class Games:
@@ -30,6 +30,7 @@ class Games:
 class PlayedTerms(Terms):
     # Each check of a bias plays the game again.
     first_points, checked_points = 128, 64
+    search_seconds = SEARCH_SECONDS
 
     def __init__(self, stage: Stage, game: SimulatedGame) -> None:
         super().__init__(stage, game.csa)

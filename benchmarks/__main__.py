@@ -11,8 +11,7 @@ from pathlib import Path
 
 _BENCHMARKS = (
     "accuracy", "speed", "published", "scaling", "books", "markets", "exposure", "posting",
-    "simulated_posting",
-    "market_data", "load", "error_bounds", "exposure_bounds",
+    "simulated_posting", "market_data", "load", "error_bounds", "exposure_bounds",
 )  # fmt: skip
 _ROOT = Path(__file__).parent.parent
 

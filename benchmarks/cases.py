@@ -72,3 +72,8 @@ def threshold_books() -> dict[str, dict[str, Any]]:
     """Amendments that have no curve, each with its compensation by finite differences."""
     cases = json.loads((ROOT / "tests/data/threshold_books.json").read_text())
     return {case["name"]: case for case in cases}
+
+
+def random_exposure_games() -> list[dict[str, Any]]:
+    """Games without substitution whose exposure moves, each with its value on a grid."""
+    return list(json.loads((ROOT / "tests/data/random_exposure_games.json").read_text()))

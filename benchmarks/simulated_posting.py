@@ -9,6 +9,7 @@ import numpy as np
 from app.runtime.settings import Settings
 from app.schemas.examples import NO_SUBSTITUTION
 from benchmarks import books, random_games
+from benchmarks.cases import random_exposure_games
 from benchmarks.exposure import Post, post
 from benchmarks.measure import against, baseline, figure, median_seconds, table
 from benchmarks.server import Connection, serving
@@ -91,6 +92,16 @@ def _accuracy() -> str:
     return table(["Games", "Mean", "Worst of the first 50", "Worst of 500", "Of 500"], rows)
 
 
+def _against_grids() -> str:
+    rows = []
+    for case in random_exposure_games():
+        found, scale = _play(case["request"]), abs(case["value_with_substitution"])
+        miss = abs(found["value"] - case["value"]) / scale
+        amounts = case["value"], found["value"], found["error"], found["policy_gap"]
+        rows.append([f"`{case['name']}`", *(f"{a:,.0f}" for a in amounts), f"{miss:.2%}"])
+    return table(["Game", "On the grid", "`value`", "`error`", "`policy_gap`", "Miss"], rows)
+
+
 def _by_frequency() -> str:
     rows = []
     for calls, label in _FREQUENCIES.items():
@@ -146,5 +157,6 @@ def run() -> dict[str, str]:
     return {
         "simulated-posting": _speed(),
         "posting-accuracy": _accuracy(),
+        "random-exposure-games": _against_grids(),
         "call-frequency": _by_frequency(),
     }

@@ -83,7 +83,7 @@ def test_every_link_leads_somewhere_and_every_figure_is_filled(page):
     assert all((page.parent / target).exists() for target in re.findall(r"\]\(([^)#]+)", text))
     sources = "".join(path.read_text() for path in ROOT.glob("benchmarks/*.py"))
     for name, figure in re.findall(r"<!--bench:([\w-]+)-->(.*?)<!--/bench-->", text, re.DOTALL):
-        assert figure.strip(), f"{name} is empty: run `make bench`"
+        assert figure.strip("? \n"), f"{name} is empty: run `make bench`"
         assert f'"{name}"' in sources, f"no benchmark writes {name}"
 
 

@@ -250,8 +250,7 @@ def posting(canvas: Canvas, answer: NoSubstitutionResponse, currency: str) -> No
     areas += plan.step(answer.times, net, where="post", color="black", linewidth=1)  # type: ignore[arg-type]
     title = (
         f"Worth {currency} {money(answer.value)}, against {money(answer.value_with_substitution)} "
-        "with "
-        "substitution"
+        "with substitution"
     )
     expected = answer.method == "simulation"
     canvas.describe(

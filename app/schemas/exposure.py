@@ -17,7 +17,7 @@ class PathOptions(Schema):
 
     paths: Annotated[Whole, Field(ge=1, le=10**9)] | None = None
     """The number of paths, rounded up to a power of two, and to 256. Default: as many as the
-    tolerance needs, within about eight core-seconds."""
+    tolerance needs, within about 8 core-seconds, or 24 for a game without substitution."""
     seed: Annotated[Whole, Field(ge=0, le=2**62)] = 0
     """A whole number. Another seed gives an independent estimate."""
 
@@ -52,7 +52,8 @@ class SimulationUsed(Answer):
     steps_per_year: float
     """In a year far from today, besides those to payment dates."""
     tolerance: float
-    """`tolerance_bp` a year on the expected size of the exposure, in `currency`."""
+    """`tolerance_bp` a year on the expected size of the exposure, in `currency`. A game without
+    substitution has a tolerance of its own, if that is more."""
     sampling_error: float
     """At 99.5%, from 16 independent scramblings, in `currency`."""
     step_error: float

@@ -207,7 +207,6 @@ def test_under_a_floor_each_currencys_flows_take_the_curve_that_curves_gives_for
         ({"market.currencies.EUR.projections.EUR": {"flat_rate": 0.02}}, "market.currencies.EUR.projections.EUR", "its overnight"),
         ({"model.factors.USD": {"volatility": 0.01, "mean_reversion": 0.1}}, "model.factors.USD", "outright factor"),
         ({"model.rates": {"GBP": {"volatility": 0.01, "mean_reversion": 0.1}}, "model.correlations.0.between": ["EUR", "rates.GBP"]}, "model.correlations", "a rate and a spread"),
-        ({"model.rates": {"GBP": {"volatility": 0.01, "mean_reversion": 0.1}}, "before": {"eligible": ["USD", "EUR"], "substitution": False}, "model.factors.GBP": ..., "model.correlations": []}, "model.rates.GBP", "Without substitution"),
     ],
 )  # fmt: skip
 def test_a_trade_that_the_market_cannot_value_is_named(refusal, changes, field, words):

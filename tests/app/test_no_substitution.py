@@ -162,14 +162,35 @@ def test_without_substitution_the_value_lies_between_free_choice_and_none(post):
     [
         ({"csa.eligible": ["USD", "EUR", "GBP"]}, "csa.eligible"),
         ({"csa.floor": 0}, "csa.floor"),
+        ({"csa.fixed_rates.USD": 0.04}, "csa.fixed_rates"),
+        ({"csa.haircuts.EUR": 0.1}, "csa.haircuts"),
+        ({"csa.repo_haircuts.EUR": 0.1}, "csa.repo_haircuts"),
         ({"csa.collateral_ratio": 0.5, "csa.funding_curve": "GBP"}, "csa.collateral_ratio"),
-        ({"model.factors.USD": FACTOR}, "model.factors.USD"),
+        ({"csa.thresholds.theirs": 1e6, "csa.funding_curve": "GBP"}, "csa.thresholds"),
+        ({"csa.substitution": {"ours": True, "theirs": False}}, "csa.substitution"),
+        ({"model.factors.USD": FACTOR, "model.rates": ...}, "model.factors.USD"),
+        ({"model.rates.USD": FACTOR}, "model.rates.USD"),
+        ({"model.factors.EUR.volatility": {"pillars": [1, 2], "values": [0.001, 0.002]}}, "model.factors.EUR.volatility"),
         ({"csa": {"eligible": ["EUR", "GBP"]}}, "model.factors.GBP.mean_reversion"),
+    ],
+)  # fmt: skip
+def test_what_the_exact_method_cannot_take_is_simulated_unless_it_was_asked_for(post, refusal, changes, field):  # fmt: skip
+    request = changed(SWAP, changes) | {"simulation": {"paths": 256}, "calls_per_year": 1}
+    assert "Use method auto" in refusal("no-substitution", request | {"method": "exact"})[field]
+    assert post("no-substitution", request)["method"] == "simulation"
+    csas = {"csa": ..., "before": {"eligible": ["USD"]}, "after": {"substitution": False} | request["csa"]}  # fmt: skip
+    assert post("amendments", changed(request, csas))["method_after"] == "no_substitution_simulation"  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("changes", "field"),
+    [
         ({"csa.initial_collateral.USD": -1}, "csa.initial_collateral"),
         ({"csa.initial_collateral.GBP": 1}, "csa.initial_collateral.GBP"),
+        ({"csa.eligible": ["USD", "EUR", "GBP"], "csa.they_post": ["USD", "GBP"]}, "csa.initial_collateral.EUR"),
     ],
-)
-def test_what_the_game_cannot_take_is_refused_on_both_routes(refusal, changes, field):
+)  # fmt: skip
+def test_a_balance_that_cannot_be_held_is_refused_on_both_routes(refusal, changes, field):
     request = changed(SWAP, changes)
     assert field in refusal("no-substitution", request)
     amendment = changed(request, {"csa": ..., "before": {"eligible": ["USD"]}, "after": request["csa"] | {"substitution": False}})  # fmt: skip

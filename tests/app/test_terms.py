@@ -261,21 +261,6 @@ def test_a_term_that_cannot_hold_is_refused_with_its_field_and_mend(refusal, cha
     assert mend in refusal("curves", changed(REAL, changes))[field]
 
 
-@pytest.mark.parametrize(
-    ("changes", "field"),
-    [
-        ({"after.floors.EUR": 0}, "after.floors"), ({"after.fixed_rates.USD": 0}, "after.fixed_rates"),
-        ({"after.haircuts.EUR": 0.1}, "after.haircuts"), ({"after.repo_haircuts.EUR": 0.1}, "after.repo_haircuts"),
-        ({"model.rates.USD": RATE}, "model.rates.USD"),
-        ({"model.factors.EUR": SPREAD | {"volatility": {"pillars": [1, 2], "values": [0.001, 0.002]}}}, "model.factors.EUR.volatility"),
-    ],
-)  # fmt: skip
-def test_the_game_without_substitution_refuses_the_terms_by_name(refusal, changes, field):
-    csas = {"before": {"eligible": ["USD"]}, "after": {"eligible": ["USD", "EUR"], "substitution": False}}  # fmt: skip
-    request = {"market": MARKET, "trades": [flows("a", (5, 1))]} | csas
-    assert "Without substitution" in refusal("amendments", changed(request, changes))[field]
-
-
 def test_risk_to_the_new_inputs_is_what_bumping_the_request_gives(post):
     request = changed(
         AMENDMENTS["real_terms"]["value"],

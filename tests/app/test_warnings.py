@@ -28,6 +28,7 @@ SOUND = {
 OUTRIGHT = {"model.factors": {"USD": RATE, "EUR": {**RATE}}, "model.correlations": [{"between": ["USD", "EUR"], "value": 0.95}]}  # fmt: skip
 RATES = {"model.rates": {"USD": RATE, "EUR": {**RATE}}, "model.correlations": [{"between": ["rates.USD", "rates.EUR"], "value": 0.5}]}  # fmt: skip
 STUCK = {"before.substitution": False, "before.initial_collateral.USD": 8e7, "calls_per_year": 1}
+STUCK["model.rates.USD"] = RATE | {"volatility": 0.0}
 FX = {"collateral_rate": {"flat_rate": 0.01}, "foreign_discount": {"flat_rate": 0.01}}
 
 
@@ -88,6 +89,7 @@ def test_no_example_has_a_warning(post, path):
         ({"before.haircuts.EUR": 0.92}, "check_units", "Write 0.08 for a valuation percentage of 92"),
         (STUCK | {"before.initial_collateral.USD": -8e7}, "initial_collateral_returned", "adds up to -80,000,000 USD, but today's exposure is 81,900,000 USD"),
         (STUCK | {"before.initial_collateral": {}}, "initial_collateral_returned", "before.initial_collateral is missing"),
+        ({"before.substitution": False, "before.initial_collateral.USD": 8e7}, "exposure_certain", 'the overnight rate of "USD", so the exposure is taken as'),
         ({"before.funding_curve": "BANK"}, "field_ignored", "before.funding_curve is ignored"),
         ({"before.initial_collateral.USD": 1}, "field_ignored", "before.initial_collateral is ignored"),
         ({"after.fixed_rates.USD": 0, "after.margins.USD": 0.001}, "field_ignored", "after.margins.USD is ignored"),
@@ -193,7 +195,9 @@ def test_the_game_warns_of_the_options_that_it_has_no_use_for(warnings):
 def test_every_route_that_prices_a_csa_carries_the_warnings(post):
     curve = changed(CURVES["three_currencies"]["value"], {"model": ...})
     amendment = changed(AMENDMENTS["three_currencies"]["value"], {"model": ...})
-    game = changed(NO_SUBSTITUTION["swap"]["value"], {"model": ...})
+    game = changed(
+        NO_SUBSTITUTION["swap"]["value"], {"model.factors": {}, "model.correlations": []}
+    )
     answers = [post(route, curve) for route in ("curves", "curves/compare")]
     answers += [post(route, amendment) for route in ("amendments", "amendments/risk")]
     answers += [post("no-substitution", game), *post("curves/batch", {"market": curve["market"], "items": [{"csa": curve["csa"]}]})["results"]]  # fmt: skip

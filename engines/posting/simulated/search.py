@@ -17,9 +17,9 @@ _SLACK = 1e-7
 
 
 def resolution(paths: Round) -> int:
-    """The finest that takes under about a tenth of a second; 0 if none does."""
+    """The finest that takes under a second. It is 0 if none with two units for each call does."""
     sizes, kinds = paths.sizes[:, 0], paths.rates.shape[1]
-    for units in _RESOLUTIONS:
+    for units in (units for units in _RESOLUTIONS if units >= 2 * len(sizes)):
         cells, moves = (units + 1.0) ** (kinds - 1), np.abs(np.diff(_in_units(sizes, units))).sum()
         if (
             cells * len(sizes) <= _MOST_CELLS

@@ -15,6 +15,8 @@ from engines.posting.simulated.game import SimulatedGame
 
 # Trades at par have an exposure today of under this share of its peak, and rightly no balance.
 _AT_PAR = 0.02
+# A balance under this share of what is due, of a million or more, may be in thousands or millions.
+_OTHER_UNITS, _LARGE = 0.002, 1e6
 
 
 class FirstCall(NamedTuple):
@@ -54,6 +56,16 @@ def initial_collateral_returned(use: Use, field: str, first: FirstCall) -> Itera
     ):
         fault = f"is missing, but today's {what} is {use.amount(exposure)}. So none is held"
         mend = "Give the balances, or one of 0 if nothing is held."
+    elif (
+        0 < abs(held) < _OTHER_UNITS * abs(exposure)
+        and csa.locked[exposure < 0]
+        and abs(exposure) > max(_LARGE, _AT_PAR * first.peak)
+    ):
+        fault = (
+            f"adds up to {use.amount(held)}, but today's {what} is {use.amount(exposure)}. So "
+            "next to none is held"
+        )
+        mend = "Write the balances in full, and not in thousands or millions."
     else:
         return
     yield Code.INITIAL_COLLATERAL_RETURNED.notice(

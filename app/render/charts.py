@@ -253,9 +253,8 @@ def posting(canvas: Canvas, answer: NoSubstitutionResponse, currency: str) -> No
         "with substitution"
     )
     expected = answer.method == "simulation"
-    canvas.describe(
-        plan, title, y=f"{'Expected collateral' if expected else 'Collateral'} we hold, {unit}"
-    )
+    what = "Expected balance" if expected else "Collateral we hold"
+    canvas.describe(plan, title, y=f"{what}, {unit}")
     canvas.legend(plan, areas, [*answer.allocations, "Net" if expected else "Exposure"])
     percent = 100 * np.append(answer.forward_rates, answer.forward_rates[-1])
     rate.step(answer.times, percent, where="post", color="black", linewidth=1.2)

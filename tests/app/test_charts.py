@@ -179,6 +179,17 @@ def test_the_plan_stacks_the_balances_up_to_the_exposure_over_the_rate_that_they
     assert plan.get_title("left") == title
 
 
+def test_a_simulated_plan_stacks_what_we_hold_above_zero_and_what_we_post_below(chart, post):
+    request = examples.NO_SUBSTITUTION["cross_currency"]["value"] | {"calls_per_year": 1}
+    answer, (plan, _) = post("no-substitution", request), chart("no-substitution", request).axes
+    assert labels(plan.get_legend()) == ["USD", "EUR", "Net"]
+    assert plan.get_ylabel() == "Expected balance, USD million"
+    held, posted = (np.cumsum([answer[part][name][8] for name in ("USD", "EUR")]) / 1e6 for part in ("held", "posted"))  # fmt: skip
+    expected = [(0, held[0]), (posted[0], 0), tuple(held), tuple(posted[::-1])]
+    assert [span(area, 8.5) for area in plan.collections] == expected
+    assert plan.lines[0].get_ydata()[8] == pytest.approx(answer["exposure"][8] / 1e6)
+
+
 def test_each_method_is_drawn_by_maturity_and_by_its_worst_error_against_its_time(compared):
     first, second, *_ = compared["results"]
     results = [

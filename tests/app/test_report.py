@@ -147,6 +147,13 @@ def test_plain_csas_have_only_the_rows_that_every_csa_has(report):
         ({"repo_haircuts": {"EUR": 0.025}, "funding_curve": "GBP"}, {"Repo haircuts": "EUR 2.5%", "Funded on": "GBP"}),
         ({"collateral_ratio": 0.625, "funding_curve": "GBP"}, {"Collateralised": "62.5%", "Funded on": "GBP"}),
         ({"funding_curve": "GBP", "margin_day_count": "ACT/360"}, {}),
+        ({"thresholds": {"theirs": 5e6, "ours": 1e6}, "funding_curve": "GBP"}, {"Their threshold": "5,000,000", "Our threshold": "1,000,000", "Collateralised": "Beyond the thresholds", "Funded on": "GBP"}),
+        ({"thresholds": {"ours": "unlimited"}, "funding_curve": "GBP"}, {"We post": "Nothing", "Our threshold": "Unlimited", "Collateralised": "Beyond the thresholds", "Funded on": "GBP"}),
+        ({"independent_amount": -2e6, "funding_curve": "GBP"}, {"Independent amount": "2,000,000, in their favour", "Funded on": "GBP"}),
+        ({"they_post": ["EUR"]}, {"They post": "EUR"}),
+        ({"minimum_transfer": {"theirs": 5e5, "ours": 2e5}, "rounding": 1e4}, {"Their minimum transfer": "500,000", "Our minimum transfer": "200,000", "Rounding": "10,000", "Funded on": "USD"}),
+        ({"substitution": {"theirs": True, "ours": False}}, {"Substitution": "Allowed to them alone. Held today: None"}),
+        ({"substitution": {"theirs": False, "ours": True}}, {"Substitution": "Allowed to us alone. Held today: None"}),
         ({"substitution": False}, {"Substitution": "Not allowed. Held today: None"}),
         ({"substitution": False, "initial_collateral": {"EUR": 2.5e6}}, {"Substitution": "Not allowed. Held today: 2,500,000 of EUR"}),
     ],
@@ -157,6 +164,26 @@ def test_a_term_is_shown_in_its_own_row_under_the_csa_that_has_it(report, side, 
     found = table(page, "The two CSAs")
     column = found.pop("Term").index(side.title())
     assert {term: cells[column] for term, cells in found.items() if len(set(cells)) > 1} == rows
+
+
+def test_what_a_threshold_is_worth_has_a_row_beside_the_trades(report):
+    """10m is funded 10 bp under the collateral's rate for ten years, and the bond is above it."""
+    funded = {"eligible": ["USD"], "thresholds": {"theirs": 1e7}, "funding_curve": "GBP"}
+    page = report(PLAIN | {"before": funded})
+    worth = 1e7 * 0.001 * (1 - math.exp(-0.3)) / 0.03
+    rows = table(page, "Largest trades")
+    assert amounts(rows["Thresholds and independent amounts"]) == pytest.approx([worth, worth, 0], abs=1)  # fmt: skip
+    assert amounts(rows["bond"]) == pytest.approx([0, AFTER, AFTER], abs=1)
+    assert "<img" in section(page, "Exposure")
+
+
+def test_the_header_gives_what_the_figure_leaves_out(report, post):
+    stuck = {"eligible": ["USD", "EUR"], "floor": 0, "substitution": False, "minimum_transfer": 1e6}
+    request = REQUEST | {"after": stuck, "calls_per_year": 1, "simulation": {"paths": 256}}
+    request["trades"] = [flows("bond", (3, -4e7), (10, 1e8))]
+    answer, header = post("amendments", request), words(section(report(request), None))
+    assert f"a party could gain about USD {answer['policy_gap']:,.0f}. " in header
+    assert f"by up to USD {answer['minimum_transfer_effect']:,.0f} either way" in header
 
 
 def test_each_section_has_its_chart_for_a_wide_and_for_a_narrow_page(report, figures):

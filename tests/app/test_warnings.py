@@ -88,6 +88,7 @@ def test_no_example_has_a_warning(post, path):
         (RATES | {"after.floor": 0.25}, "check_units", "after.floor, 0.25"),
         ({"before.haircuts.EUR": 0.92}, "check_units", "Write 0.08 for a valuation percentage of 92"),
         (STUCK | {"before.initial_collateral.USD": -8e7}, "initial_collateral_returned", "adds up to -80,000,000 USD, but today's exposure is 81,900,000 USD"),
+        (STUCK | {"before.initial_collateral.USD": 81_900}, "initial_collateral_returned", "adds up to 81,900 USD, but today's exposure is 81,900,000 USD. So next to none"),
         (STUCK | {"before.initial_collateral": {}}, "initial_collateral_returned", "before.initial_collateral is missing"),
         ({"before.substitution": False, "before.initial_collateral.USD": 8e7}, "exposure_certain", 'the overnight rate of "USD", so the exposure is taken as'),
         ({"before.funding_curve": "BANK"}, "field_ignored", "before.funding_curve is ignored"),

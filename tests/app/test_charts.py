@@ -180,7 +180,8 @@ def test_the_plan_stacks_the_balances_up_to_the_exposure_over_the_rate_that_they
 
 
 def test_a_simulated_plan_stacks_what_we_hold_above_zero_and_what_we_post_below(chart, post):
-    request = examples.NO_SUBSTITUTION["cross_currency"]["value"] | {"calls_per_year": 1}
+    changes = {"calls_per_year": 1, "trades.0.sell.amount": 1.1e8}
+    request = changed(examples.NO_SUBSTITUTION["cross_currency"]["value"], changes)
     answer, (plan, _) = post("no-substitution", request), chart("no-substitution", request).axes
     assert labels(plan.get_legend()) == ["USD", "EUR", "Net"]
     assert plan.get_ylabel() == "Expected balance, USD million"

@@ -190,6 +190,8 @@ def test_the_game_warns_of_the_options_that_it_has_no_use_for(warnings):
     found = warnings({"calls_per_year": 4, "csa.substitution": True}, request, "no-substitution")
     assert "calls_per_year is ignored" in found["field_ignored"]
     assert "csa.substitution is ignored" in found["field_ignored"]
+    found = warnings({"simulation.paths": 512}, request, "no-substitution")
+    assert "simulation is ignored, since this game is solved exactly" in found["field_ignored"]
     assert list(warnings({"csa.initial_collateral": {"EUR": -1}}, request, "no-substitution")) == ["initial_collateral_returned"]  # fmt: skip
 
 

@@ -107,7 +107,7 @@ def test_each_term_in_a_game_that_can_be_played_by_hand(play, method, terms, val
     "extra",
     [
         {"market.curves.X": {"flat_spread": -0.001}},
-        {"market.curves.X": {"flat_spread": -0.04}, "model.factors.X": {"volatility": 0.002, "mean_reversion": 0.1}},
+        {"market.curves.X": {"flat_spread": -0.02}, "model.factors.X": {"volatility": 0.002, "mean_reversion": 0.1}},
         {"market.curves.X": {"flat_spread": 0.0}},
     ],
     ids=["lower", "far lower and moving", "duplicate"],

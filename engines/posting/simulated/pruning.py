@@ -10,7 +10,8 @@ from engines.loadings import Rate
 from engines.process import covariances
 
 # A rate that is this many deviations below another, at every time, is taken never to pass it.
-_DEVIATIONS = 5.0
+# Its expected excess is then under 1e-5 of a deviation.
+_DEVIATIONS = 4.0
 _ROUNDING = 1e-9
 
 

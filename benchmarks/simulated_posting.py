@@ -76,20 +76,28 @@ def as_amendment(request: dict[str, Any]) -> dict[str, Any]:
 
 
 def _accuracy() -> str:
-    rows = []
+    rows, warned = [], list[bool]()
+
+    def send(request: dict[str, Any]) -> dict[str, Any]:
+        answer = _play(request)
+        warned[-1] |= any(each["code"] == "policies_miss" for each in answer["warnings"])
+        return answer
+
+    forced = partial(miss_on_three, method="simulation")
     for label, miss, most in (
         ("Two by `simulation`, against the exact solvers", miss_on_two, 2),
         ("Three by default, against brute force", miss_on_three, 3),
-        (
-            "Three by `simulation`, against brute force",
-            partial(miss_on_three, method="simulation"),
-            3,
-        ),
+        ("Three by `simulation`, against brute force", forced, 3),
     ):
-        misses = 100 * np.array([miss(seed) for seed in range(_GAMES)])
+        misses, warned = np.zeros(_GAMES), []
+        for seed in range(_GAMES):
+            warned.append(False)
+            misses[seed] = 100 * miss(seed, send)
         figures = (f"{value:.2f}%" for value in (misses.mean(), misses[:50].max(), misses.max()))
-        rows.append([label, *figures, f"{(misses > most).sum()} over {most}%"])
-    return table(["Games", "Mean", "Worst of the first 50", "Worst of 500", "Of 500"], rows)
+        over = misses > most
+        rows.append([label, *figures, f"{over.sum()} over {most}%", str((over & warned).sum())])
+    heads = ["Games", "Mean", "Worst of the first 50", "Worst of 500", "Of 500", "Warned"]
+    return table(heads, rows)
 
 
 def _against_grids() -> str:

@@ -1,4 +1,4 @@
-"""Warnings about a CSA without substitution: what is held today, the exposure, and the calls."""
+"""Warnings about a CSA without substitution: its balances, exposure, calls and policies."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, Self
@@ -11,7 +11,8 @@ from app.checks.use import Use
 from engines.notices import Notice
 from engines.numerics import Array
 from engines.posting.no_substitution import MOST_PAYMENT_CALLS, Posting
-from engines.posting.simulated.game import SimulatedGame
+from engines.posting.simulated.audit import miss_on_forwards
+from engines.posting.simulated.game import TOLERANCE, SimulatedGame
 
 # Trades at par have an exposure today of under this share of its peak, and rightly no balance.
 _AT_PAR = 0.02
@@ -94,4 +95,15 @@ def calls_left_out(use: Use, calls: Array) -> Iterator[Notice]:
             f"The trades pay on {len(dates):,} dates. Collateral is called on the "
             f"{MOST_PAYMENT_CALLS} with the largest payments, and as calls_per_year says. If it is "
             "called every day, set calls_per_year to 365."
+        )
+
+
+def policies_miss(use: Use, field: str, game: SimulatedGame) -> Iterator[Notice]:
+    miss = miss_on_forwards(game)
+    if miss > TOLERANCE * game.stake + 1e-9:
+        yield Code.POLICIES_MISS.notice(
+            f"With every volatility at 0, the policies for {field} miss best play by "
+            f"{use.amount(miss)}, as they can when a few large calls are known in advance. Neither "
+            "error nor policy_gap covers that. By default, a request with no volatility is "
+            "searched instead: compare with that."
         )

@@ -22,6 +22,7 @@ class Code(StrEnum):
     CURVE_FROZEN = auto()
     ENCODING_ASSUMED = auto()
     EXPOSURE_CERTAIN = auto()
+    POLICIES_MISS = auto()
     EXTRAPOLATED = auto()
     FIELD_IGNORED = auto()
     FIXINGS_ESTIMATED = auto()

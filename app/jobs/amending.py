@@ -11,6 +11,7 @@ from app.checks.balances import (
     calls_left_out,
     exposure_certain,
     initial_collateral_returned,
+    policies_miss,
 )
 from app.checks.inputs import Use, input_notices
 from app.checks.terms import ignored_amendment_options, ignored_simulation_options
@@ -184,6 +185,7 @@ class Amended:
         for field, game in self.games.items():
             notices += initial_collateral_returned(self.use, field, FirstCall.of_game(game))
             notices += calls_left_out(self.use, game.times)
+            notices += policies_miss(self.use, field, game)
         notices += exposure_certain(self.use)
         if self.terms:
             played, locked = [f for f, _ in self.postings], any(any(c.locked) for c in self.csas)

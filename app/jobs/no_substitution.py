@@ -11,6 +11,7 @@ from app.checks.balances import (
     calls_left_out,
     exposure_certain,
     initial_collateral_returned,
+    policies_miss,
 )
 from app.checks.inputs import Use, input_notices
 from app.checks.terms import ignored_game_options
@@ -57,6 +58,7 @@ class _Plan(NamedTuple):
     figures: dict[str, Any]
     first_call: FirstCall
     notices: list[Notice]
+    game: SimulatedGame | None = None
 
 
 def plan_posting(request: NoSubstitutionRequest, pricer: Pricer) -> Outcome[NoSubstitutionResponse]:
@@ -82,6 +84,8 @@ def plan_posting(request: NoSubstitutionRequest, pricer: Pricer) -> Outcome[NoSu
     use = replace(use, on_paths=simulated, moving_coupons=simulated)
     notices += [*plan.notices, *initial_collateral_returned(use, "csa", plan.first_call)]
     notices += [*exposure_certain(use), *calls_left_out(use, plan.times)]
+    if plan.game:
+        notices += policies_miss(use, "csa", plan.game)
     nothing = np.zeros(len(plan.exposure))
     held, posted = (
         {n: part.get(n, nothing) + 0.0 for n in csa.eligible} for part in (plan.held, plan.posted)
@@ -203,4 +207,5 @@ def _by_simulation(
         figures,
         FirstCall.of_game(game),
         found.notices(),
+        game,
     )

@@ -1,6 +1,7 @@
 """The game without substitution on simulated paths, through its own route."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.stats import norm
 
 from app.schemas.examples import NO_SUBSTITUTION
-from benchmarks import simulated_posting
+from benchmarks import random_games, simulated_posting
 from benchmarks.cases import random_exposure_games
 from tests.helpers import changed, flows
 
@@ -57,6 +58,21 @@ def test_on_a_certain_exposure_the_policies_come_close_to_exact_play(play, seed)
 
 def test_small_games_with_three_collaterals_come_close_to_brute_force(play):
     assert max(simulated_posting.miss_on_three(seed, play) for seed in range(50)) <= 0.03
+
+
+@pytest.mark.parametrize("seed", [15, 43, 383, 1, 2])
+@pytest.mark.parametrize("changes", [{"method": "simulation"}, {"model.factors.B": {"volatility": 1e-7, "mean_reversion": 0}}])  # fmt: skip
+def test_policies_that_miss_best_play_say_by_how_much(play, seed, changes):
+    request = random_games.three_collaterals(seed)
+    best = 1e9 * random_games.brute_force(request)
+    request["exposure"]["values"] = [1e9 * size for size in request["exposure"]["values"]]
+    held = request["csa"]["initial_collateral"]
+    held |= {name: 1e9 * size for name, size in held.items()}
+    answer = play(request, changes)
+    said = re.search(r"by ([\d,]+) A", codes(answer).get("policies_miss", "by 0 A"))[1]
+    scale = -answer["value_with_substitution"]
+    assert float(said.replace(",", "")) == pytest.approx(abs(answer["value"] - best), abs=0.02 * scale)  # fmt: skip
+    assert "policies_miss" not in codes(play(request))
 
 
 def test_the_answer_names_the_method_that_gave_it(play):

@@ -10,6 +10,7 @@ the package's own source. `app.runtime.kernels` finds spare folders, and deletes
 
 import ast
 import hashlib
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -17,6 +18,7 @@ from importlib.resources import files
 from importlib.util import resolve_name
 from typing import Any
 
+from llvmlite.binding import parse_bitcode
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
 
 _PACKAGE = "engines"
@@ -41,6 +43,17 @@ class _KeyedFolder(CompileResultCacheImpl):  # type: ignore[misc]
         super().__init__(function)
         module = function.__module__
         self.locator._cache_path += f"/kernels-{module.rpartition('.')[2]}-{_digest(module)}"
+
+    def rebuild(self, target_context: Any, payload: Any) -> Any:
+        """numba keeps a loaded kernel's parsed IR, in case a caller is compiled later. That takes
+        many times the memory of its bitcode, so it is parsed again only if one is."""
+        result = super().rebuild(target_context, payload)
+        library = result.library
+        if (module := getattr(library, "_shared_module", None)) is not None:
+            bitcode = zlib.compress(module.as_bitcode(), 1)
+            library._shared_module = None
+            library._get_module_for_linking = lambda: parse_bitcode(zlib.decompress(bitcode))
+        return result
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]

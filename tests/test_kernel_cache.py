@@ -65,6 +65,14 @@ def test_a_kernel_is_compiled_again_when_and_only_when_source_that_it_imports_ch
     assert run(site, IMPORT + CALL) == "16 loaded"
 
 
+def test_a_new_caller_links_a_kernel_that_was_loaded_from_disk(site):
+    run(site, IMPORT + CALL)
+    edit(site, "caller.py", "+ 1", "+ 7")
+    hits = "from engines.callee import inner; print(sum(inner.stats.cache_hits.values()))\n"
+    assert run(site, IMPORT + CALL + hits).split() == ["27", "compiled", "1"]
+    assert run(site, IMPORT + CALL + hits).split() == ["27", "loaded", "0"]
+
+
 def test_a_start_deletes_the_kernels_of_earlier_source(site):
     run(site, IMPORT + CALL)
     (site / "engines/__pycache__/caller.outer-9.py311.nbi").touch()

@@ -13,7 +13,9 @@ from engines.exposure.controls import Agreement, Controls
 from engines.exposure.draws import points_for
 from engines.exposure.grid import STEP
 from engines.exposure.sample import Errors, Sample
-from engines.exposure.simulation import Simulation, Stage, Terms
+from engines.exposure.simulation import Simulation
+from engines.exposure.stage import Stage
+from engines.exposure.terms import Terms
 from engines.notices import Notice, TooMuchWorkError
 from engines.numerics import BASIS_POINT, Array
 from engines.portfolio.amendment import NOTHING_ACCRUED, Accrued, Amendment, Side

@@ -13,7 +13,9 @@ import numpy as np
 
 from engines.csa import Csa
 from engines.exposure.sample import Sample
-from engines.exposure.simulation import Simulation, Stage, Terms
+from engines.exposure.simulation import Simulation
+from engines.exposure.stage import Stage
+from engines.exposure.terms import Terms
 from engines.numerics import Array
 from engines.portfolio.amendment import Side
 

@@ -8,7 +8,9 @@ import numpy as np
 from engines.csa import Csa
 from engines.exposure.draws import REPLICATES
 from engines.exposure.grid import Grids
-from engines.exposure.simulation import Block, Simulation, Stage, Terms
+from engines.exposure.simulation import Simulation
+from engines.exposure.stage import Block, Stage
+from engines.exposure.terms import Terms
 from engines.numerics import Array
 
 QUANTILES = (0.05, 0.95)

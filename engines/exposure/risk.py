@@ -20,7 +20,9 @@ from engines.exposure.draws import REPLICATES
 from engines.exposure.equation import Earnings, Guide, settle
 from engines.exposure.excess import Excess
 from engines.exposure.sample import Sample
-from engines.exposure.simulation import Block, Simulation, Stage, Terms
+from engines.exposure.simulation import Simulation
+from engines.exposure.stage import Block, Stage
+from engines.exposure.terms import Terms
 from engines.notices import OutOfRangeError
 from engines.numerics import Array
 from engines.portfolio.book import total

@@ -9,7 +9,8 @@ import numpy as np
 from engines.exposure.draws import REPLICATES, Points
 from engines.exposure.equation import Guide, settle
 from engines.exposure.grid import placed
-from engines.exposure.simulation import Block, Stage, Terms
+from engines.exposure.stage import Block, Stage
+from engines.exposure.terms import Terms
 from engines.numerics import Array
 from engines.portfolio.amendment import Accrued
 

@@ -7,7 +7,8 @@ import numpy as np
 from engines.csa import Csa, FactorModel, Market
 from engines.exposure.claims import Claims
 from engines.exposure.grid import Grids
-from engines.exposure.simulation import Simulation, Stage
+from engines.exposure.simulation import Simulation
+from engines.exposure.stage import Stage
 from engines.portfolio.book import Book
 
 

@@ -12,7 +12,8 @@ from engines.exposure.book_value import Anchors
 from engines.exposure.draws import PILOT, REPLICATES, Points
 from engines.exposure.equation import Bounds, Exposures
 from engines.exposure.grid import placed
-from engines.exposure.simulation import Simulation, Stage
+from engines.exposure.simulation import Simulation
+from engines.exposure.stage import Stage
 from engines.loadings import Rate
 from engines.numerics import Array, Indices
 from engines.posting.simulated.outlook import Menu, Outlook

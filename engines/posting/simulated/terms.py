@@ -9,7 +9,9 @@ import numpy as np
 from engines.csa import Csa
 from engines.exposure.equation import Earnings, Guide
 from engines.exposure.grid import placed
-from engines.exposure.simulation import Block, Simulation, Stage, Terms
+from engines.exposure.simulation import Simulation
+from engines.exposure.stage import Block, Stage
+from engines.exposure.terms import Terms
 from engines.numerics import Array, Indices, kernel
 from engines.posting.simulated.game import SEARCH_SECONDS, TOLERANCE, SimulatedGame
 

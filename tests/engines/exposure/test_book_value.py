@@ -8,7 +8,8 @@ from app.schemas.reading import validate
 from app.schemas.trades import Portfolio
 from engines.exposure.book_value import Anchors
 from engines.exposure.draws import Points
-from engines.exposure.simulation import Simulation, Stage
+from engines.exposure.simulation import Simulation
+from engines.exposure.stage import Stage
 
 # By currency: the flat overnight rate, its volatility and its mean reversion. The market's is blank.
 RATES = {"": (0.035, 0.011, 0.04), "EUR": (0.02, 0.008, 0.15)}

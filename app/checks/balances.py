@@ -44,24 +44,17 @@ def initial_collateral_returned(use: Use, field: str, first: FirstCall) -> Itera
     held, what = sum(csa.initial_collateral.values()), "exposure"
     if csa.has_thresholds or csa.collateral_ratio < 1:
         what = "call for collateral"
+    matters = csa.locked[exposure < 0] and abs(exposure) > _AT_PAR * first.peak
     if held and held * exposure <= 0 and any(csa.locked):
         fault = (
             f"adds up to {use.amount(held)}, but today's {what} is {use.amount(exposure)}. So "
             "all of it is taken as returned"
         )
         mend = "Positive means that we hold it: check the sign."
-    elif (
-        not csa.initial_collateral
-        and csa.locked[exposure < 0]
-        and abs(exposure) > _AT_PAR * first.peak
-    ):
+    elif matters and not csa.initial_collateral:
         fault = f"is missing, but today's {what} is {use.amount(exposure)}. So none is held"
         mend = "Give the balances, or one of 0 if nothing is held."
-    elif (
-        0 < abs(held) < _OTHER_UNITS * abs(exposure)
-        and csa.locked[exposure < 0]
-        and abs(exposure) > max(_LARGE, _AT_PAR * first.peak)
-    ):
+    elif matters and abs(exposure) > _LARGE and 0 < abs(held) < _OTHER_UNITS * abs(exposure):
         fault = (
             f"adds up to {use.amount(held)}, but today's {what} is {use.amount(exposure)}. So "
             "next to none is held"

@@ -27,7 +27,7 @@ TOLERANCE, SEARCH_SECONDS = 0.02, 24.0
 _PILOT_PATHS = 512
 # Policies are fitted on as many of the calls as this pays for, in about so many plays.
 _FIT_SECONDS, _FIT_PLAYS, _FEWEST_ROWS = 0.15, 90, 120
-_GAP_SECONDS, _FEWEST_GAP_PATHS = 0.1, 256
+_GAP_SECONDS, _FEWEST_GAP_PATHS, _MOST_GAP_PATHS = 0.1, 256, 4096
 # Flows that cancel leave this share of their size at most, which is no exposure.
 _ROUNDING = 1e-11
 
@@ -116,9 +116,8 @@ class SimulatedGame:
         plays = sum(map(self._play_cost, self._choosers))
         fit = _FIT_PLAYS * _PILOT_PATHS * len(self._sparse.times)
         gap = 2 * MEMBERS * _FEWEST_GAP_PATHS * len(self.times) * self.stage.slowdown(self.arrays)
-        return plays * (fit + gap) * (1 if self.simulation.layout.rows else 0.1) + 3e-5 * len(
-            self.times
-        )
+        share = 1 if self.simulation.layout.rows else 0.1
+        return plays * (fit + gap) * share + 3e-5 * len(self.times)
 
     @cached_property
     def pilot(self) -> Exposures:
@@ -184,14 +183,9 @@ class SimulatedGame:
         It is found on paths that the policies were not fitted on. If the game is searched, it is
         the distance to a lattice half as fine.
         """
-        parties, points = self._choosers, 4096
         if self.resolution:
-            rounds = [self.round(party, self.pilot, self.stage) for party in parties]
-            rough = (each.worth(searched_shares(each, self.resolution // 2)) for each in rounds)
-            fine = (
-                each.worth(self.shares(p, each)) for p, each in zip(parties, rounds, strict=True)
-            )
-            return sum(abs(a - b) for a, b in zip(rough, fine, strict=True))
+            return self._search_error()
+        parties, points = self._choosers, _MOST_GAP_PATHS
         each = 2 * MEMBERS * len(self.times) * sum(map(self._play_cost, parties))
         while points > _FEWEST_GAP_PATHS and points * each > _GAP_SECONDS:
             points //= 2
@@ -239,6 +233,14 @@ class SimulatedGame:
         base = self.simulation.market.base_curve
         rates = [self._rates((name,)) for name in names] or [self._rates(())]
         return Menu(rates, self.stage.paths, base, self.times)
+
+    def _search_error(self) -> float:
+        error = 0.0
+        for party in self._choosers:
+            paths = self.round(party, self.pilot, self.stage)
+            rough = searched_shares(paths, self.resolution // 2)
+            error += abs(paths.worth(rough) - paths.worth(self.shares(party, paths)))
+        return error
 
     def _rates(self, names: tuple[str, ...]) -> list[Rate]:
         """The game does not compound a spread, so it needs no drift to make up for that."""

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable
-from typing import Self
+from typing import NamedTuple, Self
 
 _LONGEST_QUOTE = 60
 
@@ -15,8 +15,19 @@ class RefusalError(Exception):
     """A request that gets a message in place of an answer."""
 
 
+class Preview(NamedTuple):
+    """The start of a table that was refused."""
+
+    sheet: str | None
+    header_row: int | None
+    headings: list[str]
+    rows: list[list[str]]
+
+
 class InputError(RefusalError):
     """Fields that need mending, as (dotted path, message) pairs."""
+
+    table: Preview | None = None
 
     def __init__(self, field: str, message: str) -> None:
         super().__init__(field, message)

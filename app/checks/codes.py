@@ -29,6 +29,7 @@ class Code(StrEnum):
     FLOOR_WITHOUT_VOLATILITY = auto()
     FUNDING_WITHOUT_VOLATILITY = auto()
     FX_LOOKS_INVERTED = auto()
+    HIDDEN_CELLS = auto()
     HOLIDAYS_UNKNOWN = auto()
     INITIAL_COLLATERAL_RETURNED = auto()
     ITEMS_REFUSED = auto()

@@ -12,7 +12,7 @@ from app.problems import (
     UnauthorizedError,
     UnsupportedEncodingError,
 )
-from app.schemas.answers import FieldError, Problem
+from app.schemas.answers import FieldError, Problem, TablePreview
 from engines.notices import OutOfRangeError
 
 # What a job may raise when the fault is the request's.
@@ -34,13 +34,14 @@ def problem_of(error: Exception) -> Problem:
     if isinstance(error, OutOfRangeError):
         error = InputError(error.cause, str(error))
     status, title = _KINDS[type(error)]
-    fields = error.errors if isinstance(error, InputError) else []
+    fields, table = (error.errors, error.table) if isinstance(error, InputError) else ([], None)
     return Problem(
         type=f"urn:collateral-choice:{title.lower().replace(' ', '-')}",
         title=title,
         status=status,
         detail=str(error),
         errors=[FieldError(field=field, message=message) for field, message in fields],
+        table=TablePreview(**table._asdict()) if table else None,
     )
 
 

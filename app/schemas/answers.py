@@ -1,9 +1,11 @@
 """What every answer shares: warnings, or the problem that stands in for it."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from functools import partial
+from operator import is_
+from typing import Annotated, NamedTuple
 
-from pydantic import ConfigDict
+from pydantic import ConfigDict, Field
 
 from app.schemas.fields import Schema
 from engines.notices import Notice
@@ -48,6 +50,19 @@ class FieldError(Answer):
     """What is wrong, and how to mend it."""
 
 
+class TablePreview(Answer):
+    """The start of an imported table, so that a page can ask its user what the columns hold."""
+
+    sheet: str | None
+    """A workbook's sheet."""
+    header_row: int | None
+    """The row of headings, counted from 1; null if none was found."""
+    headings: list[str]
+    """One for each column from A on, up to 100; none if no header was found."""
+    rows: list[list[str]]
+    """The first ten rows beneath them, as text."""
+
+
 class Problem(Answer):
     """A refusal, as in RFC 9457."""
 
@@ -61,3 +76,5 @@ class Problem(Answer):
     """What went wrong this time."""
     errors: list[FieldError]
     """For bad input, each field to mend."""
+    table: Annotated[TablePreview | None, Field(exclude_if=partial(is_, None))] = None
+    """Only where an import refuses a table."""

@@ -1,38 +1,37 @@
-"""The options of an import, and its answer."""
+"""Importing curves and histories: the options, and the answers."""
 
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from app.schemas.answers import Answer, Caveat
+from app.schemas.answers import Answer
 from app.schemas.calibration import HistoryInput
-from app.schemas.fields import Name, Schema, lowered
+from app.schemas.fields import Name
+from app.schemas.imports.files import AnyCase, DateOrder, FileRead, Imported, TableOptions, Unit
 from app.schemas.market import MarketInput
 from app.schemas.times import ValuationDate
+from engines.market.curve import Compounding
 
 Kind = Literal["discount_factors", "zero_rates", "zero_spreads", "forward_rates", "forward_spreads"]
-Unit = Literal["decimal", "percent", "bp"]
-DateOrder = Literal["dmy", "mdy", "ymd"]
-_AnyCase = BeforeValidator(lowered)
+RateDayCount = Literal["ACT/365F", "ACT/360"]
 
 
-class FileOptions(Schema):
-    """What a file may leave open. A refusal names the option that it needs."""
+def _day_count(value: object) -> object:
+    text = value.strip().upper() if isinstance(value, str) else value
+    return "ACT/365F" if text == "ACT/365" else text
 
-    unit: Annotated[Unit, _AnyCase] | None = None
-    """The unit of rates and spreads, where no cell, heading or title states it."""
+
+class FileOptions(TableOptions):
+    """What a file of curves or histories may leave open."""
+
     columns: Annotated[str, Field(max_length=5000)] | None = None
     """The headings of the columns to read, or the curves of a long file, separated by commas."""
-    date_order: Annotated[DateOrder, _AnyCase] | None = None
-    """The order of day, month and year, where no date settles it."""
-    sheet: Name | None = None
-    """The name of the worksheet, if several hold tables."""
     name: Name | None = None
     """A name for the file's only curve."""
-    decimal: Annotated[Literal["point", "comma"], _AnyCase] | None = None
-    """The decimal mark, where no number settles it."""
-    encoding: Name | None = None
-    """The code page of a text file that is neither Unicode nor Windows-1252, such as `cp1250`."""
+    compounding: Annotated[Compounding, AnyCase] | None = None
+    """How rates compound, where the file does not say or is in doubt. Default: `continuous`."""
+    day_count: Annotated[RateDayCount, BeforeValidator(_day_count)] | None = None
+    """How rates accrue, where the file does not say or is in doubt. Default: `ACT/365F`."""
 
     def chosen_columns(self) -> list[str] | None:
         return [part.strip() for part in (self.columns or "").split(",") if part.strip()] or None
@@ -43,16 +42,16 @@ class CurvesOptions(FileOptions):
     """The currency that the curves discount, such as `USD`."""
     valuation_date: ValuationDate | None = None
     """Today, as an ISO date, where the file does not give it."""
-    values: Annotated[Kind, _AnyCase] | None = None
+    values: Annotated[Kind, AnyCase] | None = None
     """What the numbers are, where they are not plainly discount factors and no heading says."""
     base: Name | None = None
     """The name of the reference curve, if none is named as `currency` is."""
 
 
 class HistoryOptions(FileOptions):
-    values: (
-        Annotated[Literal["zero_rates", "zero_spreads", "discount_factors"], _AnyCase] | None
-    ) = None
+    values: Annotated[Literal["zero_rates", "zero_spreads", "discount_factors"], AnyCase] | None = (
+        None
+    )
     """What the numbers are. Default: zero rates or spreads, which calibrate alike."""
 
 
@@ -65,19 +64,15 @@ class ColumnRead(Answer):
     """What they were read as."""
     unit: Unit
     """The unit that they were stored in."""
+    compounding: Compounding | None = None
+    """How they compound; null for discount factors."""
+    day_count: RateDayCount | None = None
+    """How they accrue; null for discount factors."""
 
 
-class ReadAs(Answer):
+class ReadAs(FileRead):
     """How the file was read. Check it."""
 
-    format: Literal["csv", "xlsx"]
-    """The kind of file."""
-    sheet: str | None
-    """A workbook's sheet."""
-    encoding: str | None
-    """A text file's encoding."""
-    delimiter: str | None
-    """What separates a text file's cells."""
     decimal: Literal["point", "comma"]
     """The decimal mark."""
     header_row: int
@@ -96,26 +91,17 @@ class ReadAs(Answer):
     """The unit that they were stored in; null if the columns differ."""
     date_order: DateOrder | None
     """The order of day, month and year; null if no date could be read two ways."""
-    left_out: list[str]
-    """Each row, column or cell that was not used, and why. Blank rows are not listed."""
 
 
-class _Imported(Answer):
+class CurvesImported(Imported):
     read_as: ReadAs
     """How the file was read."""
-    warnings: list[Caveat]
-    """What was assumed."""
-
-    def as_json(self) -> bytes:
-        """A curve shows only the fields of its own form."""
-        return self.__pydantic_serializer__.to_json(self, exclude_unset=True)
-
-
-class CurvesImported(_Imported):
     market: MarketInput
     """Ready to paste into a request."""
 
 
-class HistoriesImported(_Imported):
+class HistoriesImported(Imported):
+    read_as: ReadAs
+    """How the file was read."""
     histories: dict[str, HistoryInput]
     """Ready to paste into a calibration request."""

@@ -1,0 +1,96 @@
+"""What the two kinds of workbook share: the choice of a sheet, and cells as text."""
+
+import re
+from collections.abc import Callable, Iterator
+from datetime import date, timedelta
+from functools import lru_cache
+from itertools import islice
+from typing import NamedTuple
+
+from app.imports.files.sheet import SHOWN_IN_PERCENT
+from app.problems import InputError, listing, quote
+
+DAYS_FROM_1900_TO_1904 = 1_462
+_DAY_ZERO = date(1899, 12, 30)
+_LAST_DAY = (date.max - _DAY_ZERO).days
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].')
+_UNIT = re.compile(r"%|bps?|[dwmyk]|m[mno]|bn|(day|week|month|year|yr|mth)s?", re.IGNORECASE)
+# The formats that a workbook names by number alone, as far as they are dates or percentages.
+BUILT_IN_FORMATS = {9: "0%", 10: "0%"} | dict.fromkeys(
+    [*range(14, 18), 22, *range(27, 32), *range(34, 37), *range(50, 59)], "yyyy"
+)
+_DATE = "date"
+
+
+class Tab(NamedTuple):
+    """A worksheet. `rows` reads it from the top, each time that it is called."""
+
+    name: str
+    visible: bool
+    rows: Callable[[], Iterator[list[str]]]
+
+
+def choose(tabs: list[Tab], name: str | None) -> Tab:
+    """The sheet of this name, or else the only visible one that holds a table."""
+    titles = listing(tab.name for tab in tabs)
+    if not tabs:
+        raise InputError("file", "The workbook has no worksheet.")
+    if name is not None:
+        for tab in tabs:
+            if tab.name.strip().casefold() == name.strip().casefold():
+                return tab
+        raise InputError("sheet", f"There is no sheet {quote(name)}. The workbook has {titles}.")
+    if len(tabs) == 1:
+        return tabs[0]
+    visible = [tab for tab in tabs if tab.visible]
+    tables = list(islice(filter(_holds_a_table, visible), 2))
+    if len(tables) > 1:
+        raise InputError("sheet", f"Several sheets hold tables. Name one of {titles}.")
+    return (tables or visible or tabs)[0]
+
+
+def _holds_a_table(tab: Tab) -> bool:
+    return sum(len(row) - row.count("") > 1 for row in islice(tab.rows(), 100)) > 1
+
+
+@lru_cache(maxsize=1024)
+def meaning_of_format(code: str) -> str:
+    """What a number format adds to a number: `_DATE`, `SHOWN_IN_PERCENT`, a unit, or nothing.
+
+    A bare % multiplies by 100, so the number is stored as a decimal. A quoted one only labels it.
+    """
+    literals: list[str] = []
+
+    def collect(match: re.Match[str]) -> str:
+        literals.append(match[1] or match[2] or "")
+        return ""
+
+    section = re.match(r'(?:"[^"]*"|\\.|[^;])*', code[:255])
+    bare = _LITERAL.sub(collect, section[0] if section else "").lower()
+    if "%" in bare:
+        return SHOWN_IN_PERCENT
+    if re.search("[dy]|mmm", bare):
+        return _DATE
+    unit, scaled = "".join(literals).strip(), re.search(r"[0#],+(?![0#,])", bare)
+    return unit if _UNIT.fullmatch(unit) and not scaled else ""
+
+
+def number_as_text(value: float, meaning: str, days_offset: int) -> str:
+    """With a decimal point that cannot pass for a thousands separator."""
+    if meaning == _DATE and 1 <= value + days_offset <= _LAST_DAY:
+        # A time of day is dropped, unless it is midnight less a rounding error.
+        return (_DAY_ZERO + timedelta(int(value + 1e-7) + days_offset)).isoformat()
+    text = repr(value).removesuffix(".0")
+    if text[-4:-3] == "." and text.lstrip("-")[0] != "0":
+        text += "0"
+    return text if meaning == _DATE else text + meaning
+
+
+def fill_down(rows: list[list[str]], top: int, bottom: int, column: int) -> None:
+    """Repeat a merged cell's text in each of its rows. An amount is not repeated."""
+    text = rows[top][column] if top < len(rows) and column < len(rows[top]) else ""
+    if text and not re.fullmatch(r"-?[\d.e+-]*\.[\d.e+-]*\D*|-?\d+\D?", text):
+        for row in rows[top + 1 : bottom + 1]:
+            if any(row):
+                row += [""] * (column + 1 - len(row))
+                row[column] = row[column] or text

@@ -16,6 +16,7 @@ class Code(StrEnum):
     CHECK_SIDE = auto()
     CHECK_SPREAD_VOLATILITY = auto()
     CHECK_UNITS = auto()
+    COLUMNS_LEFT_OUT = auto()
     CONVENTION_ASSUMED = auto()
     CORRELATION_ASSUMED = auto()
     CORRELATION_REPAIRED = auto()
@@ -35,6 +36,7 @@ class Code(StrEnum):
     ITEMS_REFUSED = auto()
     MEAN_REVERSION_AT_ZERO = auto()
     NAME_ASSUMED = auto()
+    NETTING_SETS_MIXED = auto()
     NOISY_DAILY_CHANGES = auto()
     NOISY_FORWARDS = auto()
     NO_VOLATILITY = auto()
@@ -44,6 +46,7 @@ class Code(StrEnum):
     PROJECTION_ASSUMED = auto()
     SENSITIVITY_NOT_AVAILABLE = auto()
     SHORT_HISTORY = auto()
+    TRADES_NOT_IMPORTED = auto()
     UNIT_ASSUMED = auto()
     VALUATION_DATE_INFERRED = auto()
 

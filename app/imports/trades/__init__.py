@@ -1,0 +1,84 @@
+"""Trades from a file: a table of trades or of payments, or a file of ORE's or Strata's."""
+
+from collections.abc import Iterator
+
+from app.imports.files import xml
+from app.imports.files.reading import check_body, ignored, read_sheet, source_notices
+from app.imports.files.sheet import Source
+from app.imports.findings import Findings, previewing
+from app.imports.trades.reading import Reading
+from app.imports.trades.sorting import of_netting_set, sorted_out
+from app.problems import InputError, quote
+from app.runtime.settings import Settings
+from app.schemas.answers import caveats
+from app.schemas.imports.trades import TradesImported, TradesOptions, TradesRead
+from engines.notices import Notice
+
+_ALWAYS_USED = frozenset({"encoding", "netting_set"})
+_NOTATION = frozenset({"date_order", "decimal"})
+
+
+def import_trades(body: bytes, options: TradesOptions, settings: Settings) -> TradesImported:
+    """Every trade of the file is either imported, or listed with the reason."""
+    findings = Findings()
+    read = _read_xml if xml.is_xml(body) else _read_table
+    reading = read(body, options, settings, findings)
+    entries = of_netting_set(reading.entries, options.netting_set, findings)
+    trades, not_imported = sorted_out(entries, reading.rows, findings)
+    notices = [
+        *findings.notices,
+        *source_notices(reading.source, options, [entry.id for entry in entries]),
+        *_ignored_options(options, reading),
+    ]
+    read_as = TradesRead(
+        **findings.file_read(reading.source),
+        layout=reading.layout,
+        header_row=reading.header_row,
+        columns=list(reading.columns),
+        date_order=reading.date_order,
+    )
+    return TradesImported(
+        trades=trades, not_imported=not_imported, read_as=read_as, warnings=caveats(notices)
+    )
+
+
+def _read_xml(
+    body: bytes, options: TradesOptions, settings: Settings, findings: Findings
+) -> Reading:
+    check_body(body, settings)
+    document = xml.Document(body, options.encoding)
+    if document.root != "Portfolio":
+        raise InputError(
+            "file",
+            f"This XML starts with {quote(document.root)}, and only ORE's, which starts with "
+            '"Portfolio", is read. Send a table of its trades or its payments, as CSV or XLSX.',
+        )
+    from app.imports.trades import ore
+
+    source = Source("xml", encoding=document.encoding)
+    return Reading("ore_portfolio", source, ore.read_portfolio(document, findings))
+
+
+def _read_table(
+    body: bytes, options: TradesOptions, settings: Settings, findings: Findings
+) -> Reading:
+    sheet = read_sheet(body, options, settings)
+    with previewing(sheet):
+        from app.imports.trades import ore
+
+        if ore.is_flows_report(sheet):
+            entries = list(ore.read_flows(sheet, options, findings))
+            return Reading("ore_flows", sheet.source, entries, _NOTATION)
+        from app.imports.trades import strata
+
+        if strata.is_strata(sheet):
+            entries = list(strata.read_strata(sheet, options, findings))
+            return Reading("strata", sheet.source, entries, _NOTATION)
+        raise InputError("file", "This is not a table of trades.")
+
+
+def _ignored_options(options: TradesOptions, reading: Reading) -> Iterator[Notice]:
+    used = _ALWAYS_USED | reading.options_used | ({"sheet"} if reading.source.name else set())
+    for name, value in options:
+        if value is not None and name not in used:
+            yield ignored(name, "the file leaves nothing open that it would settle")

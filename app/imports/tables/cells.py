@@ -1,0 +1,109 @@
+"""What a cell looks like, and what the words that head a table's keys mean."""
+
+import re
+from typing import Literal
+
+from app.imports.tables import dates, numbers, tenors
+from app.imports.tables.column import words
+
+Look = Literal["blank", "missing", "number", "date", "tenor", "text"]
+
+TIME_WORDS = frozenset(
+    [
+        "tenor",
+        "tenors",
+        "term",
+        "terms",
+        "maturity",
+        "maturities",
+        "mat",
+        "mty",
+        "pillar",
+        "pillars",
+        "time",
+        "t",
+        "ttm",
+        "expiry",
+        "horizon",
+        "bucket",
+        "yearfrac",
+        "yf",
+        "laufzeit",
+        "restlaufzeit",
+        "maturité",
+        "échéance",
+        "plazo",
+        "scadenza",
+    ]
+)
+DATE_WORDS = frozenset(
+    ["date", "dates", "day", "datum", "asof", "cob", "period", "fecha", "stichtag"]
+)
+NAME_WORDS = frozenset(["currency", "ccy", "curve", "name", "collateral", "währung", "devise"])
+# Codes that are no common word, so that one can be picked out of a title.
+CURRENCIES = frozenset(
+    [
+        "USD",
+        "EUR",
+        "GBP",
+        "JPY",
+        "CHF",
+        "CAD",
+        "AUD",
+        "NZD",
+        "SEK",
+        "NOK",
+        "DKK",
+        "HKD",
+        "SGD",
+        "CNY",
+        "CNH",
+        "KRW",
+        "INR",
+        "ZAR",
+        "MXN",
+        "BRL",
+        "PLN",
+        "CZK",
+        "HUF",
+        "ILS",
+        "THB",
+        "TWD",
+    ]
+)
+
+_MARRED_NUMBER = re.compile(r"\W{0,3}\d+[.,]\d+ ?\D{0,5}")
+_TOTAL = re.compile(
+    r"((grand |sub-?)?totals?|summe?|gesamt|average|avg|mean|median|min(imum)?|max(imum)?|count"
+    r"|st(d|andard)?\.? ?dev(iation)?|#.*|\(?\d+ rows?.*):?"
+)
+
+
+def look_of(text: str) -> Look:
+    """A formula with no result, and a number with a stray sign, look like the numbers that they
+    were meant to be, so that they are refused as such."""
+    if numbers.is_missing(text):
+        return "missing" if text else "blank"
+    if dates.is_date(text):
+        return "date"
+    if tenors.tenor(text) is not None:
+        return "tenor"
+    meant = numbers.is_number(text) or numbers.is_formula(text) or _MARRED_NUMBER.fullmatch(text)
+    return "number" if meant else "text"
+
+
+def is_total(text: str) -> bool:
+    """Whether it labels a total or starts a comment."""
+    return _TOTAL.fullmatch(text.lower()) is not None
+
+
+def heads_times(text: str) -> bool:
+    """Whether it could head dates or tenors."""
+    said = words(text)
+    periods = {word for word in said if len(word) > 2} & tenors.PERIODS.keys()
+    return 0 < len(said) < 6 and bool(periods or {*said} & (TIME_WORDS | DATE_WORDS))
+
+
+def currencies_in(text: str) -> list[str]:
+    codes = re.findall(r"(?<![A-Za-z])[A-Z]{3}(?![A-Za-z])", text)
+    return [code for code in dict.fromkeys(codes) if code in CURRENCIES]

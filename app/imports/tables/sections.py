@@ -1,0 +1,235 @@
+"""Which rows of a sheet are titles, headings and data. Tables may lie one beneath another."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
+
+import numpy as np
+
+from app.imports.files.sheet import Sheet
+from app.imports.findings import Findings
+from app.imports.tables import cells, numbers, tenors
+from app.imports.tables.cells import Look
+from app.imports.tables.column import words
+from app.problems import InputError
+
+MAX_TABLES = 500
+_MOST_ODD_ROWS = 100_000
+# A sheet's shape is judged by this many of its columns, and by its first rows and some later ones.
+_COLUMNS_SEEN, _ROWS_SEEN = 60, 150
+_KEYS = ("date", "tenor")
+_UNIT = re.compile(r"[(\[]?(in )?(%|bps?|per ?cent|decimals?)[)\]]?", re.IGNORECASE)
+# What may label a row of numbers that stands between the headings and the data.
+_PARAMETER = re.compile(
+    r".*:|.*\b(scale|multiplier|units?|decimals|freq(uency)?|last point|llp|convergence|ufr|alpha"
+    r"|cra|va|id|code)"
+)
+
+
+@dataclass
+class Section:
+    """Rows, by their places in the sheet's grid.
+
+    Attributes:
+        title: Those above `header`, and any notes beneath the data.
+        beneath: Those between `header` and the data.
+        spans: The data, as ranges.
+    """
+
+    header: int
+    title: list[int]
+    beneath: list[int]
+    spans: list[range] = field(default_factory=list)
+
+
+class SectionFinder:
+    """Data rows hold a number and, in one column, a key: a date or a tenor if the sheet has such a
+    column, or else whatever its first column holds. Each gap between them is then explained.
+
+    Attributes:
+        key: That column's place.
+    """
+
+    def __init__(self, sheet: Sheet, findings: Findings, divides: Callable[[str], bool]) -> None:
+        """A note among the data starts a new section if it `divides`."""
+        self._sheet, self._findings, self._divides = sheet, findings, divides
+        self._look = cache(lambda code: cells.look_of(sheet.texts[code]))
+        self._seen = np.flatnonzero(sheet.grid.any(axis=0))[:_COLUMNS_SEEN]
+        self.key, self._key_look = self._find_key()
+        used = np.unique(sheet.grid[:, self.key])
+        keys = np.zeros(len(sheet.texts), bool)
+        keys[used] = [self._is_key(code) for code in used.tolist()]
+        self._keyed = keys[sheet.grid[:, self.key]]
+        numeric = np.fromiter(map(numbers.is_number, sheet.texts), bool, len(keys))[sheet.grid]
+        numeric[:, self.key] = False
+        self._plain = self._keyed & numeric.any(axis=1)
+
+    def sections(self, header_row: int | None, first_row: int | None) -> list[Section]:
+        """The options, if given, place the first section's header and its data."""
+        header = self._place(header_row, "header_row")
+        first = self._place(first_row, "first_row")
+        start = self._first_data(header) if first is None else first
+        found = [self._opened(range(start), start, header, first is not None)]
+        odd = np.flatnonzero(~self._plain[start:]) + start
+        if len(odd) > _MOST_ODD_ROWS + len(self._plain) // 2:
+            raise InputError("file", "Most rows lack a date or a tenor, or a number beside it.")
+        for gap in np.split(odd, np.flatnonzero(np.diff(odd) > 1) + 1) if len(odd) else []:
+            found[-1].spans.append(range(start, gap[0]))
+            start = int(gap[-1]) + 1
+            self._explain(range(gap[0], start), found)
+            if len(found) > MAX_TABLES:
+                raise InputError("file", f"The sheet has over {MAX_TABLES} tables. Make them one.")
+        found[-1].spans.append(range(start, len(self._sheet)))
+        return found
+
+    def _looks(self, row: int) -> dict[int, Look]:
+        """Of the row's cells that are not blank, by column."""
+        codes = zip(self._seen.tolist(), self._sheet.grid[row, self._seen].tolist(), strict=True)
+        return {column: self._look(code) for column, code in codes if code}
+
+    def _text(self, row: int, column: int | None = None) -> str:
+        """One cell, or else the first that is not blank."""
+        codes = self._sheet.grid[row]
+        return self._sheet.texts[codes[(codes > 0).argmax() if column is None else column]]
+
+    def _find_key(self) -> tuple[int, Look]:
+        size = len(self._sheet)
+        sample = sorted({*range(min(size, _ROWS_SEEN)), *range(0, size, size // _ROWS_SEEN + 1)})
+        wide = {row: looks for row in sample if len(looks := self._looks(row)) > 1}
+        if not wide:
+            message = "There is no table here. It needs a header and two columns or more."
+            raise InputError("file", message)
+        numeric = [
+            looks
+            for row, looks in wide.items()
+            if "number" in looks.values() and not cells.is_total(self._text(row))
+        ]
+        if not numeric:
+            number = self._sheet.numbers[min(wide)]
+            raise InputError("file", f"There is no data beneath row {number}: no row has a number.")
+        votes = Counter(
+            (c, look) for looks in numeric for c, look in looks.items() if look in _KEYS
+        )
+        for (column, look), count in votes.most_common(1):
+            if 2 * count >= len(numeric) or numeric[-1].get(column) == look:
+                return column, look
+        column = Counter(min(looks) for looks in numeric).most_common(1)[0][0]
+        late = [looks.get(column) == "number" for looks in numeric[len(numeric) // 2 :]]
+        return column, "number" if 2 * sum(late) >= len(late) else "text"
+
+    def _is_key(self, code: int) -> bool:
+        text = self._sheet.texts[code]
+        if self._look(code) != self._key_look:
+            return False
+        heading = {*words(text)} <= cells.NAME_WORDS | cells.TIME_WORDS | {*tenors.PERIODS}
+        return self._key_look != "text" or not (heading or cells.is_total(text))
+
+    def _place(self, number: int | None, option: str) -> int | None:
+        if number is None:
+            return None
+        if number not in self._sheet.numbers:
+            raise InputError(option, f"Row {number} is blank. Count rows from 1, blank ones too.")
+        return int(self._sheet.numbers.searchsorted(number))
+
+    def _first_data(self, header: int | None) -> int:
+        """Titles may hold a key and a number too: "Shift, 0 bp", or "As of, 3 Mar 2025, v, 2"."""
+        below = 0 if header is None else header + 1
+        plain = (np.flatnonzero(self._plain[below:])[:_ROWS_SEEN] + below).tolist()
+        if not plain:
+            return next(
+                (r for r in range(below, len(self._sheet))[:_ROWS_SEEN] if self._is_data(r)), below
+            )
+        if self._key_look == "text":
+            widths = [len(self._looks(row)) for row in plain]
+            usual = max(Counter(widths).items(), key=lambda entry: entry[::-1])[0]
+            return int(plain[widths.index(usual)])
+        lone = len(plain) > 1 and self._header_in(range(plain[0] + 1, plain[1]), plain[1])
+        return int(
+            plain[1] if lone and self._header_in(range(plain[0]), plain[0]) is None else plain[0]
+        )
+
+    def _is_data(self, row: int) -> bool:
+        """Whether it is data, good or bad, if it lies beneath a header."""
+        looks = self._looks(row)
+        if self._keyed[row]:
+            return self._key_look != "text" or len(looks) > 1
+        if self.key not in looks and {*looks.values()} & {*_KEYS} == {*looks.values()}:
+            return False
+        numeric = "number" in looks.values() and not cells.is_total(self._text(row))
+        return numeric and not cells.heads_times(self._text(row, self.key))
+
+    def _header_in(self, gap: range, data: int) -> int | None:
+        """The row that best heads the data row at `data`: one that says what the keys are; or else
+        one of words; and of those the lowest. "Valuation date, 3 Mar 2025" says no such thing."""
+        filled = self._looks(min(data, len(self._sheet) - 1)).keys()
+        ranks = []
+        for row in gap[-_ROWS_SEEN:]:
+            looks, label = self._looks(row), self._text(row, self.key)
+            others = [column for column in looks if column != self.key]
+            covers = 2 * len(looks.keys() & filled) >= len(filled)
+            units = all(_UNIT.fullmatch(self._text(row, column)) for column in others)
+            if covers and not units and not self._plain[row]:
+                worded = "number" not in looks.values()
+                named = cells.heads_times(label) and [*looks.values()] != ["text", "date"]
+                if named or worded or not label or self._key_look == "text":
+                    ranks.append((named, not self._keyed[row], worded, bool(label), row))
+        return max(ranks)[-1] if ranks else None
+
+    def _opened(self, gap: range, data: int, header: int | None, exact: bool = False) -> Section:
+        """The section whose header is in `gap`. If `exact`, no row of the gap is data."""
+        header = self._header_in(gap, data) if header is None else header
+        if header is None or header >= data:
+            number = self._sheet.numbers[min(data, len(self._sheet) - 1)]
+            message = f"Row {number} is data. Put a header above it that names each column."
+            raise InputError("file", message)
+        section = Section(header, [*range(gap.start, header)], [])
+        for row in range(header + 1, data):
+            parameter = _PARAMETER.fullmatch(self._text(row, self.key).lower().replace("_", " "))
+            if exact or parameter or not self._is_data(row):
+                section.beneath.append(row)
+            else:
+                section.spans.append(range(row, row + 1))
+        return section
+
+    def _explain(self, gap: range, found: list[Section]) -> None:
+        """Give each row of a gap in the data to the last section, or to a new one."""
+        last, more = found[-1], gap.stop < len(self._sheet)
+        odd = []
+        for row in gap:
+            if (self._sheet.grid[row] == self._sheet.grid[last.header]).all():
+                self._leave_out(row, "repeats the header")
+            elif self._is_data(row):
+                last.spans.append(range(row, row + 1))
+            elif cells.is_total(self._text(row)) and "number" in self._looks(row).values():
+                self._leave_out(row, "a total or a comment")
+            elif not self._repeats(row, last):
+                odd.append(row)
+        header = self._header_in(range(odd[0], odd[-1] + 1), gap.stop) if odd and more else None
+        if header in odd:
+            above = [row for row in odd if row < header]
+            found.append(Section(header, above, odd[len(above) + 1 :]))
+        elif more and any(self._divides(" ".join(self._sheet.row(row))) for row in odd):
+            found.append(Section(last.header, odd, last.beneath))
+        else:
+            last.title += [] if more else odd
+            for row in odd if more else []:
+                self._leave_out(row, "a note")
+            return
+        self._hand_over(last, found[-1], odd[-1])
+
+    def _repeats(self, row: int, section: Section) -> bool:
+        grid = self._sheet.grid
+        if repeats := any((grid[row] == grid[other]).all() for other in section.beneath):
+            self._leave_out(row, "repeats the header")
+        return repeats
+
+    @staticmethod
+    def _hand_over(last: Section, new: Section, opening: int) -> None:
+        """Rows of the gap that follow the new section's opening are its data."""
+        while last.spans and last.spans[-1].start > opening:
+            new.spans.insert(0, last.spans.pop())
+
+    def _leave_out(self, row: int, reason: str) -> None:
+        self._findings.leave_out(f"Row {self._sheet.numbers[row]}: {reason}")

@@ -49,6 +49,7 @@ class Code(StrEnum):
     SENSITIVITY_NOT_AVAILABLE = auto()
     SHORT_HISTORY = auto()
     TRADES_NOT_IMPORTED = auto()
+    TERMS_OPEN = auto()
     UNIT_ASSUMED = auto()
     VALUATION_DATE_INFERRED = auto()
 

@@ -17,6 +17,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
 )  # fmt: skip
+# Python's own codecs, which can give half a character or take quadratic time. No file is in them.
+_NOT_FOR_FILES = ("idna", "punycode", "raw-unicode-escape", "undefined", "unicode-escape", "utf-7")
 # A line added after the last. An unclosed quote swallows it, as it does the rows before it.
 _END = "\x1a\x1aend"
 
@@ -40,6 +42,8 @@ def encoding_of(body: bytes) -> str:
 def decoded(body: bytes, encoding: str) -> Iterator[io.TextIOWrapper]:
     """The file as a stream of text, with its line ends as they are."""
     try:
+        if codecs.lookup(encoding).name in _NOT_FOR_FILES:
+            raise LookupError(encoding)
         stream = io.TextIOWrapper(io.BytesIO(body), encoding, newline="")
     except (LookupError, ValueError):
         raise InputError("encoding", f"{quote(encoding)} is not an encoding. Try cp1250.") from None

@@ -1,13 +1,13 @@
 """What the two kinds of workbook share: the choice of a sheet, and cells as text."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date, timedelta
 from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
-from app.imports.files.sheet import SHOWN_IN_PERCENT
+from app.imports.files.sheet import MAX_CELLS, SHOWN_IN_PERCENT, column_letters
 from app.problems import InputError, listing, quote
 
 DAYS_FROM_1900_TO_1904 = 1_462
@@ -15,6 +15,9 @@ _DAY_ZERO = date(1899, 12, 30)
 _LAST_DAY = (date.max - _DAY_ZERO).days
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].')
 _UNIT = re.compile(r"%|bps?|[dwmyk]|m[mno]|bn|(day|week|month|year|yr|mth)s?", re.IGNORECASE)
+_ROUND_A_UNIT = re.compile(r"[-+()\s]|p\.? ?a\.?$", re.IGNORECASE)
+_AMOUNT = re.compile(r"-?[\d.e+-]*\.[\d.e+-]*\D*|-?\d+[^\dDdWwYy]?")
+_DOTTED_DATE = re.compile(r"\d+\.\d\d?\.\d+")
 # The formats that a workbook names by number alone, as far as they are dates or percentages.
 BUILT_IN_FORMATS = {9: "0%", 10: "0%"} | dict.fromkeys(
     [*range(14, 18), 22, *range(27, 32), *range(34, 37), *range(50, 59)], "yyyy"
@@ -71,7 +74,8 @@ def meaning_of_format(code: str) -> str:
         return SHOWN_IN_PERCENT
     if re.search("[dy]|mmm", bare):
         return _DATE
-    unit, scaled = "".join(literals).strip(), re.search(r"[0#],+(?![0#,])", bare)
+    unit = _ROUND_A_UNIT.sub("", "".join(literals).strip())
+    scaled = re.search(r"[0#],+(?![0#,])", bare)
     return unit if _UNIT.fullmatch(unit) and not scaled else ""
 
 
@@ -86,11 +90,40 @@ def number_as_text(value: float, meaning: str, days_offset: int) -> str:
     return text if meaning == _DATE else text + meaning
 
 
-def fill_down(rows: list[list[str]], top: int, bottom: int, column: int) -> None:
-    """Repeat a merged cell's text in each of its rows. An amount is not repeated."""
-    text = rows[top][column] if top < len(rows) and column < len(rows[top]) else ""
-    if text and not re.fullmatch(r"-?[\d.e+-]*\.[\d.e+-]*\D*|-?\d+\D?", text):
+def fill_merged(rows: list[list[str]], areas: Iterable[tuple[int, int, int]]) -> None:
+    """Repeat each merged cell's text in each of its rows. An amount is not repeated.
+
+    Args:
+        areas: The places of each one's top row, bottom row and first column.
+    """
+    room = MAX_CELLS
+    for top, bottom, column in areas:
+        text = rows[top][column] if 0 <= top < len(rows) and column < len(rows[top]) else ""
+        if not text or (_AMOUNT.fullmatch(text[:50]) and not _DOTTED_DATE.fullmatch(text)):
+            continue
         for row in rows[top + 1 : bottom + 1]:
+            if (room := room - max(len(row), column + 1)) < 0:
+                return
             if any(row):
                 row += [""] * (column + 1 - len(row))
                 row[column] = row[column] or text
+
+
+def hidden_in(
+    rows: list[list[str]], hidden_rows: list[int], hidden_columns: list[tuple[int, int]]
+) -> list[str]:
+    """The names of the hidden columns and rows that hold something.
+
+    Args:
+        hidden_columns: The places of the first and last of each run.
+    """
+    used = {k for row in rows for k, cell in enumerate(row) if cell} if hidden_columns else set()
+    columns: list[int] = []
+    waiting = sorted(used, reverse=True)
+    for first, last in sorted(hidden_columns):
+        while waiting and waiting[-1] <= last:
+            if (place := waiting.pop()) >= first:
+                columns.append(place)
+    return [f"column {column_letters(place)}" for place in columns] + [
+        f"row {place + 1}" for place in hidden_rows if place < len(rows) and any(rows[place])
+    ]

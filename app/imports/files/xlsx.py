@@ -14,7 +14,7 @@ from functools import lru_cache, partial
 from xml.etree.ElementTree import Element
 
 from app.imports.files import workbook, xml
-from app.imports.files.sheet import MAX_CELLS, MAX_COLUMNS, Sheet, Source, column_letters
+from app.imports.files.sheet import MAX_CELLS, MAX_COLUMNS, Sheet, Source
 from app.problems import BodyTooLargeError, InputError
 
 # Spreadsheets of numbers shrink about tenfold, and never this much.
@@ -70,7 +70,8 @@ class _Book:
         self._zero_is_no_result = flags.get("fullCalcOnLoad", False)
         self._strings = [_text_of(each) for each in self._elements(parts.get("sharedStrings"), 1)]
         self._meanings = self._formats(parts.get("styles"))
-        self._hidden: list[str] = []
+        self._hidden_rows: list[int] = []
+        self._hidden_columns: list[tuple[int, int]] = []
         self._merged: list[str] = []
         self._tabs: dict[str, workbook.Tab] = {}
         for sheet in outline["sheets"]:
@@ -78,21 +79,18 @@ class _Book:
             if kind == "worksheet":
                 visible = sheet.get("state", "visible") == "visible"
                 tab = workbook.Tab(sheet.attrib["name"][:100], visible, partial(self._rows, path))
-                self._tabs[path] = tab
+                self._tabs[path.lower()] = tab
 
     def sheet(self, name: str | None) -> Sheet:
         tabs = list(self._tabs.values())
         tab = workbook.choose(tabs, name)
-        rows, room = list(tab.rows()), MAX_CELLS
-        for area in filter(None, map(_AREA.fullmatch, self._merged)):
-            top, bottom = int(area[2]) - 1, min(int(area[3]), len(rows)) - 1
-            if (room := room - max(bottom - top, 0) * (_place_of(area[1]) + 1)) >= 0:
-                workbook.fill_down(rows, top, bottom, _place_of(area[1]))
+        rows, areas = list(tab.rows()), filter(None, map(_AREA.fullmatch, self._merged))
+        workbook.fill_merged(rows, ((int(a[2]) - 1, int(a[3]) - 1, _place_of(a[1])) for a in areas))
         source = Source(
             "xlsx",
             tab.name,
             days_offset=self._days_offset,
-            hidden=self._hidden,
+            hidden=workbook.hidden_in(rows, self._hidden_rows, self._hidden_columns),
             other_sheets=[other.name for other in tabs if other is not tab],
         )
         return Sheet.of(rows, source)
@@ -127,7 +125,7 @@ class _Book:
 
     def _rows(self, path: str) -> Iterator[list[str]]:
         """Every row from the first. What is hidden or merged is noted on the way."""
-        self._hidden, self._merged = [], []
+        self._hidden_rows, self._hidden_columns, self._merged = [], [], []
         done = cells = 0
         known: dict[str, str] = {}
         for element in self._elements(path, 2):
@@ -135,15 +133,16 @@ class _Book:
             if tag == "mergeCell":
                 self._merged.append(element.get("ref", ""))
             elif tag == "col" and hidden:
-                self._hidden.append(f"column {column_letters(abs(int(element.attrib['min'])) - 1)}")
+                first, last = (int(element.attrib[end]) - 1 for end in ("min", "max"))
+                self._hidden_columns.append((first, last))
             elif tag == "row":
                 number, row = int(element.get("r") or done + 1), self._cells(element, known)
                 if not done < number <= _MAX_ROWS:
                     raise ValueError(number)
                 if (cells := cells + len(row)) > 5 * MAX_CELLS:
                     raise InputError("file", f"The file has over {MAX_CELLS:,} cells. Split it.")
-                if hidden and row:
-                    self._hidden.append(f"row {number}")
+                if hidden:
+                    self._hidden_rows.append(number - 1)
                 yield from ([] for _ in range(number - done - 1))
                 yield row
                 done = number

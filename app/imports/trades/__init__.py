@@ -6,8 +6,10 @@ from app.imports.files import xml
 from app.imports.files.reading import check_body, ignored, read_sheet, source_notices
 from app.imports.files.sheet import Source
 from app.imports.findings import Findings, previewing
+from app.imports.trades import ore, strata
 from app.imports.trades.reading import Reading
 from app.imports.trades.sorting import of_netting_set, sorted_out
+from app.imports.trades.tables import read_table
 from app.problems import InputError, quote
 from app.runtime.settings import Settings
 from app.schemas.answers import caveats
@@ -53,8 +55,6 @@ def _read_xml(
             f"This XML starts with {quote(document.root)}, and only ORE's, which starts with "
             '"Portfolio", is read. Send a table of its trades or its payments, as CSV or XLSX.',
         )
-    from app.imports.trades import ore
-
     source = Source("xml", encoding=document.encoding)
     return Reading("ore_portfolio", source, ore.read_portfolio(document, findings))
 
@@ -64,17 +64,13 @@ def _read_table(
 ) -> Reading:
     sheet = read_sheet(body, options, settings)
     with previewing(sheet):
-        from app.imports.trades import ore
-
         if ore.is_flows_report(sheet):
             entries = list(ore.read_flows(sheet, options, findings))
             return Reading("ore_flows", sheet.source, entries, _NOTATION)
-        from app.imports.trades import strata
-
         if strata.is_strata(sheet):
             entries = list(strata.read_strata(sheet, options, findings))
             return Reading("strata", sheet.source, entries, _NOTATION)
-        raise InputError("file", "This is not a table of trades.")
+        return read_table(sheet, options, findings)
 
 
 def _ignored_options(options: TradesOptions, reading: Reading) -> Iterator[Notice]:

@@ -1,0 +1,124 @@
+"""A column of notionals or amounts, with the multiples and currencies that are written on them."""
+
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+from app.checks.codes import Code
+from app.imports.tables.column import Column
+from app.imports.trades.tables.cells.context import Context
+from app.imports.trades.tables.cells.spellings import CellError
+from app.imports.trades.tables.layout.fields import Headed
+from app.imports.trades.tables.layout.headings import MULTIPLES, SIGNS
+from app.problems import InputError, quote
+from app.schemas.imports.trades import Multiple
+from engines.market.calendars import CURRENCY_CODES
+
+_FACTORS: dict[Multiple, float] = {"units": 1, "thousands": 1e3, "millions": 1e6, "billions": 1e9}
+_MONEY = re.compile(r"(?<![A-Za-z])(?:[A-Z]{3}(?![A-Za-z])|US\$)|[$€£¥]")
+_SUFFIX = re.compile(r"(?<=\d) ?([a-z]{1,8})\.?(?=\)?-?$)", re.IGNORECASE)
+_HAS_MARKS = re.compile(r"[A-Za-z$€£¥]").search
+_SMALLEST_NOTIONAL = 10_000
+_LARGEST = 5e10
+# Currencies whose unit is worth about a cent or less, and so come in far larger amounts.
+_SMALL_UNITS = frozenset(["JPY", "KRW", "IDR", "VND", "HUF", "CLP", "COP", "INR"])
+
+
+class _Parts(NamedTuple):
+    digits: str
+    multiple: Multiple | None = None
+    currencies: tuple[str, ...] = ()
+
+
+def digits_of(column: Column) -> Column:
+    """The column without multiples and currencies, for the decimal mark to be read from."""
+    return replace(column, texts=[_parts(text).digits for text in column.texts])
+
+
+class Amounts:
+    """Reads a column's cells."""
+
+    def __init__(self, headed: Headed, context: Context) -> None:
+        self._headed, self._context = headed, context
+        titles = [s for s in context.statements if "amounts" in s.subjects or not s.subjects]
+        stated = dict.fromkeys(sorted(headed.clues.multiples), "its heading") or {
+            multiple: each.source for each in titles for multiple in each.clues.multiples
+        }
+        self._given: Multiple | None = context.option("amounts_in")
+        if len(stated) > 1 and not self._given:
+            raise self._doubt(" but ".join(f"{by} says {what}" for what, by in stated.items()))
+        self._multiple: Multiple = self._given or (min(stated) if stated else "units")
+        self._source = stated.get(self._multiple)
+        if stated and not self._source:
+            message = f"{headed.column.label} is read in {self._given}, though the file says "
+            context.findings.notices.append(Code.CHECK_UNITS.notice(f"{message}{min(stated)}."))
+        context.units[headed.field] = self._multiple
+        self._currencies = headed.clues.currencies or next(
+            (each.clues.currencies for each in titles if each.clues.currencies), ()
+        )
+        numbers = (context.notation.number(_parts(text).digits) for text in headed.column.texts)
+        values = [number[0] for number in numbers if number]
+        self.has_positive = any(value > 0 for value in values)
+        self.has_negative = any(value < 0 for value in values)
+        sizes = [abs(value) for value in values if value] or [0.0]
+        self._all_small = max(sizes) < _SMALLEST_NOTIONAL and not any(
+            _parts(text).multiple for text in headed.column.texts
+        )
+        # A workbook may store whole amounts, and only show them in thousands.
+        self._all_large = min(sizes) >= _FACTORS["millions"]
+
+    def currencies(self, text: str) -> tuple[str, ...]:
+        """Those that the cell, or else the heading or a title, allows it to be in."""
+        return _parts(text).currencies or self._currencies
+
+    def read(self, text: str, currency: str, is_notional: bool) -> float:
+        digits, own, marked = _parts(text)
+        number = self._context.notation.number(digits)
+        if number is None or number[1]:
+            raise CellError("is not an amount, with the file's decimal mark.")
+        allowed = marked or (() if self._headed.mapped else self._currencies)
+        if allowed and currency not in allowed:
+            raise CellError(
+                f"is marked as {allowed[0]}, but its currency is {currency}, so it may have been "
+                "converted. Give the amount in its own currency."
+            )
+        if own and self._source and own != self._multiple and not self._given:
+            raise self._doubt(f"{self._source} says {self._multiple}, but a cell is {quote(text)}")
+        factor = _FACTORS[own or self._multiple]
+        amount = number[0] if factor == 1 else float(f"{number[0] * factor:.15g}")
+        if not self._given:
+            self._check_size(text, abs(amount), currency, is_notional, scaled=not own)
+        return amount
+
+    def _check_size(
+        self, text: str, size: float, currency: str, is_notional: bool, scaled: bool
+    ) -> None:
+        small_units = currency in _SMALL_UNITS
+        too_large = size > _LARGEST * (1000 if small_units else 1)
+        if scaled and self._source and (too_large or (self._all_large and not small_units)):
+            made = f"which makes {quote(text)} {size:,.0f} {currency}"
+            raise self._doubt(f"{self._source} says {self._multiple}, {made}")
+        if too_large:
+            self._context.assume(Code.CHECK_UNITS, "an amount is larger than markets trade.")
+        if is_notional and 0 < size < _SMALLEST_NOTIONAL:
+            if self._all_small:
+                raise self._doubt(f"{quote(text)} is too small for a notional in units")
+            raise CellError("is too small for a notional. Mend it, or set amounts_in.")
+
+    def _doubt(self, doubt: str) -> InputError:
+        mend = "Set amounts_in to units, thousands, millions or billions."
+        return InputError("amounts_in", f"In {self._headed.column.label}, {doubt}. {mend}")
+
+
+def _parts(text: str) -> _Parts:
+    if not _HAS_MARKS(text):
+        return _Parts(text)
+    currencies: tuple[str, ...] = ()
+    if money := _MONEY.search(text):
+        code = money[0].replace("US$", "USD")
+        if currencies := SIGNS.get(code) or (code,) * (code in CURRENCY_CODES):
+            text = (text[: money.start()].rstrip() + text[money.end() :].lstrip()).strip()
+    suffix = _SUFFIX.search(text)
+    if suffix and (multiple := MULTIPLES.get(suffix[1].lower())):
+        return _Parts(text[: suffix.start()] + text[suffix.end() :], multiple, currencies)
+    return _Parts(text, None, currencies)

@@ -1,0 +1,170 @@
+"""A table's rows, whose cells are taken one by one, so that none is passed over."""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+from itertools import islice
+from typing import Any, TypeVar
+
+import numpy as np
+
+from app.imports.files.sheet import shown
+from app.imports.tables.column import Column
+from app.imports.tables.numbers import is_missing
+from app.imports.trades.entries import NotImportedError
+from app.imports.trades.tables.cells import spellings
+from app.imports.trades.tables.cells.amounts import Amounts
+from app.imports.trades.tables.cells.context import Context
+from app.imports.trades.tables.cells.days import Days
+from app.imports.trades.tables.cells.rates import Rates
+from app.imports.trades.tables.cells.spellings import CellError
+from app.imports.trades.tables.layout.fields import Fields
+from app.problems import quote
+from app.runtime.cancellation import checkpoint
+
+_Value = TypeVar("_Value")
+_BETWEEN_CHECKPOINTS = 1000
+# Here "NA" and "None" are names and values, and not blanks.
+_LITERAL = ("id", "calendar", "fixing_calendar", "business_day_convention", "exchange_notional")
+
+
+class MissingColumnError(NotImportedError):
+    """A row needs a column that the table lacks. `option` would settle it."""
+
+    def __init__(self, message: str, option: str = "mapping") -> None:
+        super().__init__(message)
+        self.option = option
+
+
+class Table:
+    """The columns, and a reader for each that is made when a row first needs it.
+
+    Attributes:
+        numbers: Each row's number in the file.
+        with_interest: Whether each row's rates are rates of interest.
+    """
+
+    def __init__(self, fields: Fields, numbers: np.ndarray, context: Context) -> None:
+        self.fields, self.numbers, self.context = fields, numbers, context
+        self.with_interest = np.ones(len(numbers), bool)
+        self.days = Days(fields, context)
+        self.rates, self.amounts = cache(self._rates), cache(self._amounts)
+        self.spelled: Callable[[Callable[[str], Any], str], Any] = cache(_spelled)
+
+    def has(self, *names: str) -> bool:
+        """Whether a column gives any of these fields."""
+        return any(name in self.fields.used for name in names)
+
+    def rows(self) -> Iterator["Row"]:
+        names = list(self.fields.used)
+        columns = [_cells(name, self.fields.used[name].column) for name in names]
+        lines = enumerate(zip(self.numbers.tolist(), *columns, strict=True))
+        while some := list(islice(lines, _BETWEEN_CHECKPOINTS)):
+            checkpoint()
+            for place, (number, *texts) in some:
+                cells = {name: text for name, text in zip(names, texts, strict=True) if text}
+                yield Row(self, place, number, cells)
+
+    def close(self) -> None:
+        """Drop the readers, which refer to the table and so would keep it alive."""
+        del self.rates, self.amounts
+
+    def _rates(self, name: str) -> Rates:
+        headed = self.fields.used[name]
+        codes = np.unique(headed.column.codes[self.with_interest]).tolist()
+        return Rates(headed, [headed.column.texts[code] for code in codes], self.context)
+
+    def _amounts(self, name: str) -> Amounts:
+        return Amounts(self.fields.used[name], self.context)
+
+
+class Row:
+    """`cells` has those that are filled and not yet taken, by field."""
+
+    __slots__ = ("cells", "number", "place", "table")
+
+    def __init__(self, table: Table, place: int, number: int, cells: dict[str, str]) -> None:
+        self.table, self.place, self.number, self.cells = table, place, number, cells
+
+    def first(self, *names: str) -> str | None:
+        """The first of these fields that is filled."""
+        for name in names:
+            if name in self.cells:
+                return name
+        return None
+
+    def need(self, *names: str) -> str:
+        """The same, where one must be."""
+        if name := self.first(*names):
+            return name
+        for name in names:
+            if headed := self.table.fields.used.get(name):
+                raise NotImportedError(f"Row {self.number}, {headed.column.label}: it is blank.")
+        raise MissingColumnError(
+            f"Row {self.number} needs {names[0]}, and no column gives it. Add one, or set mapping "
+            f"to name it, as in {quote('column C=' + names[0])}."
+        )
+
+    def drop(self, *names: str) -> None:
+        for name in names:
+            self.cells.pop(name, None)
+
+    def fault(self, name: str, problem: str) -> NotImportedError:
+        """`problem` follows the cell's text."""
+        column = self.table.fields.used[name].column
+        text = shown(column.texts[column.codes[self.place]])
+        return NotImportedError(f"Row {self.number}, {column.label}: {quote(text)} {problem}")
+
+    def take(self, name: str, read: Callable[[str], _Value]) -> _Value:
+        """A filled cell, by a reader that depends on nothing but its text."""
+        value: _Value = self._read(name, self.table.spelled, read, self.cells.pop(name))
+        return value
+
+    def time(self, name: str) -> str:
+        return self._read(name, self.table.days.read, name, self.cells.pop(name))
+
+    def rate(self, name: str, currency: str) -> float:
+        return self._read(name, self.table.rates(name).read, self.cells.pop(name), currency)
+
+    def amount(self, name: str, currency: str, is_notional: bool = False) -> float:
+        read = self.table.amounts(name).read
+        return self._read(name, read, self.cells.pop(name), currency, is_notional)
+
+    def currency(self, name: str, amount: str, implied: str | None = None) -> str:
+        """From its column; else from what is written on `amount`, the option, or `implied`."""
+        if name in self.cells:
+            return self.take(name, spellings.currency)
+        marked = self.table.amounts(amount).currencies(self.cells[amount])
+        if len(marked) == 1:
+            return marked[0]
+        if given := self.table.context.option("currency"):
+            return str(given).upper()
+        if implied:
+            return implied
+        if self.table.has(name):
+            self.need(name)
+        raise MissingColumnError(
+            f"Row {self.number} has no currency. Add a column, or set currency.", "currency"
+        )
+
+    def finish(self, product: str) -> None:
+        """Refuse a cell that was not taken, unless it is a zero."""
+        for name, text in self.cells.items():
+            if text.strip("0.,% \x01"):
+                raise self.fault(name, f"has no place in {product}. Clear it, or ignore it.")
+
+    def _read(self, name: str, read: Callable[..., _Value], *given: object) -> _Value:
+        try:
+            return read(*given)
+        except CellError as error:
+            raise self.fault(name, str(error)) from None
+
+
+def _spelled(read: Callable[[str], _Value], text: str) -> _Value:
+    return read(text)
+
+
+def _cells(name: str, column: Column) -> list[str]:
+    """A dash is a blank, but a spreadsheet's error is not."""
+    if name in _LITERAL:
+        return column.cells()
+    return column.spread(["" if is_missing(t) and t[:1] != "#" else t for t in column.texts])

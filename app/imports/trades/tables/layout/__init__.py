@@ -1,0 +1,1 @@
+"""Where a table is in its sheet, and what each column holds."""

@@ -1,0 +1,1 @@
+"""From a row to a trade of each kind, or to the reason that it is none."""

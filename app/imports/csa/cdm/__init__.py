@@ -1,0 +1,1 @@
+"""An agreement in the FINOS Common Domain Model (CDM), version 7."""

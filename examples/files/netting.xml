@@ -1,0 +1,31 @@
+<?xml version="1.0"?>
+<!-- Illustrative terms, in the layout of ORE's netting file. -->
+<NettingSetDefinitions>
+  <NettingSet>
+    <NettingSetId>FUND</NettingSetId>
+    <ActiveCSAFlag>true</ActiveCSAFlag>
+    <CSADetails>
+      <Bilateral>Bilateral</Bilateral>
+      <CSACurrency>USD</CSACurrency>
+      <Index>USD-SOFR</Index>
+      <ThresholdPay>2000000</ThresholdPay>
+      <ThresholdReceive>750000</ThresholdReceive>
+      <MinimumTransferAmountPay>250000</MinimumTransferAmountPay>
+      <MinimumTransferAmountReceive>50000</MinimumTransferAmountReceive>
+      <IndependentAmount>
+        <IndependentAmountHeld>300000</IndependentAmountHeld>
+        <IndependentAmountType>FIXED</IndependentAmountType>
+      </IndependentAmount>
+      <MarginPeriodOfRisk>10D</MarginPeriodOfRisk>
+      <CollateralCompoundingSpreadReceive>0.0005</CollateralCompoundingSpreadReceive>
+      <CollateralCompoundingSpreadPay>0.0005</CollateralCompoundingSpreadPay>
+      <EligibleCollaterals>
+        <Currencies><Currency>USD</Currency><Currency>GBP</Currency></Currencies>
+      </EligibleCollaterals>
+    </CSADetails>
+  </NettingSet>
+  <NettingSet>
+    <NettingSetId>CORPORATE</NettingSetId>
+    <ActiveCSAFlag>false</ActiveCSAFlag>
+  </NettingSet>
+</NettingSetDefinitions>

@@ -1,6 +1,7 @@
 """From cells to the bytes of a workbook."""
 
 import io
+import re
 import zipfile
 from collections.abc import Mapping
 from datetime import date, datetime
@@ -10,6 +11,21 @@ import openpyxl
 import xlwt
 
 _EPOCH_1904 = datetime(1904, 1, 1)
+_MAIN = b"http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+_INLINE = re.compile(rb't="inlineStr"><is>(.*?)</is>', re.DOTALL)
+# Where a workbook lists its table of strings: before each part's closing tag.
+_LISTINGS = {
+    "xl/_rels/workbook.xml.rels": (
+        b"</Relationships>",
+        b'<Relationship Id="strings" Target="sharedStrings.xml" Type="http://'
+        b'schemas.openxmlformats.org/officeDocument/2006/relationships/sharedStrings"/>',
+    ),
+    "[Content_Types].xml": (
+        b"</Types>",
+        b'<Override PartName="/xl/sharedStrings.xml" ContentType="application/'
+        b'vnd.openxmlformats-officedocument.spreadsheetml.sharedStrings+xml"/>',
+    ),
+}
 _STRICT = {
     b"schemas.openxmlformats.org/spreadsheetml/2006/": b"purl.oclc.org/ooxml/spreadsheetml/",
     b"schemas.openxmlformats.org/officeDocument/2006/": b"purl.oclc.org/ooxml/officeDocument/",
@@ -42,7 +58,22 @@ def as_xlsx(sheets: Sheets, from_1904: bool = False, iso_dates: bool = False) ->
     parts = unzipped(stream.getvalue())
     # It holds the time of saving, and a seed must always give the same bytes.
     parts["docProps/core.xml"] = b"<coreProperties/>"
-    return zipped(parts)
+    return zipped(_with_shared_strings(parts))
+
+
+def _with_shared_strings(parts: dict[str, bytes]) -> dict[str, bytes]:
+    """Excel keeps its texts in one table, where openpyxl writes each in its cell."""
+    places: dict[bytes, int] = {}
+
+    def refer(match: re.Match[bytes]) -> bytes:
+        return b't="s"><v>%d</v>' % places.setdefault(match[1], len(places))
+
+    parts = {name: _INLINE.sub(refer, part) for name, part in parts.items()}
+    items = b"".join(b"<si>%b</si>" % text for text in places)
+    parts["xl/sharedStrings.xml"] = b'<sst xmlns="%b">%b</sst>' % (_MAIN, items)
+    for name, (end, entry) in _LISTINGS.items():
+        parts[name] = parts[name].replace(end, entry + end)
+    return parts
 
 
 def as_strict(xlsx: bytes) -> bytes:

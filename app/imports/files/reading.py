@@ -4,21 +4,18 @@ from collections.abc import Iterator
 
 from app.checks.codes import Code
 from app.imports.files import text, xml
-from app.imports.files.sheet import Sheet, Source
+from app.imports.files.sheet import Sheet, Source, afford_reading
 from app.imports.files.xls import read_xls
 from app.imports.files.xlsx import read_xlsx
 from app.problems import InputError, listing
-from app.runtime.admission import afford
 from app.runtime.settings import Settings
 from app.schemas.imports import SheetOptions
 from engines.notices import Notice
 
-_SECONDS_A_BYTE = 5e-7
-
 
 def check_body(body: bytes, settings: Settings) -> None:
     """Refuse what no importer could read, or could read in time."""
-    afford(settings, _SECONDS_A_BYTE * len(body), "file", "Split the file.")
+    afford_reading(len(body), settings)
     if body.startswith(b"--") and b"Content-Disposition: form-data" in body[:300]:
         raise InputError("file", "Send the file itself as the body, as curl --data-binary does.")
     if body.startswith(b"%PDF"):
@@ -28,7 +25,7 @@ def check_body(body: bytes, settings: Settings) -> None:
 def read_sheet(body: bytes, options: SheetOptions, settings: Settings) -> Sheet:
     check_body(body, settings)
     if body.startswith(b"PK\x03\x04"):
-        return read_xlsx(body, options.sheet, settings.max_body_bytes)
+        return read_xlsx(body, options.sheet, settings)
     if body.startswith(b"\xd0\xcf\x11\xe0"):
         return read_xls(body, options.sheet)
     if xml.is_xml(body) and "</" in text.opening(body):

@@ -10,7 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.problems import InputError
+from app.runtime.admission import afford
 from app.runtime.cancellation import checkpoint
+from app.runtime.settings import Settings
 from app.schemas.imports import FileFormat
 
 MAX_CELLS = 4_000_000
@@ -19,6 +21,7 @@ MAX_COLUMNS = 16_384
 _MOST_WITH_BLANKS = 5 * MAX_CELLS
 _LONGEST_CELL = 300
 _ROWS_AT_ONCE = 256
+_SECONDS_A_BYTE = 5e-7
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad\x00\x1a"))
 
 # Ends a workbook's number that is shown in percent, and so is stored as a decimal.
@@ -95,6 +98,11 @@ class Sheet:
     def row(self, place: int) -> list[str]:
         """The cells of one row of `grid`, as wide as the sheet."""
         return [self.texts[code] for code in self.grid[place].tolist()]
+
+
+def afford_reading(size: int, settings: Settings) -> None:
+    """Refuse a file of so many bytes if it could not be read within the budget."""
+    afford(settings, _SECONDS_A_BYTE * size, "file", "Split the file.")
 
 
 def column_letters(place: int) -> str:

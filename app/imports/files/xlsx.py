@@ -14,8 +14,9 @@ from functools import lru_cache, partial
 from xml.etree.ElementTree import Element
 
 from app.imports.files import workbook, xml
-from app.imports.files.sheet import MAX_CELLS, MAX_COLUMNS, Sheet, Source
+from app.imports.files.sheet import MAX_CELLS, MAX_COLUMNS, Sheet, Source, afford_reading
 from app.problems import BodyTooLargeError, InputError
+from app.runtime.settings import Settings
 
 # Spreadsheets of numbers shrink about tenfold, and never this much.
 _MOST_COMPRESSION = 200
@@ -31,22 +32,22 @@ _DAMAGE = (
 )  # fmt: skip
 
 
-def read_xlsx(body: bytes, name: str | None, limit: int) -> Sheet:
-    """`limit` is on the unzipped size, in bytes."""
+def read_xlsx(body: bytes, name: str | None, settings: Settings) -> Sheet:
     try:
         with zipfile.ZipFile(io.BytesIO(body)) as archive:
-            _check_archive(archive, len(body), limit)
+            _check_archive(archive, len(body), settings)
             return _Book(archive).sheet(name)
     except _DAMAGE:
         raise InputError("file", "This is not a readable XLSX workbook. Save it again.") from None
 
 
-def _check_archive(archive: zipfile.ZipFile, zipped: int, limit: int) -> None:
+def _check_archive(archive: zipfile.ZipFile, zipped: int, settings: Settings) -> None:
     size, names = sum(member.file_size for member in archive.infolist()), archive.namelist()
-    if size > limit:
-        raise BodyTooLargeError(limit, "The workbook, unzipped,")
+    if size > settings.max_body_bytes:
+        raise BodyTooLargeError(settings.max_body_bytes, "The workbook, unzipped,")
     if size > _MOST_COMPRESSION * zipped + 2**20:
         raise BodyTooLargeError(_MOST_COMPRESSION * zipped, "For its size, the unzipped workbook")
+    afford_reading(size, settings)
     if "content.xml" in names or "xl/workbook.bin" in names:
         raise InputError("file", "This is an ODS or XLSB workbook. Save it as XLSX or CSV.")
     if "_rels/.rels" not in names:

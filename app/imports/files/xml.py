@@ -14,9 +14,10 @@ from app.runtime.cancellation import checkpoint
 MAX_DEPTH = 40
 # Elements held at once, which is those of one trade or one row.
 MAX_ELEMENTS = 200_000
-PIECE = 2**16
+# Small enough that a piece's elements stay in the processor's cache.
+PIECE = 2**14
 # The parser reads an unfinished tag again with every piece, so one tag must not be long.
-_MOST_PIECES_A_TAG = 16
+_MOST_PIECES_A_TAG = 2**20 // PIECE
 _DECLARED = re.compile(r"<\?xml[^>]*?encoding\s*=\s*[\"']([\w.-]{1,40})[\"']")
 
 

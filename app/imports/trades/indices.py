@@ -1,4 +1,4 @@
-"""Floating rate indices by their usual spellings, and the curve name that each is imported under."""
+"""Floating rate indices by their usual spellings, and the name of the curve for each."""
 
 import re
 from functools import lru_cache
@@ -121,7 +121,9 @@ def index_named(text: str, currency: str | None = None) -> RateIndex | None:
     `currency` only completes a name that needs one, such as LIBOR 3M or OIS. The index may be in
     another, which the caller should check. A tenor makes SOFR or SONIA the term rate, as in ORE.
     """
-    spelled = text[:100].upper().replace("€", "E").replace("O/N", "ON").replace("H.15", "")
+    spelled = text[:100].upper().replace("€", "E").replace("O/N", "ON")
+    if "COMPOUND" in spelled:  # without that word, ISDA's Federal Funds-H.15 is an average
+        spelled = spelled.replace("H.15", "")
     tenors = [count + "".join(unit) for count, *unit in _TENOR.findall(spelled)]
     words = re.findall(r"[^\s_/.:()\u2013-]+", _TENOR.sub(" ", spelled))
     stated = {word for word in words if word in CURRENCY_CODES}

@@ -1,0 +1,101 @@
+"""OpenGamma Strata's trade CSV."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import Any
+
+from app.imports.files.sheet import Sheet
+from app.imports.findings import Findings, previewing
+from app.imports.trades.entries import Entry, NotImportedError
+from app.imports.trades.ore.booking.legs import trade_of
+from app.imports.trades.ore.booking.remarks import Remark, Remarks
+from app.imports.trades.ore.booking.rows import Row, Table, header_with
+from app.imports.trades.ore.booking.terms import key, spellings
+from app.imports.trades.strata import cash
+from app.imports.trades.strata.conventions import conventional_legs
+from app.imports.trades.strata.legs import stated_legs
+from app.imports.trades.strata.steps import Steps
+from app.problems import quote
+from app.schemas.imports.files import TableOptions
+
+_TYPE = "Strata Trade Type"
+_CASH: dict[str, Callable[[Row], dict[str, Any]]] = spellings(
+    {
+        cash.fx_single: "FX, FxSingle",
+        cash.fx_swap: "FxSwap",
+        cash.term_deposit: "TermDeposit",
+        cash.bullet_payment: "Bullet, BulletPayment",
+    }
+)
+_HARMLESS = spellings(
+    {
+        True: "Id Scheme, Id, Trade Date, Trade Time, Trade Zone, Settlement Date, Counterparty, "
+        "Counterparty Scheme, Netting Set, CCP, Description, Name"
+    }
+)
+
+
+def is_strata(sheet: Sheet) -> bool:
+    return header_with(sheet, _TYPE) is not None
+
+
+def read_strata(sheet: Sheet, options: TableOptions, findings: Findings) -> Iterator[Entry]:
+    """An entry for each row, with the Variable rows below it.
+
+    Strata lets trades of different types share an id. All but the first get their type added.
+    """
+    header = header_with(sheet, _TYPE)
+    assert header is not None
+    with previewing(sheet, header):
+        table = Table(sheet, header, options, findings)
+        table.settle_notation(("rate", "spread"), ("notional",))
+    remarks, first_types = Remarks(), dict[str, str]()
+    for row, *variable in _grouped(table.rows()):
+        name, kind = row.text("Id") or f"Row {row.row_number}", row.text(_TYPE)
+        if first_types.setdefault(name, key(kind)) != key(kind):
+            name = f"{name} ({kind})"
+        netting_set = row.text("Netting Set") or row.text("Counterparty") or None
+        yield remarks.entry(name, netting_set, partial(_trade, row, variable))
+    findings.notices += remarks.notices()
+
+
+def _grouped(rows: Iterable[Row]) -> Iterator[list[Row]]:
+    """A row with no type and no id may be a Variable row too, so it stays with the trade above."""
+    group: list[Row] = []
+    for row in rows:
+        kind = key(row.text(_TYPE))
+        is_step = kind == "variable" or (not kind and not row.has("Id") and row.has("Start Date"))
+        if group and not is_step:
+            yield group
+            group = []
+        group.append(row)
+    if group:
+        yield group
+
+
+def _trade(row: Row, variable: list[Row], remarks: list[Remark]) -> dict[str, Any]:
+    kind = key(row.required(_TYPE))
+    if kind == "swap":
+        return _swap(row, variable, remarks)
+    if kind not in _CASH:
+        raise NotImportedError(
+            f"Row {row.row_number}: We do not value a trade of type {quote(row.text(_TYPE))}, but "
+            "only Swap, FxSingle, FxSwap, TermDeposit and BulletPayment."
+        )
+    if variable:
+        raise variable[0].fault(_TYPE, "Only a swap may have Variable rows below it.")
+    trade = _CASH[kind](row)
+    row.check_all_read(_HARMLESS)
+    return trade
+
+
+def _swap(row: Row, variable: list[Row], remarks: list[Remark]) -> dict[str, Any]:
+    for step in variable:
+        step.required(_TYPE)
+        step.only("Id", "a Variable row under another trade's id", row.text("Id"))
+    steps = Steps(variable)
+    by_name = row.has("Convention")
+    legs = conventional_legs(row, steps, remarks) if by_name else stated_legs(row, steps)
+    for each in (row, *variable):
+        each.check_all_read(_HARMLESS)
+    return trade_of(legs, remarks)

@@ -17,7 +17,7 @@ from app.schemas.imports.trades import TradesImported, TradesOptions, TradesRead
 from engines.notices import Notice
 
 _ALWAYS_USED = frozenset({"encoding", "netting_set"})
-_NOTATION = frozenset({"date_order", "decimal"})
+_OF_ANY_TABLE = frozenset({"date_order", "decimal", "mapping"})
 
 
 def import_trades(body: bytes, options: TradesOptions, settings: Settings) -> TradesImported:
@@ -66,10 +66,10 @@ def _read_table(
     with previewing(sheet):
         if ore.is_flows_report(sheet):
             entries = list(ore.read_flows(sheet, options, findings))
-            return Reading("ore_flows", sheet.source, entries, _NOTATION)
+            return Reading("ore_flows", sheet.source, entries, _OF_ANY_TABLE)
         if strata.is_strata(sheet):
             entries = list(strata.read_strata(sheet, options, findings))
-            return Reading("strata", sheet.source, entries, _NOTATION)
+            return Reading("strata", sheet.source, entries, _OF_ANY_TABLE)
         return read_table(sheet, options, findings)
 
 

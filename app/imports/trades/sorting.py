@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from app.checks.codes import Code
@@ -17,7 +17,7 @@ from app.schemas.imports.trades import NotImported
 from app.schemas.market import fold
 from engines.notices import Notice
 
-_BETWEEN_CHECKPOINTS = 1000
+_AT_ONCE = 200
 
 
 def of_netting_set(entries: Iterable[Entry], name: str | None, findings: Findings) -> list[Entry]:
@@ -25,7 +25,7 @@ def of_netting_set(entries: Iterable[Entry], name: str | None, findings: Finding
     counts: Counter[str | None] = Counter()
     chosen: list[Entry] = []
     wanted = name and fold(name)
-    for entry in _watched(entries):
+    for entry in chain.from_iterable(_in_chunks(entries)):
         counts[entry.netting_set] += 1
         if not wanted or not entry.netting_set or fold(entry.netting_set) == wanted:
             chosen.append(entry)
@@ -58,13 +58,15 @@ def sorted_out(
     """Each entry goes to just one of the two lists. `rows` says where a table has each id."""
     validator = Validator()
     trades, listed = [], []
-    for name, trade, reason, _ in _watched(_with_own_ids(entries)):
-        if trade is not None and (fault := validator.fault(trade)):
-            reason = f"Row {rows[name]}, {fault}" if name in rows else fault
-        if trade is None or reason:
-            listed.append(NotImported(id=name, reason=reason or "It could not be read."))
-        else:
-            trades.append(trade)
+    for some in _in_chunks(_with_own_ids(entries)):
+        faults = validator.faults([entry.trade for entry in some])
+        for place, (name, trade, reason, _) in enumerate(some):
+            if fault := faults.get(place):
+                reason = f"Row {rows[name]}, {fault}" if name in rows else fault
+            if trade is None or reason:
+                listed.append(NotImported(id=name, reason=reason or "It could not be read."))
+            else:
+                trades.append(trade)
     if listed:
         first = listing([each.id for each in listed[:4]], 3)
         findings.notices.append(
@@ -98,11 +100,11 @@ def _with_own_ids(entries: list[Entry]) -> Iterator[Entry]:
             yield entry
 
 
-def _watched(entries: Iterable[Entry]) -> Iterator[Entry]:
+def _in_chunks(entries: Iterable[Entry]) -> Iterator[list[Entry]]:
     entries = iter(entries)
-    while some := list(islice(entries, _BETWEEN_CHECKPOINTS)):
+    while some := list(islice(entries, _AT_ONCE)):
         checkpoint()
-        yield from some
+        yield some
 
 
 def _mixed(names: list[str]) -> Notice:

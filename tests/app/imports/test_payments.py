@@ -90,3 +90,17 @@ def test_a_total_with_a_date_is_no_payment(load):
 def test_floating_payments_are_said_to_be_taken_as_known(load):
     (warning,) = load("trades", table("Amount,Leg", "-5,Fixed", "6,Float"))["warnings"]
     assert "floating" in warning["message"]
+
+
+def test_a_lone_column_of_outflows_is_paid(load):
+    flows = load("trades", table("Outflow", "5", "6"))["trades"][0]["flows"]
+    assert [flow["amount"] for flow in flows] == [-5, -6]
+
+
+def test_an_amount_that_a_comma_splits_refuses_the_file(load):
+    assert "Row 3" in load("trades", table("Amount,Note", "-5,x", "1,250,"), 422)["message"]
+
+
+def test_reports_of_two_days_are_not_added_together(load):
+    text = table("Amount,As of", "-5,2026-03-13", "5,2026-03-16")
+    assert "several dates" in load("trades", text, 422)["message"]

@@ -7,6 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from app.imports.trades.validation import Validator
+
 HEADER = "Id,Ccy,Side,Notional,Fixed Rate %,Index,Start,End"
 
 
@@ -132,3 +134,10 @@ def test_a_damaged_table_is_read_or_refused(client, damage):
         grid[line][column] = cell
     response = client.post("/v1/imports/trades", content=lines(*map(",".join, grid)))
     assert response.status_code in (200, 422)
+
+
+def test_a_list_of_notionals_must_fit_the_schedule():
+    swap = {"id": "A", "type": "swap", "side": "payer", "currency": "EUR", "fixed_rate": 0.03}
+    swap |= {"start": "2020-03-18", "end": "3Y"}
+    faults = Validator().faults([swap | {"notional": [3e6, 2e6, 1e6][:n]} for n in (3, 2)])
+    assert [(place, text.split(":")[0]) for place, text in faults.items()] == [(1, "notional")]

@@ -76,6 +76,8 @@ def test_one_swap_is_the_same_however_it_is_written(load, changes):
         ("PV in thousands; limit 50 million; USD 3M book", {}),
         ("In thousands", {"Notional": None, "Notional (m)": "100"}),
         ("Rates in bp, notionals in 000s", {RATE: None, "Rate": "325", "Notional": "100000"}),
+        ("Nominal in TUSD", {"Notional": "100000"}),
+        ("Swaps, M. Smith; book: K", {}),
         ("Swaps, excluding swaptions, from our side", {}),
     ],
 )
@@ -146,6 +148,8 @@ def test_a_doubt_is_refused_with_the_option_that_settles_it(load, changes, says,
         ({"Product": "Receiver swap"}, "against"),
         ({"Maturity": "2025-03-18"}, "not after its start"),
         ({"Maturity": "2036"}, "not a date"),
+        ({"Effective": "2026-03-21", "Maturity": "2026-03-22"}, "no schedule"),
+        ({"Instrument": "Bond"}, "Bond"),
         ({"Calendar": "Mars"}, "not a calendar"),
     ],
     ids=str,
@@ -172,6 +176,17 @@ def test_a_spread_has_a_unit_of_its_own(load):
     assert load("trades", text, 422, unit="percent")["field"] == "spread_unit"
     assert load("trades", text, spread_unit="bp")["trades"] == [SWAP | {"float_spread": 0.0015}]
     assert load("trades", table({"Index": "SOFR - 15bp"}))["trades"][0]["float_spread"] == -0.0015
+
+
+def test_frequencies_of_what_we_pay_and_receive_follow_the_side(load):
+    (trade,) = load("trades", table({"Pay/Rec": "Rec", "Pay Freq": "Q", "Rec Freq": "S"}))["trades"]
+    assert (trade["fixed_frequency"], trade["float_frequency"]) == ("6M", "3M")
+
+
+def test_a_title_may_say_that_the_swaps_are_not_plain(load):
+    for title, changes in (("Amortising swaps", {"Type": "IRS"}), ("LIBOR book", {"Index": None})):
+        assert title in load("trades", table(changes, title))["not_imported"][0]["reason"]
+    assert load("trades", table({}, "Amounts in lakhs"), 422)["field"] == "amounts_in"
 
 
 def test_two_digit_years_run_to_2075_and_back_into_the_past(load):

@@ -25,7 +25,13 @@ from app.imports.trades.tables.layout.fields import (
 from app.imports.trades.tables.layout.header import Header, Note, header_of
 from app.imports.trades.tables.layout.headings import FEATURE, UNKNOWN
 from app.imports.trades.tables.layout.shape import are_payments, in_context
-from app.imports.trades.tables.layout.titles import Statement, cited, may_be_theirs, statements_in
+from app.imports.trades.tables.layout.titles import (
+    Statement,
+    cited,
+    has_odd_multiple,
+    may_be_theirs,
+    statements_in,
+)
 from app.imports.trades.tables.outcomes import Outcomes
 from app.imports.trades.tables.payments import read_payments
 from app.imports.trades.tables.products.screening import obstacles
@@ -36,11 +42,11 @@ from app.schemas.imports.trades import ColumnRead, TradesOptions
 def read_table(sheet: Sheet, options: TradesOptions, findings: Findings) -> Reading:
     header = header_of(sheet, options.mapping)
     with previewing(sheet, header.place):
-        table, notes = _table(sheet, header, options, findings)
+        table = _table(sheet, header, options, findings)
         fields, context = table.fields, table.context
-        outcomes = Outcomes(_is_theirs(fields, notes, context))
+        outcomes = Outcomes(_is_theirs(fields, table.notes, context))
         read = read_payments if fields.are_payments else read_trades
-        entries = list(read(table, obstacles(fields, notes, table.numbers), outcomes))
+        entries = list(read(table, obstacles(fields, table.notes, table.numbers), outcomes))
         outcomes.check()
     table.close()
     context.warn()
@@ -56,10 +62,8 @@ def read_table(sheet: Sheet, options: TradesOptions, findings: Findings) -> Read
     )
 
 
-def _table(
-    sheet: Sheet, header: Header, options: TradesOptions, findings: Findings
-) -> tuple[Table, list[Note]]:
-    """The rows of data, and all the text round them."""
+def _table(sheet: Sheet, header: Header, options: TradesOptions, findings: Findings) -> Table:
+    """The rows of data, with all the text round them."""
     _check_currency(options.currency)
     for title in header.titles:
         findings.leave_out(f"Row {title.row}: a title, {quote(title.text)}")
@@ -75,10 +79,13 @@ def _table(
     amounts = [digits_of(column) for column in fields.columns(AMOUNTS)]
     notation.settle_mark(fields.columns([*RATES, *SPREADS, "fx_rate"]), amounts)
     notes = [Note(0, sheet.source.name or ""), *header.titles, *notes]
+    if not options.amounts_in and (odd := next(filter(has_odd_multiple, notes), None)):
+        message = f"By {cited(odd)}, amounts are in a multiple that is not read. Give them in full."
+        raise InputError("amounts_in", f"{message} If they are, set amounts_in to units.")
     statements = [each for note in notes for each in statements_in(note)]
     _check_holds_throughout(statements, int(sheet.numbers[places[0]]), sheet.numbers[places[-1]])
     context = Context(options, notation, statements, findings)
-    return Table(fields, sheet.numbers[places], context), notes
+    return Table(fields, sheet.numbers[places], notes, context)
 
 
 def _check_currency(option: str | None) -> None:

@@ -49,7 +49,7 @@ def read_trades(table: Table, obstacles: dict[int, str], outcomes: Outcomes) -> 
 
 class _Blotter:
     def __init__(self, table: Table, obstacles: dict[int, str]) -> None:
-        self._obstacles, self._hints = obstacles, hints(table.fields)
+        self._obstacles, self._hints = obstacles, hints(table.fields, table.notes, table.numbers)
         self._payments = Payments(table)
         self._types = _types(table)
         labels = {text: _label(text) for text in set(self._types)}
@@ -71,7 +71,8 @@ class _Blotter:
         if kind == "fx_forward":
             return forward(row, is_typed=bool(label.kind))
         if kind == "payment":
-            flows = self._payments.of(row)
+            # A maturity is the date of a payment only where a type says that it is one.
+            flows = self._payments.of(row, row.need(*PAYMENT_DATES, *["end"] * bool(label.kind)))
             row.finish("a payment")
             return cashflows(flows)
         if reason := self._hints["two legs"].get(row.place):
@@ -97,7 +98,12 @@ def _label(texts: tuple[str, ...]) -> Label:
 def _kind_by_cells(row: Row) -> str:
     if row.first(*LEG_RATES):
         return "legs"
-    if row.first("pair", "fx_rate", *of_both_legs("currency")):
+    if row.first("pair", "fx_rate", *of_both_legs("currency")) or _has_pair(row):
         return "fx_forward"
     is_paid = row.table.has("amount", *PAYMENT_DATES) and not row.first(*_OF_A_SWAP)
     return "payment" if is_paid else "swap"
+
+
+def _has_pair(row: Row) -> bool:
+    """Whether its currency is two, as in EUR/USD."""
+    return len(row.cells.get("currency", "")) in (6, 7) and "start" not in row.cells

@@ -20,6 +20,7 @@ from app.imports.trades.tables.products.terms import Terms
 from app.problems import InputError, quote
 
 _FLOATING = re.compile(r"float|flt|project|estimat|forecast|ibor", re.IGNORECASE).search
+_DIRECTED = re.compile(r"\b(pays?|paid|payable|payer|out(flow|going)?)\b", re.IGNORECASE).search
 _SET_POSITIVE = "Add a column headed Pay/Receive, or set positive_means to receive or pay."
 
 
@@ -29,9 +30,9 @@ class Payments:
     def __init__(self, table: Table) -> None:
         self._table = table
 
-    def of(self, row: Row) -> list[Terms]:
-        dated = [name for name in PAYMENT_DATES if self._table.has(name)]
-        time = row.time(row.need(*(dated[:1] if self._table.fields.are_payments else dated), "end"))
+    def of(self, row: Row, dated: str) -> list[Terms]:
+        """`dated` is the field that has their date."""
+        time = row.time(dated)
         if not row.first(*of_both_legs("amount")):
             name = row.need("amount", *of_both_legs("amount"), "notional")
             currency = row.currency("currency", name)
@@ -87,7 +88,8 @@ class Payments:
         fields = self._table.fields
         for each in fields.screened:
             is_text = each.field == UNKNOWN and not all(map(is_number, each.column.texts))
-            if (is_text or each.field == "leg") and len(each.column.texts) > 1:
+            tells = each.field != "status" and any(map(_DIRECTED, each.column.texts))
+            if tells or ((is_text or each.field == "leg") and len(each.column.texts) > 1):
                 return f"{each.column.label} may tell what we pay from what we receive"
         keys = [column.codes for column in fields.columns(["id", *PAYMENT_DATES])]
         if "id" in fields.used and len(np.unique(np.array(keys), axis=1)[0]) < len(keys[0]):
@@ -121,6 +123,7 @@ def read_payments(table: Table, obstacles: dict[int, str], outcomes: Outcomes) -
     """A trade for each id, in the order of their first rows. One bad row lists its whole trade."""
     payments, groups = Payments(table), dict[str, _Group]()
     floating = _floating_rows(table)
+    dated = next(name for name in PAYMENT_DATES if _is_filled(table, name))
     for row in table.rows():
         netting_set = netting_set_of(row)
         name = _id_of(row, netting_set)
@@ -139,7 +142,7 @@ def read_payments(table: Table, obstacles: dict[int, str], outcomes: Outcomes) -
             table.context.assume(Code.CONVENTION_ASSUMED, message)
         if group.reason is None:
             try:
-                group.flows += payments.of(row)
+                group.flows += payments.of(row, row.need(dated))
             except NotImportedError as error:
                 group.reason = outcomes.failed(error)
         table.context.close_row(None if group.reason else name)
@@ -148,6 +151,10 @@ def read_payments(table: Table, obstacles: dict[int, str], outcomes: Outcomes) -
         if group.reason:
             yield Entry(name, reason=group.reason, netting_set=group.netting_set)
         else:
+            if len({tuple(flow.values()) for flow in group.flows}) < len(group.flows):
+                message = "two payments have the same date and amount, and both are counted."
+                table.context.assume(Code.CONVENTION_ASSUMED, message)
+                table.context.close_row(name)
             yield outcomes.read(name, cashflows(group.flows), group.netting_set)
 
 
@@ -160,6 +167,10 @@ def _id_of(row: Row, netting_set: str | None) -> str:
         message = "It is blank, so some trade would lack this payment. Fill it in."
         raise row.table.fields.used["id"].column.error(row.number, message)
     return row.cells.pop("id")
+
+
+def _is_filled(table: Table, name: str) -> bool:
+    return any(not column.is_blank for column in table.fields.columns([name]))
 
 
 def _floating_rows(table: Table) -> list[bool]:

@@ -52,6 +52,9 @@ class Amounts:
         if stated and not self._source:
             message = f"{headed.column.label} is read in {self._given}, though the file says "
             context.findings.notices.append(Code.CHECK_UNITS.notice(f"{message}{min(stated)}."))
+        elif any(each.source == self._source and not each.subjects for each in titles):
+            message = f"{headed.column.label} is read in {self._multiple}, by {self._source}."
+            context.findings.notices.append(Code.UNIT_ASSUMED.notice(message))
         context.units[headed.field] = self._multiple
         self._currencies = headed.clues.currencies or next(
             (each.clues.currencies for each in titles if each.clues.currencies), ()

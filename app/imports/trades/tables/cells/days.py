@@ -40,13 +40,16 @@ class Days:
                 "date_order",
             )
 
-    def read(self, name: str, text: str) -> str:
-        """An ISO date, or a tenor."""
+    def read(self, name: str, text: str) -> str | float:
+        """An ISO date or a tenor; or years, under a request's own heading `time`."""
         if day := self._days.get(text):
             if name in PAYMENT_DATES and day < _FIRST_PAYMENT:
                 raise CellError(f"is {day}, which is long past. Write the year in full.")
             return day
-        period = self._fields.used[name].clues.period
+        headed = self._fields.used[name]
+        if headed.column.heading == "time" and _COUNT(text):
+            return float(text.replace(",", "."))
+        period = headed.clues.period
         tenor = tenors.tenor(text + period if period and _COUNT(text) else text)
         if not isinstance(tenor, str) or not text[0].isdigit():
             raise CellError("is not a date like the file's others, nor a tenor such as 10Y.")

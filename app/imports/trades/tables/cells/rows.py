@@ -18,6 +18,7 @@ from app.imports.trades.tables.cells.days import Days
 from app.imports.trades.tables.cells.rates import Rates
 from app.imports.trades.tables.cells.spellings import CellError
 from app.imports.trades.tables.layout.fields import Fields
+from app.imports.trades.tables.layout.header import Note
 from app.problems import quote
 from app.runtime.cancellation import checkpoint
 
@@ -40,11 +41,14 @@ class Table:
 
     Attributes:
         numbers: Each row's number in the file.
+        notes: Its titles, captions and footnotes, and the sheet's name.
         with_interest: Whether each row's rates are rates of interest.
     """
 
-    def __init__(self, fields: Fields, numbers: np.ndarray, context: Context) -> None:
-        self.fields, self.numbers, self.context = fields, numbers, context
+    def __init__(
+        self, fields: Fields, numbers: np.ndarray, notes: list[Note], context: Context
+    ) -> None:
+        self.fields, self.numbers, self.notes, self.context = fields, numbers, notes, context
         self.with_interest = np.ones(len(numbers), bool)
         self.days = Days(fields, context)
         self.rates, self.amounts = cache(self._rates), cache(self._amounts)
@@ -119,7 +123,7 @@ class Row:
         value: _Value = self._read(name, self.table.spelled, read, self.cells.pop(name))
         return value
 
-    def time(self, name: str) -> str:
+    def time(self, name: str) -> str | float:
         return self._read(name, self.table.days.read, name, self.cells.pop(name))
 
     def rate(self, name: str, currency: str) -> float:

@@ -17,14 +17,17 @@ from app.imports.trades.tables.layout.header import (
     is_row_of_units,
     note_at,
 )
-from app.imports.trades.tables.layout.headings import heading_of
+from app.imports.trades.tables.layout.headings import UNKNOWN, heading_of
 from app.problems import InputError, quote
 from app.runtime.cancellation import checkpoint
+from engines.market.calendars import CURRENCY_CODES
 from engines.numerics import Indices
 
-_TOTAL = re.compile(r"\b((sub)?totals?|sum|summe|gesamt|net|count|average)\b", re.I).search
+_TOTAL = re.compile(r"\b((sub)?totals?|sum|summe|gesamt)\b|^(net|count|average):?$", re.I).search
 _ONLY_TOTAL = re.compile(r"(.+ |sub-?)?totals?:?", re.I).fullmatch
 _DIGIT = re.compile(r"\d").search
+_FIRST_GROUP = re.compile(r"\D{0,2}\d{1,3}").fullmatch
+_NEXT_GROUP = re.compile(r"\d{3}(\.\d+)?\)?").fullmatch
 _AS_AN_ID = re.compile(r"\S*\d\S*").fullmatch
 
 
@@ -47,12 +50,15 @@ def body_of(
     if not len(places):
         raise InputError("file", f"There are no trades below row {sheet.numbers[header.place]}.")
     _check_width(sheet, places, len(fields))
+    if sheet.source.delimiter == ",":
+        rows.check_no_amount_is_split(kept)
     return places, notes
 
 
 class _Rows:
     def __init__(self, sheet: Sheet, header: Header, fields: list[str]) -> None:
         self._sheet, self._header, self.grid = sheet, header, sheet.grid[header.body :]
+        self._fields = fields
 
         def places(*names: str) -> list[int]:
             return [k for k, field in enumerate(fields) if field in names]
@@ -77,9 +83,10 @@ class _Rows:
             return "the units again"
         self._check_is_no_header(place, cells, filled)
         names = [cells[k] for k in self._ids + self._types if cells[k]]
-        if any(map(_ONLY_TOTAL, names)):
+        dates = sum(bool(_DIGIT(cells[k])) for k in self._dates)
+        if any(map(_ONLY_TOTAL, names)) and dates < 2:
             return "a total"
-        if any(_DIGIT(cells[k]) for k in self._dates) and len(filled) > SURE:
+        if dates and len(filled) > SURE:
             return None
         if _TOTAL(filled[0]) and len(filled) > 1 and not any(map(_AS_AN_ID, names)):
             return "a total" if _TOTAL((names or filled)[0]) else None
@@ -87,12 +94,25 @@ class _Rows:
             return "a total" if not names and all(map(is_number, filled)) else None
         return None if self._is_named(place, cells) or len(filled) > SURE + 1 else "a note"
 
+    def check_no_amount_is_split(self, kept: np.ndarray) -> None:
+        """An unquoted 1,250 spills into the next column, which hides it if that is the last."""
+        width = len(self._header.headings)
+        if width - 2 not in self._amounts or self._fields[-1] not in ("description", UNKNOWN):
+            return
+        split = self._any([width - 2], _FIRST_GROUP) & self._any([width - 1], _NEXT_GROUP) & kept
+        if split.any():
+            note = note_at(self._sheet, self._header.body + int(split.argmax()))
+            message = f"Row {note.row} may have an amount that a comma splits: {quote(note.text)}."
+            raise InputError("file", f"{message} Quote it, or map the last column to ignore.")
+
     def _is_named(self, place: int, cells: list[str]) -> bool:
-        """Whether it has what looks like a trade's id, or a type beside its first cell."""
+        """Whether it has what looks like a trade's id, or a term beside its first cell."""
+        first = next(k for k, cell in enumerate(cells) if cell)
         shared = (self._id_counts[self._sheet.grid[place, self._ids]] > 1).any()
         has_id = any(cells[k] and (_AS_AN_ID(cells[k]) or shared) for k in self._ids)
-        spaced = " " in next(filter(None, cells))
-        return (has_id and not spaced) or any(cells[k] and k for k in self._types)
+        has_term = any(cells[k] and k > first for k in self._types)
+        is_coded = not CURRENCY_CODES.isdisjoint(cells[first + 1 :]) and ":" not in cells[first]
+        return (has_id and " " not in cells[first]) or has_term or is_coded
 
     def _check_is_no_header(self, place: int, cells: list[str], filled: list[str]) -> None:
         known = sum(map(_is_heading, filled))

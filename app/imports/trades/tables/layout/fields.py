@@ -1,5 +1,6 @@
 """Which column gives which field, with every other column accounted for."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -36,6 +37,7 @@ RATES = (
 )  # fmt: skip
 # Several columns may give these, and each is searched for what we cannot value.
 SCREENED = ("type", "description", "status", "leg", FEATURE, UNKNOWN)
+_AS_OF = re.compile(r"as.?of|(valuation|report).?date", re.IGNORECASE).search
 _NAMES = ("id", "netting_set", "counterparty", "trade_date")
 _OF_PAYMENTS = frozenset(
     [*_NAMES, *SCREENED, *PAYMENT_DATES, *of_both_legs("amount", "currency")]
@@ -124,6 +126,12 @@ def _why_left_out(each: Headed, are_payments: bool) -> str | None:
     if each.column.is_blank and not each.heading.is_field:
         return "empty"
     if each.field == NO_TERM:
+        if are_payments and _AS_OF(each.column.heading) and sum(map(bool, each.column.texts)) > 1:
+            raise InputError(
+                "mapping",
+                f"{_named(each)} has several dates, so a payment may be listed once for each. "
+                "Keep one date's rows, or set mapping to ignore the column.",
+            )
         return "not a term of a trade"
     if are_payments and each.field not in _OF_PAYMENTS:
         return "not needed, since each row is a payment"

@@ -15,9 +15,11 @@ UNITS: dict[str, Unit] = {
     "bp": "bp", "bps": "bp", "decimal": "decimal", "decimals": "decimal",
 }  # fmt: skip
 MULTIPLES: dict[str, Multiple] = {
-    **dict.fromkeys(["k", "000", "000s", "1000s", "thousand", "thousands", "tsd"], "thousands"),
+    **dict.fromkeys(["k", "000", "000s", "1000s", "thousand", "thousands"], "thousands"),
     **dict.fromkeys(["m", "mm", "mn", "mio", "mln", "mil", "million", "millions"], "millions"),
     **dict.fromkeys(["b", "bn", "bln", "mrd", "billion", "billions"], "billions"),
+    **dict.fromkeys(["tsd", "tausend", "milliers"], "thousands"),
+    "millionen": "millions",
 }
 # The currencies that each sign may stand for.
 SIGNS = {
@@ -30,6 +32,7 @@ _PERIODS = {"years": "Y", "yrs": "Y", "y": "Y", "months": "M", "days": "D"}
 _ORDERS: dict[str, DateOrder] = {"dm": "dmy", "md": "mdy", "ym": "ymd"}
 _DATE_FORMAT = re.compile(r"\b(d|m|y)\1{1,3}[-/. ]?(d|m)\2{1,2}[-/. ]?(?:d{2}|y{2,4})\b", re.I)
 _JOINED = re.compile(rf"\b([A-Z]{{3}})((?i:{'|'.join(MULTIPLES)}))\b")
+_PREFIXED = re.compile(r"\b([TMk])([A-Z]{3})\b")
 _OTHERS = frozenset(["counterparty", "client", "customer", "their", "they", "dealer", "bank"])
 _DIRECTIONS = ("side", "float_side", "pays_fixed", "pay", "receive", "amount")
 _KINDS = {
@@ -93,7 +96,7 @@ def heading_of(text: str) -> Heading:
 def clues_in(text: str) -> tuple[list[str], Clues]:
     """The words that are no clue, and the clues."""
     form = _DATE_FORMAT.search(text)
-    text = _JOINED.sub(_parted, _DATE_FORMAT.sub(" ", text))
+    text = _PREFIXED.sub(_unprefixed, _JOINED.sub(_parted, _DATE_FORMAT.sub(" ", text)))
     text = re.sub(r"(?i)basis points?", "bp", re.sub(r"(?i)per cent", "%", text))
     text = re.sub(r"(?i)\b000[,' ]000s?\b", "mm", re.sub(r"(?i)\bp\.a\b|\bx ?1,?(?=000)", "", text))
     found = words(text)
@@ -122,3 +125,9 @@ def _plain(found: list[str]) -> list[str]:
 
 def _parted(match: re.Match[str]) -> str:
     return f"{match[1]} {match[2]}" if match[1] in CURRENCY_CODES else match[0]
+
+
+def _unprefixed(match: re.Match[str]) -> str:
+    """TEUR and kEUR are thousands of euros, and MEUR is millions."""
+    multiple = "m" if match[1] == "M" else "k"
+    return f"{match[2]} {multiple}" if match[2] in CURRENCY_CODES else match[0]

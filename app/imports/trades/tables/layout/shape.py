@@ -1,5 +1,6 @@
 """Whether a table has a row for each trade or for each payment, and what turns on that."""
 
+from app.imports.tables.column import words
 from app.imports.tables.numbers import is_missing, is_number
 from app.imports.trades.tables.cells import spellings
 from app.imports.trades.tables.layout.fields import PAYMENT_DATES, Headed, of_both_legs
@@ -21,14 +22,18 @@ def are_payments(columns: list[Headed]) -> bool:
     amounts = [filled[name] for name in _PAID if name in filled]
     if not amounts or filled.keys().isdisjoint(PAYMENT_DATES) or "pair" in filled:
         return False
+    repeats = "id" in filled and len(filled["id"].texts) < len(filled["id"].codes)
     if filled.keys() >= set(of_both_legs("currency")):
-        return False
-    if filled.keys().isdisjoint(["end", "tenor"]) or filled.keys().isdisjoint(_RATES):
+        return repeats and "payment_date" in filled and filled.keys().isdisjoint(["end", "tenor"])
+    if filled.keys().isdisjoint(_RATES):
         return True
+    if filled.keys().isdisjoint(["end", "tenor"]):
+        # Beside a rate, an amount with a mere value date may be a notional.
+        return repeats or "payment_date" in filled
     dates = [filled[name] for name in PAYMENT_DATES if name in filled]
     if "payment_date" not in filled or not any(each.where(bool).all() for each in dates):
         return False
-    if "id" in filled and len(filled["id"].texts) < len(filled["id"].codes):
+    if repeats:
         return True
     raise InputError(
         "mapping",
@@ -46,15 +51,17 @@ def _field(each: Headed, names: set[str]) -> str:
         return f"{name}_amount" if paid else f"{name}_rate"
     if each.mapped or not cells:
         return name
-    if name in ("pay_currency", "pay_amount", "pay_frequency"):
+    said = words(each.column.heading)
+    if name in ("pay_currency", "pay_amount", "pay_frequency") and said[:1] == ["pay"]:
         # With nothing received, "pay" is short for "payment".
         alone = {"receive", name.replace("pay", "receive")}.isdisjoint(names)
         legs = not names.isdisjoint(["receive_currency", "receive_rate", "receive_index"])
         return name.removeprefix("pay_") if alone and not legs else name
     if name in ("type", "leg") and "side" not in names and all(map(spellings.is_side, cells)):
         return "side"
-    if name == "fixing" and all(map(is_number, cells)):
-        return "current_fixing"
-    if name == NO_TERM and "mtm" in each.column.heading.lower() and spellings.is_flag(cells[0]):
+    if name in ("fixing", "index") and all(map(is_number, cells)):
+        # An index of numbers alone counts the rows.
+        return NO_TERM if said == ["index"] else "current_fixing"
+    if name == NO_TERM and "mtm" in said and spellings.is_flag(cells[0]):
         return FEATURE
     return name

@@ -14,10 +14,16 @@ _MULTIPLE = rf"'?(?:{'|'.join(sorted(MULTIPLES, key=len, reverse=True))})(?![\w/
 _OF_MONEY = rf"(?:{_CODE} ?)?{_MULTIPLE}(?: (?:of )?{_CODE})?"
 # A number before a multiple, as in "limit 50 million" or "3M", makes it no statement.
 _STATEMENT = re.compile(
-    rf"(?:\bin |\(|[:,] ?|^){_OF_MONEY}|(?<!\w){_CODE} ?{_MULTIPLE}"
-    r"|(?<!\d)(?<!\d )\b(?:thousands|millions|billions|000s)\b"
+    rf"(?:\bin |\(|\b(?:units?|scale)[:,] ?){_OF_MONEY}|(?<!\w){_CODE} ?{_MULTIPLE}"
+    r"|(?<!\d)(?<!\d )\b(?:thousands|millions|billions|000s)\b|\bx ?1,?000\b(?!,)"
+    r"|(?-i:\b[TMk](?:EUR|CHF|USD|SEK|NOK|DKK)\b)"
     rf"|(?P<money>(?:\bin |currency[:,]? ){_CODE}(?!\w))"
     r"|(?:\bin |\(|[:,] ?)(?:%|(?:per ?cent|bps?|basis points|decimals?)\b)",
+    re.IGNORECASE,
+)
+_ODD_MULTIPLE = re.compile(
+    r"\bin (\w+ )?(lakhs?|crores?|hundreds|tens|trillions?|cents|pence)\b|"
+    r"\bx ?1,?000[0,]+",
     re.IGNORECASE,
 )
 _SUBJECTS = {
@@ -65,9 +71,15 @@ def statements_in(note: Note) -> Iterator[Statement]:
         subjects = frozenset(
             name for name, form in _SUBJECTS.items() if re.search(rf"(?i)\b({form})\b", lead)
         )
-        # "In USD" alone may be the currency of a report's values.
-        if subjects != {"other"} and not (match["money"] and "amounts" not in subjects):
+        # With no subject, "in USD" may be of a report's values, and "(B)" a book's name.
+        is_weak = match["money"] or re.fullmatch(r"(?i)(in |\()b", match[0])
+        if subjects != {"other"} and not (is_weak and "amounts" not in subjects):
             yield Statement(note, subjects - {"other"}, clues_in(match[0])[1])
+
+
+def has_odd_multiple(note: Note) -> bool:
+    """Whether it counts amounts in something other than thousands, millions or billions."""
+    return bool(_ODD_MULTIPLE.search(note.text))
 
 
 def may_be_theirs(note: Note) -> bool:

@@ -32,7 +32,9 @@ SYNONYMS = {
 FILLERS = frozenset(["in", "the", "our", "we", "leg", "pa", "per", "annum", "ind", "indicator"])
 
 _SIDE = "pay receive, receive pay, pay or receive, p r, side, direction"
-_DAY_COUNT = "day count, day count convention, day count fraction, day count basis, day basis"
+_DAY_COUNT = (
+    "day count, day count convention, day count fraction, day count basis, day basis, accrual basis"
+)
 _FREQUENCY = "frequency, payment frequency, pay frequency, coupon frequency, period"
 _INDEX = "index, index name, rate index, reference rate, benchmark, rate option"
 _SPREAD = "spread, margin"
@@ -61,9 +63,9 @@ _HEADINGS = {
     "trade, deal, swap id, transaction id, contract id, contract number, ticket, ticket number, "
     "position id, trade name, reference, identifier, contract, uti, swap, name",
     "type": "product, product type, trade type, deal type, instrument type, swap type, sub type, "
-    "product subtype, contract type, transaction type",
+    "product subtype, sub product, contract type, transaction type",
     "description": "trade description, desc, comment, comments, note, notes, remarks, details, "
-    "instrument, structure, narrative, product name, product description, memo",
+    "instrument, structure, narrative, product name, product description, memo, asset class",
     "status": "state, trade status, deal status, payment status, active, live",
     "netting_set": "netting set id, netting id, netting agreement, csa, csa id, agreement",
     "counterparty": "counterparty name, counterparty id, counterparty code, client, customer",
@@ -92,7 +94,7 @@ _HEADINGS = {
     "date": "",
     "fixed_frequency": _after("fixed", _FREQUENCY),
     "float_frequency": _after("float", _FREQUENCY),
-    "frequency": "payment frequency, coupon frequency",
+    "frequency": "payment frequency, coupon frequency, accrual frequency",
     "fixed_day_count": f"{_after('fixed', _DAY_COUNT)}, fixed basis",
     "float_day_count": f"{_after('float', _DAY_COUNT)}, float basis",
     "day_count": f"{_DAY_COUNT}, basis",
@@ -145,12 +147,14 @@ FEATURE = (
 )
 NO_TERM = (
     r"n?pv|mtm|(dv|pv|cs) 01|bpv|delta|gamma|vega|par|market|mark|fair|present|discount\w*|df|"
-    r"accrued|accrual|equiv\w*|eqv|eq|reporting|converted|pnl|p l|valuation|as ?of|next|spot|"
+    r"accrued|equiv\w*|eqv|eq|reporting|converted|pnl|p l|valuation|as ?of|next|spot|"
     r"desk|book|trader|portfolio|entity|broker|strategy|account|sales\w*|source|system|user|lei|"
-    r"region|venue|clearing|ccp|created|updated|modified|version|folder|rating|report|remaining"
+    r"region|venue|clearing|ccp|created|updated|modified|version|folder|rating|report|collateral|"
+    r"accrual (start|end|days|period)|remaining (life|term|tenor|years)|counterparty (type|group)"
 )
 TERM = (
     r"spread|margin|index|frequency|daycount|day count|notional|rate|coupon|fixing|reset|lag|"
     r"calendar|convention|pay|receive|side|direction|sign|currency|amount|fixed|float|exchange|"
-    r"units?|scale|status|type|product|maturity|start|end|effective|buy|sell|quantity|factor"
+    r"units?|scale|status|type|product|maturity|start|end|effective|buy|sell|quantity|factor|"
+    r"dr|cr|debit|credit"
 )

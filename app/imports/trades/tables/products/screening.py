@@ -36,6 +36,11 @@ _OTHER_PRODUCT = _finder(
     r"total return|equity|commodity|futures|fx swaps?|quanto|knock (in|out)|upfront|leveraged|"
     r"inverse|resett\w+|rollercoaster"
 )
+# A type of "swap" leaves these open, so a title that says one counts even so.
+_VARIETY = _finder(r"amorti\w+|accret\w+|callable|inflation|zero coupon|non deliverable")
+_CASH_PRODUCT = re.compile(
+    r"((fixed|floating) rate )?(bond|loan|deposit|repo|frn)s?", re.IGNORECASE
+)
 _DEAD = _finder(
     r"cancell?ed|terminated|matured|expired|novated|unwound|void(ed)?|deleted|dead|inactive"
 )
@@ -95,14 +100,17 @@ def obstacles(fields: Fields, notes: list[Note], rows: np.ndarray) -> dict[int, 
     if not (fields.are_payments or is_typed):
         for column in fields.columns(["id"]):
             _add(found, column, _other_product)
-    return _under_captions(notes, rows, fields.are_payments or is_typed) | found
+    captions = partial(_of_caption, None if fields.are_payments else is_typed)
+    return _under_captions(notes, rows, captions) | found
 
 
-def hints(fields: Fields) -> dict[str, dict[int, str]]:
+def hints(fields: Fields, notes: list[Note], rows: np.ndarray) -> dict[str, dict[int, str]]:
     """Where free text speaks of `two legs` or of a `term rate`, which a plain swap would miss."""
-    found: dict[str, dict[int, str]] = {"two legs": {}, "term rate": {}}
+    found = {"two legs": {}, "term rate": _under_captions(notes, rows, _names_term_rate)}
+    if not any(each.field == "type" for each in fields.screened):
+        found["two legs"] = _under_captions(notes, rows, _names_two_legs)
     for each in fields.screened:
-        if each.field in ("description", UNKNOWN) and not fields.are_payments:
+        if each.field in ("description", UNKNOWN):
             _add(found["two legs"], each.column, _names_two_legs)
             _add(found["term rate"], each.column, _names_term_rate)
     return found
@@ -164,7 +172,7 @@ def _of_free_text(text: str) -> str | None:
 
 
 def _other_product(text: str) -> str | None:
-    match = _OTHER_PRODUCT(text)
+    match = _OTHER_PRODUCT(text) or _CASH_PRODUCT.fullmatch(text)
     return match and f"says {quote(match[0])}, which is not valued here. {_AS_PAYMENTS}"
 
 
@@ -178,17 +186,22 @@ def _is_plain(heading: str, text: str) -> bool:
     return is_zero and "floor" not in heading.lower()
 
 
-def _under_captions(notes: list[Note], rows: np.ndarray, is_typed: bool) -> dict[int, str]:
+def _of_caption(is_typed: bool | None, text: str) -> str | None:
+    """`is_typed` is None for payments, which may be those of any product."""
+    other = None if is_typed is None else (_VARIETY if is_typed else _OTHER_PRODUCT)(text)
+    match = _DEAD(text) or other
+    return match and f"says {quote(match[0])}. If that does not apply, remove those words."
+
+
+def _under_captions(
+    notes: list[Note], rows: np.ndarray, judge: Callable[[str], str | None]
+) -> dict[int, str]:
     """A caption holds until the next one that follows a row of data."""
     reasons: dict[int, str] = {}
     numbers = rows.tolist()
     for note in notes:
-        match = _DEAD(note.text) or (None if is_typed else _OTHER_PRODUCT(note.text))
-        if match and not _EXCLUDING(note.text):
-            reasons[bisect(numbers, note.row)] = (
-                f"It comes under {cited(note)}, which says {quote(match[0])}. If that does not "
-                "apply to it, remove those words."
-            )
+        if (reason := judge(note.text)) and not _EXCLUDING(note.text):
+            reasons[bisect(numbers, note.row)] = f"It comes under {cited(note)}, which {reason}"
     starts = sorted({bisect(numbers, note.row) for note in notes} | {len(numbers)})
     return {
         place: reasons[start]

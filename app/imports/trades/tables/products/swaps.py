@@ -8,6 +8,7 @@ from app.imports.trades.entries import NotImportedError
 from app.imports.trades.indices import RateIndex
 from app.imports.trades.tables.cells import spellings
 from app.imports.trades.tables.cells.rows import Row
+from app.imports.trades.tables.layout.fields import of_both_legs
 from app.imports.trades.tables.products import terms
 from app.imports.trades.tables.products.directions import pays_fixed
 from app.imports.trades.tables.products.terms import Terms
@@ -18,6 +19,7 @@ _OF_EACH_LEG: dict[str, Callable[[str], object]] = {
     "fixed_day_count": spellings.day_count,
     "float_day_count": spellings.day_count,
 }
+_BY_DIRECTION = frozenset(of_both_legs("frequency", "day_count"))
 _KNOWN_RATES = ("accrued_rate", "current_fixing", "unpaid_rate")
 # The frequency and the day count of the fixed leg that usually faces each term rate.
 _USUAL_FIXED_LEGS = {
@@ -57,6 +59,7 @@ def swap(row: Row, label: Label) -> Terms:
         **terms.stated(row, _OF_EACH_LEG),
         **terms.fixing_terms(row),
     }
+    trade |= _by_direction(row, trade)
     index, written = None, None
     if "index" in row.cells:
         index, written = terms.floating(row, "index", currency, trade.get("float_frequency"))
@@ -67,13 +70,35 @@ def swap(row: Row, label: Label) -> Terms:
         _check_is_overnight(row, trade, label)
     if (spread := terms.spread_of(row, "float_spread", currency, written)) is not None:
         trade["float_spread"] = spread
+    if index and index.is_overnight and "current_fixing" in row.cells:
+        _drop_daily_fixing(row)
     trade |= {name: row.rate(name, currency) for name in _KNOWN_RATES if name in row.cells}
-    if "current_fixing" in trade and index and index.is_overnight:
-        raise row.fault("current_fixing", "cannot fix a compounded rate. Give accrued_rate.")
     if "exchange_notional" in row.cells:
         row.take("exchange_notional", spellings.flag)  # in one currency the exchanges cancel
     row.finish("a swap")
     return trade
+
+
+def _by_direction(row: Row, trade: Terms) -> Terms:
+    """The frequencies and day counts that name a leg by who pays it."""
+    if not row.cells.keys() & _BY_DIRECTION:
+        return {}
+    fixed, floats = ("pay", "receive") if trade["side"] == "payer" else ("receive", "pay")
+    columns = {name: name.replace("fixed", fixed).replace("float", floats) for name in _OF_EACH_LEG}
+    return {
+        name: row.take(column, _OF_EACH_LEG[name])
+        for name, column in columns.items()
+        if column in row.cells and name not in trade
+    }
+
+
+def _drop_daily_fixing(row: Row) -> None:
+    """Only under a request's own heading is it the rate of a whole period."""
+    column = row.table.fields.used["current_fixing"].column
+    if column.heading != "current_fixing":
+        row.drop("current_fixing")
+        message = f"{column.label} is left out, since one day's fixing does not set a compounded "
+        row.table.context.assume(Code.FIELD_IGNORED, f"{message}rate. Give accrued_rate.")
 
 
 def _share_out(row: Row, trade: Terms, index: RateIndex | None) -> None:

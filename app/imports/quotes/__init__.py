@@ -12,7 +12,10 @@ from app.imports.quotes.ore import is_ore, read_ore
 from app.imports.quotes.quoted import Kind, Omissions, Quoted
 from app.imports.quotes.request import Draft
 from app.imports.quotes.selection import Selection
+from app.imports.quotes.tables.reading import TableReader
+from app.imports.quotes.tables.titles import divides
 from app.imports.tables.numbers import number
+from app.imports.tables.table import find_tables
 from app.problems import InputError, listing, quote
 from app.runtime.settings import Settings
 from app.schemas.answers import caveats
@@ -40,7 +43,10 @@ def import_quotes(body: bytes, options: QuotesOptions, settings: Settings) -> Qu
             rows = ((n, "\t".join(sheet.row(k))) for k, n in enumerate(sheet.numbers.tolist()))
             found = read_ore(rows, options, run.omissions, run.findings, sheet.source.days_offset)
             return run.answer(*found, sheet.source, "ore")
-        raise InputError("file", "This is not ORE's market data file.")
+    tables = find_tables(sheet, run.findings, divides)
+    with previewing(sheet, tables[0].header):
+        found = TableReader(sheet, tables, options, run.omissions, run.findings).read()
+        return run.answer(*found, sheet.source, "table")
 
 
 class _Import:
@@ -60,9 +66,8 @@ class _Import:
         draft = Draft(kept, today, currency, common, _pips(options.pip, kept))
         draft = checked(draft, self.omissions, findings, self.settings)
         self.omissions.report(findings)
-        for option, kind in (("futures_month", Kind.FUTURES), ("basis_unit", Kind.BASIS)):
-            if getattr(options, option) and not any(each.kind is kind for each in quotes):
-                findings.notices.append(ignored(option, f"the file has no {kind}"))
+        if options.futures_month and not any(each.kind is Kind.FUTURES for each in quotes):
+            findings.notices.append(ignored("futures_month", "the file has no futures"))
         read = findings.file_read(source) | {"layout": layout, "lists": draft.lists()}
         return QuotesImported(
             quotes=draft.request,

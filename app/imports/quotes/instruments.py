@@ -7,6 +7,7 @@ from app.imports.trades.indices import RateIndex, index_named
 from engines.market.dates import Tenor
 
 CURVES_ROUTE = "zero rates or discount factors, which /v1/imports/curves reads"
+IGNORED = "ignored, as mapping says"
 FORWARD_START = "a forward-starting swap or FRA, which no curve here is built from"
 TERM_FUTURE = "a future on a term rate, which no curve here is built from"
 OTHER_FUTURE = "a future that does not run for three months"
@@ -35,7 +36,7 @@ class Instrument(NamedTuple):
     kind: Kind
     name: str
     maturity: str = ""
-    index: RateIndex | None = None
+    rate: RateIndex | None = None
     conventions: tuple[tuple[str, str], ...] = ()
 
 

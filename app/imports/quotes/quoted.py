@@ -52,7 +52,7 @@ class Quoted(NamedTuple):
         name: A currency, or a pair such as EURUSD.
         maturity: As a request keys it; blank for a spot or a deposit.
         value: As a request states it. `unit` is what the file wrote it in.
-        index: None for FX, and for an overnight rate that the file does not name.
+        rate: None for FX, and for an overnight rate that the file does not name.
         conventions: Fields of its curve or pair that the file states, as (name, value).
     """
 
@@ -62,7 +62,7 @@ class Quoted(NamedTuple):
     value: float
     unit: str
     place: Place
-    index: RateIndex | None = None
+    rate: RateIndex | None = None
     conventions: tuple[tuple[str, str], ...] = ()
 
     @property
@@ -72,7 +72,7 @@ class Quoted(NamedTuple):
     @property
     def projection(self) -> str | None:
         """The name of its term rate's curve, if it is on one."""
-        return self.index.projection if self.index and not self.index.is_overnight else None
+        return self.rate.projection if self.rate and not self.rate.is_overnight else None
 
 
 class UnusableError(Exception):

@@ -78,7 +78,7 @@ class Draft:
     def assumed(self) -> Iterator[Notice]:
         """The fixed legs that the file does not describe."""
         for quotes in self._by_owner.values():
-            index = quotes[0].index
+            index = quotes[0].rate
             if index and quotes[0].projection and "fixed_day_count" not in _stated(quotes):
                 fields = self._fields(quotes)
                 yield Code.CONVENTION_ASSUMED.notice(
@@ -117,8 +117,8 @@ class Draft:
         first, fields = quotes[0], dict[str, Any]()
         if first.kind not in IN_ONE_CURRENCY:
             fields = self._pair_terms(quotes)
-        elif first.index and first.projection:
-            fields = _term_rate_terms(first.index) | _stated(quotes)
+        elif first.rate and first.projection:
+            fields = _term_rate_terms(first.rate) | _stated(quotes)
         else:
             fields |= _stated(quotes)
         for each in sorted(quotes, key=_in_order):

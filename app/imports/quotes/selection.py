@@ -57,20 +57,20 @@ class Selection:
             return each.name == currency and not each.projection
 
         def rank(each: Quoted) -> int:
-            return 1 if each.index is None else 2 * each.index.was_overnight_rate
+            return 1 if each.rate is None else 2 * each.rate.was_overnight_rate
 
         own = list(filter(on_it, self.quotes))
         if not own:
             return
         best = min(own, key=lambda each: (each.kind is not Kind.SWAPS, rank(each)))
-        family = best.index.family if best.index else "the one with no name"
+        family = best.rate.family if best.rate else "the one with no name"
         # Swaps that name no rate go with any deposit or future on today's.
-        fits = {0, 1} if best.index is None else {rank(best)}
+        fits = {0, 1} if best.rate is None else {rank(best)}
         reason = f"on another overnight rate than {family}, which {currency} cash is taken to earn"
         self._drop(lambda q: on_it(q) and rank(q) not in fits, reason)
-        if best.index is None and any(q.kind is Kind.DEPOSIT and rank(q) == 1 for q in own):
+        if best.rate is None and any(q.kind is Kind.DEPOSIT and rank(q) == 1 for q in own):
             self._drop(lambda q: on_it(q) and q.kind is Kind.DEPOSIT and rank(q) == 0, reason)
-        if best.index and best.index.was_overnight_rate:
+        if best.rate and best.rate.was_overnight_rate:
             message = f"{currency} cash is taken to earn {family}, the rate that the file quotes."
             self.findings.notices.append(Code.CONVENTION_ASSUMED.notice(message))
 

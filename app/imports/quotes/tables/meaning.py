@@ -8,12 +8,13 @@ from functools import cached_property
 from app.imports.quotes import instruments
 from app.imports.quotes.instruments import Instrument
 from app.imports.quotes.quoted import Kind, UnusableError, future_key
-from app.imports.quotes.vocabulary import Facet, Words, values
+from app.imports.quotes.tables.vocabulary import Facet, Words, values
 from app.imports.tables import dates
 from app.imports.trades.indices import RateIndex, index_named
 from app.problems import listing, quote
 from app.schemas.imports.quotes import QuotesOptions
 from engines.market.dates import Tenor, third_wednesday
+from engines.portfolio.trades import OVERNIGHT_CONVENTIONS
 
 _MONTH_CODES = "FGHJKMNQUVXZ"
 _FORWARDS = {"forward", "points", "outrights"}
@@ -41,7 +42,7 @@ class Meaning:
             UnclearError: If the words leave it open.
         """
         if reasons := self._all(Facet.UNUSABLE):
-            raise UnusableError(reasons[0])
+            raise UnusableError(reasons[0], instruments.IGNORED not in reasons)
         if unknown := self._all(Facet.UNKNOWN):
             raise UnclearError(f"{listing(unknown, 3)} is not understood")
         if "basis" in self._named:
@@ -69,8 +70,8 @@ class Meaning:
         return values(self.words, facet)
 
     def _only(self, allowed: set[str]) -> None:
-        if self._named - allowed:
-            raise UnclearError(f"it is called {listing(sorted(self._named))}, which differ")
+        if others := self._named - allowed:
+            raise UnclearError(f"{listing(sorted(others))} does not fit the rest")
 
     @cached_property
     def _named(self) -> set[str]:
@@ -93,7 +94,7 @@ class Meaning:
 
     @cached_property
     def _periods(self) -> tuple[str, list[str]]:
-        """The maturity, or a blank, and the other periods. With no column for it, it is the longest."""
+        """The maturity, or a blank, and the other periods. In a description it is the longest."""
         stated = self._all(Facet.MATURITY)
         if len(stated) > 1:
             raise UnclearError(f"it has the maturities {listing(stated)}")
@@ -108,12 +109,19 @@ class Meaning:
     def _maturity(self) -> str:
         """That of a quote which has no other period."""
         maturity, others = self._periods
-        if self._all(Facet.MONTH) or set(others) - {maturity, "ON", "1D"}:
+        if self._all(Facet.MONTH) or set(others) - {"ON", "1D"}:
             periods = listing([*filter(None, [maturity]), *others, *self._all(Facet.MONTH)])
             raise UnclearError(f"{periods} is not one tenor from spot")
         if not maturity:
             raise UnclearError("it has no tenor")
         return maturity
+
+    def _check_day_count(self) -> None:
+        """A deposit and a basis accrue as their currency's floating rate does."""
+        known = filter(None, map(OVERNIGHT_CONVENTIONS.get, self._currencies))
+        own = {each.float_day_count for each in known} | {i.day_count for i in self._indices}
+        if own and (others := set(self._all(Facet.DAY_COUNT)) - own):
+            raise UnusableError(f"a deposit or a basis in {min(others)}, which is not its rate's")
 
     def _pair(self) -> str:
         if len(self._currencies) not in (1, 2) or len(self._all(Facet.PAIR)) > 1:
@@ -121,7 +129,7 @@ class Meaning:
         return "".join(self._currencies)
 
     def _basis(self) -> Instrument:
-        self._only({"basis", "swaps"})
+        self._only({"basis", "swaps", "spread"})
         if len(self._indices) > 1 and len(self._currencies) == 1:
             raise UnusableError(instruments.TENOR_BASIS)
         if not all(index.is_overnight for index in self._indices):
@@ -129,8 +137,7 @@ class Meaning:
             raise UnusableError(instruments.TENOR_BASIS if one else instruments.TERM_BASIS)
         if any(index.was_overnight_rate for index in self._indices):
             raise UnusableError("a basis on a former overnight rate")
-        if self._all(Facet.DAY_COUNT):
-            raise UnclearError("a basis is paid in its leg's own day count")
+        self._check_day_count()
         stated = tuple(("frequency", each) for each in self._all(Facet.FREQUENCY))
         return Instrument(Kind.BASIS, self._pair(), self._maturity(), None, stated)
 
@@ -161,7 +168,7 @@ class Meaning:
         months = {*map(self._month, self._all(Facet.MONTH) or ends)}
         if len(months) != 1:
             raise UnclearError("a future needs one month, such as Jun-26")
-        return Instrument(Kind.FUTURES, self._currencies[0], future_key(*months, self.options))
+        return Instrument(Kind.FUTURES, self._currencies[0], future_key(min(months), self.options))
 
     def _month(self, text: str) -> date:
         first = self.today.year - 2
@@ -194,6 +201,8 @@ class Meaning:
         self._only({asked.value})
         kind = instruments.rate_kind(asked, maturity, index)
         if kind is Kind.DEPOSIT:
+            if asked is kind:
+                self._check_day_count()
             return Instrument(kind, currency, "", index)
         stated = [("fixed_day_count", each) for each in self._all(Facet.DAY_COUNT)]
         stated += [("fixed_frequency", each) for each in self._all(Facet.FREQUENCY)]

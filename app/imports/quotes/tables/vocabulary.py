@@ -53,10 +53,10 @@ _BONDS = "bond yields, which are not swap rates. /v1/imports/curves reads curves
 _PHRASES: list[tuple[str, Word | None]] = [
     ("zero coupon swaps?|average[ds]?|avg|arithmetic", Word(Facet.UNUSABLE, "not the usual swap")),
     (
-        "zeros?|zc|discount factors?|dfs?|spot rate curve|continuous(ly)?",
+        "zeros?|zc|discount factors?|dfs?|spot( rate)? curves?|continuous(ly)?",
         Word(Facet.UNUSABLE, instruments.CURVES_ROUTE),
     ),
-    ("yield curves?|term structure|discount(ing)? curves?", None),
+    ("yield curves?|term structure|discount(ing)? curves?|spot (date|start(ing)?)", None),
     (
         "yields?|ytm|bonds?|treasur(y|ies)|gilts?|bunds?|govt|government",
         Word(Facet.UNUSABLE, _BONDS),
@@ -80,6 +80,7 @@ _PHRASES: list[tuple[str, Word | None]] = [
         "(basis|xccy|x ccy|cross ?(currency|ccy)|ccbs|xcs|ccs)( basis)?( swaps?)?( spreads?)?",
         Word(Facet.INSTRUMENT, "basis"),
     ),
+    ("spreads?", Word(Facet.INSTRUMENT, "spread")),
     ("futures?|futs?", Word(Facet.INSTRUMENT, "futures")),
     ("deposits?|depos?|cash|fixings?|money market|mm", Word(Facet.INSTRUMENT, "deposit")),
     ("ois|overnight index(ed)?|rfr", Word(Facet.OVERNIGHT, "swap")),

@@ -1,0 +1,1 @@
+"""Tables of quotes: from words and numbers to quotes."""

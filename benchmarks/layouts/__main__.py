@@ -5,6 +5,7 @@ import logging
 import tempfile
 from collections import Counter
 from pathlib import Path
+from urllib.parse import urlencode
 
 from fastapi.testclient import TestClient
 
@@ -33,7 +34,7 @@ def main() -> None:
             if len(seeds) == 1 or not right or options.keys() - set(sample.left_open):
                 path = arguments.folder / f"{seed}.{sample.format.split()[-1]}"
                 path.write_bytes(sample.body)
-                sent = "&".join(f"{k}={v}" for k, v in (sample.given | options).items())
+                sent = urlencode(sample.given | options)
                 print(f"{path} {sample.route}?{sent} ({sample.layout}) {outcome.value}. {reason}")
     print(dict(counts))
 

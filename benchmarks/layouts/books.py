@@ -1,6 +1,7 @@
 """A known book, written as a blotter or as a report of payments."""
 
 import math
+from collections import Counter
 from datetime import date
 from typing import Any
 
@@ -8,6 +9,7 @@ from benchmarks.layouts import trades
 from benchmarks.layouts.dice import Dice
 from benchmarks.layouts.page import ListedError, MisreadError, Page, Sample
 from benchmarks.layouts.style import Cell, Number, Rows, Style
+from benchmarks.layouts.swaps import draw_swap, swap_columns
 from benchmarks.layouts.trades import Columns, Trade
 
 _LAYOUTS = {"swaps": 45, "forwards": 17, "payments": 23, "several products": 15}
@@ -32,7 +34,9 @@ class Book:
         self._rows: list[Trade] = []
         self._ids = dice.pick("T{:04}", "IRS-{}", "{}", "LDN/26/{}", "00{}")
         self._columns: Columns = {
-            page.heading("Trade ID", "ID", "Trade", "Deal No", "Reference", "trade_id"): self._id
+            page.column(
+                "id", "Trade ID", "ID", "Trade", "Deal No", "Reference", "trade_id"
+            ): self._id
         }
         if self._layout == "payments":
             self._add_payments()
@@ -62,8 +66,8 @@ class Book:
         page, dice = self._page, self._page.dice
         mixed, count = self._layout == "several products", dice.randint(3, 14)
         if self._layout != "forwards":
-            swaps = [trades.draw_swap(page) for _ in range(count)]
-            self._add(swaps, trades.swap_columns(page, swaps))
+            swaps = [draw_swap(page) for _ in range(count)]
+            self._add(swaps, swap_columns(page, swaps))
             for other in swaps[: dice.randint(0, 2) * mixed]:
                 other["type"] = "other"
         if self._layout != "swaps":
@@ -71,7 +75,7 @@ class Book:
             self._add(forwards, trades.forward_columns(page, not mixed and dice.chance(0.35)))
         if mixed or dice.chance(0.25):
             words = {kind: dice.choice(spellings) for kind, spellings in _PRODUCTS.items()}
-            self._columns[page.heading("Product", "Type", "Instrument")] = lambda t: words[
+            self._columns[page.column("type", "Product", "Type", "Instrument")] = lambda t: words[
                 t["type"]
             ]
         self._rows = dice.ordered(self._rows)
@@ -128,25 +132,27 @@ class Book:
         return truth
 
     def _check(self, answer: Any) -> None:
-        truth, ids = self._truth(), sorted({self._id(row) for row in self._rows})
-        named = sorted(each["id"] for each in answer["trades"] + answer["not_imported"])
-        if named != ids:
-            raise MisreadError(f"The trades are {named}, not {ids}.")
+        truth, ids = self._truth(), {self._id(row) for row in self._rows}
+        named = Counter(each["id"] for each in answer["trades"] + answer["not_imported"])
+        if wrong := sorted(name for name in ids if named[name] != 1):
+            raise MisreadError(f"{wrong[0]} is in the answer {named[wrong[0]]} times.")
         for trade in answer["trades"]:
             if trade["id"] not in truth:
-                raise MisreadError(f"{trade['id']} is another product, and is read as {trade}.")
+                raise MisreadError(f"{trade['id']} is no trade that can be valued, yet is {trade}.")
             found, true = _economics(trade), _economics(truth[trade["id"]])
             for field in sorted(found.keys() | true.keys()):
                 if found.get(field) != true.get(field):
                     values = f"{found.get(field)}, not {true.get(field)}"
                     raise MisreadError(f"In {trade['id']}, {field} is {values}.")
         for listed in answer["not_imported"]:
-            if listed["id"] in truth:
+            if listed["id"] in truth or listed["id"] not in ids:
                 raise ListedError(f"{listed['id']} is not imported: {listed['reason']}")
 
 
 def _economics(trade: Trade) -> dict[str, Any]:
     """A trade's fields in one spelling, whether it is the truth or an answer."""
+    if trade["type"] == "legs":
+        trade = _as_swap(*sorted(trade["legs"], key=lambda leg: "fixed_rate" not in leg))
     if trade["type"] == "cashflows":
         flows = [
             (
@@ -158,6 +164,23 @@ def _economics(trade: Trade) -> dict[str, Any]:
         ]
         return {"flows": sorted(flows)}
     return {k: _plain(v) for k, v in trade.items() if v and k not in {"id", *_FREE_FIELDS}}
+
+
+def _as_swap(fixed: Trade, floating: Trade) -> Trade:
+    """A fixed and a floating leg that differ only as a swap's may."""
+    swap: Trade = {"type": "swap", "side": "payer" if fixed["side"] == "pay" else "receiver"}
+    if fixed["side"] == floating["side"]:
+        raise MisreadError(f"Both legs {fixed['side']}.")
+    for field in (fixed.keys() | floating.keys()) - {"side", *_FREE_FIELDS}:
+        if field in ("frequency", "day_count", "spread"):
+            swap |= {f"fixed_{field}": fixed.get(field), f"float_{field}": floating.get(field)}
+        elif floating.get(field) == (None if field == "fixed_rate" else fixed.get(field)):
+            swap[field] = fixed[field]
+        else:
+            raise MisreadError(
+                f"The legs' {field} is {fixed.get(field)} and {floating.get(field)}."
+            )
+    return swap
 
 
 def _plain(value: Any) -> Any:
@@ -185,7 +208,7 @@ def blotter(count: int, format: str) -> bytes:
     page = Page(Dice(0), Style.plain(format))
     rows: Rows = [["Trade ID", "Ccy", "Pay/Rec", "Notional", "Fixed Rate (%)", "Start", "Maturity"]]
     for number in range(count):
-        swap = trades.draw_swap(page)
+        swap = draw_swap(page)
         notional = Number(swap["notional"] + number, grouped=True)
         rate = Number(round(100 * swap["fixed_rate"] + page.dice.random() / 1000, 6), 6)
         side = "Pay" if swap["side"] == "payer" else "Rec"

@@ -1,5 +1,6 @@
 """A table with what surrounds it, and the file that it becomes."""
 
+import json
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
@@ -25,7 +26,7 @@ class MisreadError(Exception):
 
 
 class ListedError(Exception):
-    """An answer is true, but lists a sound trade as not imported."""
+    """An answer is true, but lists a sound trade, or what is no trade, as not imported."""
 
 
 class Sample(NamedTuple):
@@ -61,6 +62,7 @@ class Page:
     given: dict[str, str] = field(default_factory=dict)
     options: dict[str, str] = field(default_factory=dict)
     left_open: list[str] = field(default_factory=list)
+    mapping: dict[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         cases: dict[Callable[[str], str], float] = {str: 80, str.upper: 10, str.lower: 10}
@@ -70,6 +72,12 @@ class Page:
     def heading(self, *spellings: str) -> str:
         """One of them, in the file's own case."""
         return self._case(self.dice.choice(spellings)) + self._space
+
+    def column(self, meaning: str, *spellings: str) -> str:
+        """A heading, which the option `mapping` would give this meaning."""
+        heading = self.heading(*spellings)
+        self.mapping[heading.strip()] = meaning
+        return heading
 
     def state(self, label: str, value: Cell) -> None:
         """Add a row of metadata."""
@@ -85,6 +93,8 @@ class Page:
             "decimal": "comma" if style.locale.decimal == "," else "point",
             **({"sheet": self.sheet} if style.is_workbook else {"encoding": style.encoding}),
         }
+        if self.mapping:
+            self.options["mapping"] = json.dumps(self.mapping)
         if style.hides_the_order([cell for row in rows for cell in row if isinstance(cell, date)]):
             self.left_open.append("date_order")
         body = style.saved(self._sheets(rows))

@@ -104,3 +104,8 @@ def test_an_amount_that_a_comma_splits_refuses_the_file(load):
 def test_reports_of_two_days_are_not_added_together(load):
     text = table("Amount,As of", "-5,2026-03-13", "5,2026-03-16")
     assert "several dates" in load("trades", text, 422)["message"]
+
+
+def test_two_decimal_marks_leave_a_number_in_doubt(load):
+    text = table("Amount", '"-5,25"', '"2,000"') + "B,2031-06-17,GBP,12.5\n"
+    assert load("trades", text, 422)["field"] == "decimal"

@@ -9,9 +9,9 @@ from app.imports.tables.notation import Notation
 from app.imports.trades.reading import Reading
 from app.imports.trades.tables.blotter import read_trades
 from app.imports.trades.tables.cells import spellings
-from app.imports.trades.tables.cells.amounts import digits_of
 from app.imports.trades.tables.cells.context import Context
 from app.imports.trades.tables.cells.days import FIRST_YEAR
+from app.imports.trades.tables.cells.marks import settle_mark
 from app.imports.trades.tables.cells.rows import Table
 from app.imports.trades.tables.layout.body import body_of
 from app.imports.trades.tables.layout.fields import (
@@ -76,8 +76,7 @@ def _table(sheet: Sheet, header: Header, options: TradesOptions, findings: Findi
     for column in fields.columns(["trade_date"]):
         findings.leave_out(f"Column{column.label[6:]}: the trade date, which is not the start")
     notation = Notation(options, sheet.source, FIRST_YEAR)
-    amounts = [digits_of(column) for column in fields.columns(AMOUNTS)]
-    notation.settle_mark(fields.columns([*RATES, *SPREADS, "fx_rate"]), amounts)
+    settle_mark(notation, fields, is_given=options.decimal is not None)
     notes = [Note(0, sheet.source.name or ""), *header.titles, *notes]
     if not options.amounts_in and (odd := next(filter(has_odd_multiple, notes), None)):
         message = f"By {cited(odd)}, amounts are in a multiple that is not read. Give them in full."

@@ -14,14 +14,7 @@ from app.imports.trades.tables.cells.days import FIRST_YEAR
 from app.imports.trades.tables.cells.marks import settle_mark
 from app.imports.trades.tables.cells.rows import Table
 from app.imports.trades.tables.layout.body import body_of
-from app.imports.trades.tables.layout.fields import (
-    AMOUNTS,
-    RATES,
-    SPREADS,
-    Fields,
-    fields_of,
-    headed,
-)
+from app.imports.trades.tables.layout.fields import Fields, fields_of, headed
 from app.imports.trades.tables.layout.header import Header, Note, header_of
 from app.imports.trades.tables.layout.headings import FEATURE, UNKNOWN
 from app.imports.trades.tables.layout.shape import are_payments, in_context

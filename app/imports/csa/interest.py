@@ -12,7 +12,8 @@ class Interest(NamedTuple):
 
     Attributes:
         days: In the year on which it accrues, if that is stated.
-        doubt: Why the file's figures cannot be used, if they cannot.
+        doubted: Which of margin, floor and fixed_rate the file gives no one figure for.
+        doubt: Why not.
     """
 
     index_name: str | None = None
@@ -20,11 +21,22 @@ class Interest(NamedTuple):
     floor: float | None = None
     fixed_rate: float | None = None
     days: int | None = None
-    doubt: str | None = None
+    doubted: tuple[str, ...] = ()
+    doubt: str = ""
 
     @property
     def has_figures(self) -> bool:
         return any((self.margin, self.floor, self.fixed_rate))
+
+
+def in_conflict(rivals: list[Interest], doubt: str) -> Interest:
+    """Where a file gives several rates for one cash, every term of any of them is open."""
+    doubted = [
+        term
+        for term in ("floor", "fixed_rate")
+        if any(getattr(each, term) is not None or term in each.doubted for each in rivals)
+    ]
+    return Interest(doubted=("margin", *doubted), doubt=doubt)
 
 
 # From these sizes on, a figure is more likely in percent than a decimal.
@@ -86,9 +98,12 @@ def _put_figure(draft: Draft, currency: str, term: str, by_poster: ByPoster, mix
 
 def _check_index(draft: Draft, currency: str, interest: Interest) -> None:
     field, index = f"margins.{currency}", interest.index_name
-    if interest.doubt:
-        draft.leave_open("interest_unclear", field, f"For {currency} cash, {interest.doubt}.")
-    elif interest.fixed_rate is not None:
+    for term in interest.doubted:
+        stated = f"For {currency} cash, {interest.doubt}."
+        draft.leave_open("interest_unclear", f"{term}s.{currency}", stated)
+    if interest.doubted and index is None:
+        return
+    if interest.fixed_rate is not None:
         stated = f"{currency} cash earns a fixed {interest.fixed_rate:g}, not the overnight rate."
         draft.confirm("fixed_rate", f"fixed_rates.{currency}", stated, "terms")
     elif index is None:

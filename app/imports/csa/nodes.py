@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
@@ -19,11 +20,12 @@ _METADATA = frozenset(
     ["meta", "@type", "@model", "@version", "@scheme", "@key", "@key:external", "@key:scoped"]
 )
 _LONGEST_TEXT = 400
+_LONGEST_VALUE = 5000
 
 
 def token(text: str) -> str:
     """A name without its case or punctuation, so that `Party1` is `PARTY_1`."""
-    return re.sub(r"[\W_]", "", text).upper()
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text)).upper()
 
 
 def cited(text: str) -> str:
@@ -175,6 +177,8 @@ class Node:
             return None
         if isinstance(self.value, dict | list):
             self.refuse("Expected one value, but found several or a group. Keep one.")
+        if isinstance(self.value, str) and len(self.value) > _LONGEST_VALUE:
+            self.refuse(f"This has over {_LONGEST_VALUE:,} characters. Shorten it.")
         return self.value.strip() if isinstance(self.value, str) else self.value
 
 

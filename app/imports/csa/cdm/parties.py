@@ -40,6 +40,9 @@ def read_parties(agreement: Node, draft: Draft) -> Parties:
         if role in names:
             counterparty.refuse(f"Two parties have the role {role}. Give each its own.")
         names[role] = _names(counterparty["partyReference"], agreement)
+    if next(iter(names), None) == "PARTY_2":
+        stated = "PARTY_2 comes first in agreementTerms.counterparty. Parties are told by role."
+        draft.confirm("party_order", "thresholds", stated)
     names = {role: names.get(role, []) for role in _ROLES.values()}
     ours = _our_role(names, draft.option("party"))
     sides: dict[str, Side] = {role: "ours" if role == ours else "theirs" for role in names}

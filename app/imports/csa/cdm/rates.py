@@ -5,7 +5,7 @@ from typing import NamedTuple
 from app.imports.csa import indices
 from app.imports.csa.cdm.parties import Parties
 from app.imports.csa.draft import Draft, Side
-from app.imports.csa.interest import Interest, cash_posters, put_interest
+from app.imports.csa.interest import Interest, cash_posters, in_conflict, put_interest
 from app.imports.csa.nodes import Node
 from app.problems import quote
 
@@ -49,7 +49,8 @@ def _earned(entries: list[_Entry], currency: str, side: Side, used: set[Node]) -
     best = ranked[max(ranked)]
     used.update(entry.node for entry in best)
     if len({entry.interest for entry in best}) > 1:
-        return Interest(doubt=f"{best[0].node.place} and {len(best) - 1} more give different rates")
+        doubt = f"{best[0].node.place} and {len(best) - 1} more give different rates"
+        return in_conflict([entry.interest for entry in best], doubt)
     return best[0].interest
 
 
@@ -78,26 +79,35 @@ def _entry(node: Node, parties: Parties, draft: Draft) -> _Entry | None:
 
 
 def _interest(terms: Node) -> Interest:
-    fixed, floating = terms["fixedRate"].number(), terms["floatingRate"]
+    fixed, floating = Interest(fixed_rate=terms["fixedRate"].number()), terms["floatingRate"]
     if not floating:
-        return Interest(fixed_rate=fixed)
-    if fixed is not None:
-        return Interest(doubt=f"there is a fixed rate of {fixed:g}, and a floating rate too")
+        return fixed
+    if fixed.fixed_rate is None:
+        return _floating(floating)
+    doubt = f"there is a fixed rate of {fixed.fixed_rate:g}, and a floating rate too"
+    return in_conflict([fixed, _floating(floating)], doubt)
+
+
+def _floating(floating: Node) -> Interest:
     option = floating["rateOption"].take()
     named = option["FloatingRateIndex"] or option
     index = named["floatingRateIndex"].text()
     if index and (tenor := named["indexTenor"]):
         index += f"-{tenor['periodMultiplier'].number() or 0:g}{tenor['period'].token()}"
-    schedules = floating["spreadSchedule"], floating["floorRateSchedule"]
-    margin, floor = rates = [_rate(schedule) for schedule in schedules]
-    for schedule, rate in zip(schedules, rates, strict=True):
-        if schedule and rate is None:
-            stated = f"{schedule.key} is not one rate: it has {schedule.take().summary()}"
-            return Interest(index, doubt=stated)
+    schedules = {"margin": floating["spreadSchedule"], "floor": floating["floorRateSchedule"]}
+    rates = {term: _rate(schedule) for term, schedule in schedules.items()}
+    doubts = {
+        term: f"{schedule.key} is not one rate: it has {schedule.take().summary()}"
+        for term, schedule in schedules.items()
+        if schedule and rates[term] is None
+    }
+    if option and not index:
+        doubts["margin"] = f"rateOption names no index: it has {option.summary()}"
+    floor = rates["floor"]
     if floating["negativeInterest"].flag() is False:
         floor = max(floor or 0.0, 0.0)
-    doubt = f"rateOption names no index: it has {option.summary()}" if option else None
-    return Interest(index, margin, floor, doubt=None if index else doubt)
+    doubt = "; ".join(doubts.values())
+    return Interest(index, rates["margin"], floor, doubted=tuple(doubts), doubt=doubt)
 
 
 def _rate(schedule: Node) -> float | None:

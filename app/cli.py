@@ -23,17 +23,37 @@ _JOBS = {
     "batch": "print the results for a /v1/curves/batch or /v1/amendments/batch request",
 }
 _IMPORT_OPTIONS = {
-    "currency": "curves: the currency that they discount",
-    "valuation_date": "curves: today, as an ISO date",
-    "base": "curves: the name of the reference curve",
-    "values": "discount_factors, zero_rates, zero_spreads, forward_rates or forward_spreads",
-    "unit": "decimal, percent or bp",
-    "columns": "the headings to read, separated by commas",
+    "currency": "the market's currency; for trades, that of those which give none",
+    "valuation_date": "curves, quotes: today, as an ISO date",
+    "unit": "of rates: decimal, percent or bp",
+    "mapping": "what columns hold, as heading=meaning with commas between",
     "date_order": "dmy, mdy or ymd",
-    "sheet": "the worksheet's name",
-    "name": "a name for the file's only curve",
     "decimal": "point or comma",
+    "sheet": "the worksheet's name",
     "encoding": "a code page, such as cp1250",
+    "base": "curves: the name of the reference curve",
+    "values": "curves, history: discount_factors, zero_rates, zero_spreads, forward_rates or "
+    "forward_spreads",
+    "columns": "curves, history: the headings to read, separated by commas",
+    "name": "curves, history: a name for the file's only curve",
+    "compounding": "curves, history: continuous, annual, semiannual, quarterly or simple",
+    "day_count": "curves, history: ACT/365F or ACT/360",
+    "header_row": "curves, history: the row of headings, if another is taken for it",
+    "first_row": "curves, history: the first row of data, if other numbers precede it",
+    "spread_unit": "trades: the unit of spreads",
+    "amounts_in": "trades: what amounts count, such as millions",
+    "buy_means": "trades: the side of the fixed rate that Buy stands for",
+    "positive_means": "trades: the side that a positive amount stands for",
+    "view": "trades: whose side the file is written from",
+    "netting_set": "trades, csa: the one to read, if the file has several",
+    "party": "csa: which party we are, PARTY_1 or PARTY_2",
+    "our_rating": "csa: our credit rating",
+    "their_rating": "csa: the counterparty's",
+    "fx_rates": "csa: for amounts in other currencies, as pair=rate",
+    "substitution": "csa: who may substitute collateral at will",
+    "funding_curve": "csa: the name of the curve that funds what is not collateralised",
+    "eligible": "csa: which of the agreement's collaterals to keep",
+    "terms": "csa: figures for what the file leaves open, as field=value",
 }
 
 
@@ -85,9 +105,9 @@ def _parser() -> argparse.ArgumentParser:
             job.add_argument("--model", metavar="FILE", help="take the model from this JSON file")
         _add_output(job)
     files = commands.add_parser(
-        "import", help="print the market or histories in a CSV or XLSX file"
+        "import", help="print the curves, histories, trades, quotes or CSA in a file"
     )
-    files.add_argument("kind", choices=["curves", "history"])
+    files.add_argument("kind", choices=["curves", "history", "trades", "quotes", "csa"])
     files.add_argument("file", metavar="FILE", help="- is standard input")
     for name, summary in _IMPORT_OPTIONS.items():
         files.add_argument(f"--{name.replace('_', '-')}", help=summary)

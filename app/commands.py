@@ -6,8 +6,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from app.imports.curves import import_curves
-from app.imports.history import import_history
+from app.imports.catalogue import IMPORTERS
 from app.jobs.batches import price_batch
 from app.jobs.pricer import Pricer
 from app.problems import BodyTooLargeError, InputError
@@ -19,7 +18,6 @@ from app.runtime.settings import Settings
 from app.schemas.answers import Written
 from app.schemas.batches import AmendmentBatchRequest, CurveBatchRequest
 from app.schemas.formats import FORMATS, MEDIA_TYPES, Format, Presentation
-from app.schemas.imports import CurvesOptions, HistoryOptions
 from app.schemas.reading import parse_json, validate
 
 
@@ -54,10 +52,8 @@ def _render(
 ) -> Rendered:
     form, body, pricer = _format(options), _read(options.file, settings), Pricer(settings)
     answer: Any
-    if options.command == "import" and options.kind == "curves":
-        answer = import_curves(body, validate(import_options, CurvesOptions), settings)
-    elif options.command == "import":
-        answer = import_history(body, validate(import_options, HistoryOptions), settings)
+    if options.command == "import":
+        answer = IMPORTERS[options.kind].run(body, import_options, settings)
     elif options.command == "batch":
         answer = _batch(_joined(body, options, settings), pricer)
     else:

@@ -14,6 +14,7 @@ from app.routes import (
     curves,
     docs,
     health,
+    imports,
     market_data,
     problems,
     workbench,
@@ -45,7 +46,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.desk = Desk(settings)
-    for resource in (curves, amendments, collateral, market_data, health):
+    for resource in (curves, amendments, collateral, market_data, imports, health):
         app.include_router(resource.router)
     problems.install(app)
     docs.install(app)

@@ -26,6 +26,7 @@ class Code(StrEnum):
     EXPOSURE_CERTAIN = auto()
     EXTRAPOLATED = auto()
     FIELD_IGNORED = auto()
+    FILE_OVERRULED = auto()
     FIXINGS_ESTIMATED = auto()
     FLOOR_IN_MARKET_CURRENCY = auto()
     FLOOR_WITHOUT_VOLATILITY = auto()

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from pydantic import BaseModel
-
+from app.imports.catalogue import IMPORTERS
 from app.jobs.catalogue import JOBS
 from app.routes import problems
 from app.schemas.answers import Answer
@@ -49,8 +48,9 @@ def for_json(job: str, response: type[Answer], examples: Examples) -> dict[str, 
     return _operation(response, body, parameters, success)
 
 
-def for_file(options: type[BaseModel], response: type[Answer]) -> dict[str, Any]:
+def for_import(kind: str) -> dict[str, Any]:
     """The arguments of a route that takes a file as its body, and options in its query."""
+    importer = IMPORTERS[kind]
     parameters = [
         {
             "name": name,
@@ -58,12 +58,11 @@ def for_file(options: type[BaseModel], response: type[Answer]) -> dict[str, Any]
             "description": field["description"],
             "schema": field["anyOf"][0],
         }
-        for name, field in options.model_json_schema()["properties"].items()
+        for name, field in importer.options.model_json_schema()["properties"].items()
     ]
     content = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
-    return _operation(
-        response, {"description": "A CSV or XLSX file.", "content": content}, parameters, {}
-    )
+    body = {"description": importer.takes, "content": content}
+    return _operation(importer.answer, body, parameters, {})
 
 
 def _operation(

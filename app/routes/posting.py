@@ -10,25 +10,21 @@ from collections.abc import AsyncIterator, Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager
 from functools import partial
-from typing import TypeVar
 
 from cachetools import LRUCache
 from fastapi import Request, Response
-from pydantic import BaseModel
 from starlette.requests import ClientDisconnect
 
 from app import replies
+from app.imports.catalogue import IMPORTERS
 from app.jobs.pricer import Pricer
 from app.problems import BodyTimeoutError, BodyTooLargeError, ClientGoneError, MalformedBodyError
 from app.render.formats import Rendered
 from app.runtime import cancellation, compression, keys
 from app.runtime.admission import Admission
 from app.runtime.settings import Settings
-from app.schemas.answers import Answer
 from app.schemas.formats import FORMATS, Presentation
 from app.schemas.reading import validate
-
-_Options = TypeVar("_Options", bound=BaseModel)
 
 # A body this small is read before it has a place in the queue, in case its reply is at hand.
 _SMALL_BODY = 256 * 1024
@@ -160,16 +156,14 @@ async def run(http: Request, job: str) -> Response:
     return await desk.answer(http, f"{job} {query!r}", work)
 
 
-async def run_import(
-    http: Request, schema: type[_Options], job: Callable[[bytes, _Options, Settings], Answer]
-) -> Response:
+async def run_importer(http: Request, kind: str) -> Response:
+    """Read the body as a file of one of the kinds in IMPORTERS, with options from the query."""
     desk: Desk = http.app.state.desk
     query = http.query_params
     options = {name: ",".join(query.getlist(name)) for name in query if query[name]}
 
     def work(body: bytes) -> Rendered:
-        return Rendered(
-            job(body, validate(options, schema), desk.settings).as_json(), "application/json"
-        )
+        answer = IMPORTERS[kind].run(body, options, desk.settings)
+        return Rendered(answer.as_json(), "application/json")
 
     return await desk.answer(http, "import", work)

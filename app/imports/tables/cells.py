@@ -8,69 +8,18 @@ from app.imports.tables.column import words
 
 Look = Literal["blank", "missing", "number", "date", "tenor", "text"]
 
-TIME_WORDS = frozenset(
-    [
-        "tenor",
-        "tenors",
-        "term",
-        "terms",
-        "maturity",
-        "maturities",
-        "mat",
-        "mty",
-        "pillar",
-        "pillars",
-        "time",
-        "t",
-        "ttm",
-        "expiry",
-        "horizon",
-        "bucket",
-        "yearfrac",
-        "yf",
-        "laufzeit",
-        "restlaufzeit",
-        "maturité",
-        "échéance",
-        "plazo",
-        "scadenza",
-    ]
-)
-DATE_WORDS = frozenset(
-    ["date", "dates", "day", "datum", "asof", "cob", "period", "fecha", "stichtag"]
-)
-NAME_WORDS = frozenset(["currency", "ccy", "curve", "name", "collateral", "währung", "devise"])
+TIME_WORDS = {
+    "tenor", "tenors", "term", "terms", "maturity", "maturities", "mat", "mty", "pillar", "pillars",
+    "time", "t", "ttm", "expiry", "horizon", "bucket", "yearfrac", "yf", "laufzeit", "restlaufzeit",
+    "maturité", "échéance", "plazo", "scadenza",
+}  # fmt: skip
+DATE_WORDS = {"date", "dates", "day", "datum", "asof", "cob", "period", "fecha", "stichtag"}
+NAME_WORDS = {"currency", "ccy", "curve", "name", "collateral", "währung", "devise"}
 # Codes that are no common word, so that one can be picked out of a title.
-CURRENCIES = frozenset(
-    [
-        "USD",
-        "EUR",
-        "GBP",
-        "JPY",
-        "CHF",
-        "CAD",
-        "AUD",
-        "NZD",
-        "SEK",
-        "NOK",
-        "DKK",
-        "HKD",
-        "SGD",
-        "CNY",
-        "CNH",
-        "KRW",
-        "INR",
-        "ZAR",
-        "MXN",
-        "BRL",
-        "PLN",
-        "CZK",
-        "HUF",
-        "ILS",
-        "THB",
-        "TWD",
-    ]
-)
+CURRENCIES = {
+    "USD", "EUR", "GBP", "JPY", "CHF", "CAD", "AUD", "NZD", "SEK", "NOK", "DKK", "HKD", "SGD",
+    "CNY", "CNH", "KRW", "INR", "ZAR", "MXN", "BRL", "PLN", "CZK", "HUF", "ILS", "THB", "TWD",
+}  # fmt: skip
 
 _MARRED_NUMBER = re.compile(r"\W{0,3}\d+[.,]\d+ ?\D{0,5}")
 _TOTAL = re.compile(
@@ -84,7 +33,7 @@ def look_of(text: str) -> Look:
     were meant to be, so that they are refused as such."""
     if numbers.is_missing(text):
         return "missing" if text else "blank"
-    if dates.is_date(text):
+    if dates.is_date(text) or (len(text) < 16 and dates.month(text, 2000)):
         return "date"
     if tenors.tenor(text) is not None:
         return "tenor"

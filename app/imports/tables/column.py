@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.imports.files.sheet import Codes, Sheet, column_letters, shown
 from app.problems import InputError, quote
@@ -19,13 +20,29 @@ def words(text: str) -> list[str]:
     return re.findall(r"[^\W_]+|%", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).casefold())
 
 
+def renumbered(codes: NDArray[np.integer]) -> tuple[Indices, Codes]:
+    """The distinct codes in order, and each one's place among them."""
+    size = int(codes.max(initial=0)) + 1
+    if size > 8 * len(codes):
+        used, places = np.unique(codes, return_inverse=True)
+        return used.astype(np.intp), places.astype(np.int32)
+    seen = np.zeros(size, bool)
+    seen[codes] = True
+    return np.flatnonzero(seen), (seen.cumsum(dtype=np.int32) - 1)[codes]
+
+
+def paired(first: Codes, second: Codes) -> Codes:
+    """A code for each distinct pair, counted from 0."""
+    return renumbered(first.astype(np.int64) * (int(second.max()) + 1) + second)[1]
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     """Work on `texts`, which a long column repeats, and spread the results by `codes`.
 
     Attributes:
         place: From 0 for column A.
-        texts: Its distinct cells.
+        texts: Its distinct cells. If one is blank, it is the first.
         codes: Each row's place in `texts`.
         rows: Each row's number in the file.
     """
@@ -41,10 +58,8 @@ class Column:
         """One for each heading, from column A on, over these rows of the sheet's grid."""
         numbers, columns = sheet.numbers[rows], []
         for place, heading in enumerate(headings):
-            cells = sheet.grid[rows, place]
-            used = np.unique(cells)
+            used, codes = renumbered(sheet.grid[rows, place])
             texts = list(map(sheet.texts.__getitem__, used))
-            codes = used.searchsorted(cells).astype(np.int32)
             columns.append(cls(place, shown(heading), texts, codes, numbers))
         return columns
 
@@ -53,6 +68,12 @@ class Column:
         """Its letters in a spreadsheet, and its heading."""
         letters = f"column {column_letters(self.place)}"
         return f"{letters} ({quote(self.heading)})" if self.heading else letters
+
+    @property
+    def key(self) -> str:
+        """How the option `mapping` may name it."""
+        plain = re.fullmatch(r"[^=;{]{1,60}", self.heading)
+        return self.heading if plain else f"column {column_letters(self.place)}"
 
     @property
     def is_blank(self) -> bool:
@@ -65,7 +86,7 @@ class Column:
     def cells(self) -> list[str]:
         return self.spread(self.texts)
 
-    def where(self, test: Callable[[str], object]) -> np.ndarray:
+    def where(self, test: Callable[[str], object]) -> NDArray[np.bool_]:
         """Whether each row's cell passes a test."""
         return np.fromiter(map(bool, map(test, self.texts)), bool, len(self.texts))[self.codes]
 

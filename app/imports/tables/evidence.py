@@ -5,21 +5,26 @@ a hint with no statement as near is a doubt. Either is refused, and an option se
 """
 
 import re
-from collections.abc import Iterable, Iterator
-from enum import IntEnum
+from collections.abc import Iterable, Iterator, Sequence
+from enum import IntEnum, auto
 from typing import NamedTuple
 
+from app.checks.codes import Code
+from app.imports.findings import Findings
 from app.imports.tables.column import Column
 from app.problems import InputError, quote
 
+RENAME = "Say what the column holds with mapping, as in heading=EUR zero rates in percent."
+
 
 class Nearness(IntEnum):
-    CELL = 0
-    MAPPING = 1
-    HEADING = 2
-    GROUP = 3  # a heading over several columns, or a curve's name
-    SUBTITLE = 4  # the title of one table among several
-    TITLE = 5  # or a footnote, or the sheet's name
+    MAPPING = auto()
+    CELL = auto()  # such as that of a column of units, in the number's row
+    HEADING = auto()
+    OPTION = auto()
+    GROUP = auto()  # a heading over several columns, or a curve's name
+    SUBTITLE = auto()  # the title of one table among several
+    TITLE = auto()  # or a footnote, or the sheet's name
 
 
 class Remark(NamedTuple):
@@ -43,7 +48,7 @@ class Clue(NamedTuple):
     """What a remark states or, if it is not `firm`, only hints at.
 
     Attributes:
-        about: For a unit: "rate" or "spread", if its clause speaks of that alone.
+        about: What its clause speaks of: "rate" or "spread" for a unit, "curve" for a kind.
     """
 
     value: str
@@ -79,6 +84,34 @@ def stated(clues: Iterable[Clue], column: Column, option: str, mend: str) -> Clu
         alone = ", and nothing says so plainly" * (len(counted) == 1)
         raise doubt(column, f"{', but '.join(map(str, counted[:3]))}{alone}", option, mend)
     return counted[0] if counted else None
+
+
+def settle(
+    said: Sequence[tuple[Column, list[Clue]]],
+    given: str | None,
+    option: str,
+    mend: str,
+    findings: Findings,
+) -> list[Clue | None]:
+    """The clue that counts for each of several columns, where an option may have been `given`.
+
+    The option holds for each column that has no statement of its own, and so overrides a title.
+    It is refused if every column has one, and none agrees with it.
+    """
+    if given is None:
+        return [stated(clues, column, option, mend) for column, clues in said]
+    chosen = Clue(given, Remark(option, "the option", Nearness.OPTION))
+    counted: list[Clue | None] = []
+    for column, clues in said:
+        own = stated((c for c in clues if c.is_close), column, "mapping", RENAME)
+        counted.append(own or chosen)
+        if not own and len(far := nearest(clues)) == 1 and far[0].firm and far[0].value != given:
+            message = f"The option {option} is followed, though {far[0]}."
+            findings.notices.append(Code.FILE_OVERRULED.notice(message))
+    if said and all(clue and clue.value != given for clue in counted):
+        mend = f"Leave the option out. If the file is wrong, {RENAME[0].lower()}{RENAME[1:]}"
+        raise doubt(said[0][0], f"{counted[0]}, but {chosen}", option, mend)
+    return counted
 
 
 def doubt(column: Column, clues: str, option: str, mend: str) -> InputError:

@@ -8,7 +8,7 @@ from itertools import pairwise
 from app.imports.files.sheet import Source, shown
 from app.imports.tables import dates, numbers
 from app.imports.tables.column import Column
-from app.problems import InputError, quote
+from app.problems import quote
 from app.schemas.imports import DateOrder, TableOptions, Unit
 
 _DOTTED = re.compile(r"\d\d?\. ?\d\d?\. ?\d{2,4}\b")
@@ -111,14 +111,15 @@ class Notation:
     def strict_dates(self, columns: Sequence[Column], months: bool = False) -> dict[str, date]:
         """The same, where every cell that is not blank must be a date."""
         days = self.dates(columns, months)
-        for column in columns:
-            if (bad := column.where(lambda text: text and text not in days)).any():
-                raise self._bad_date(column, int(bad.argmax()))
+        self.check_dates(columns, days)
         return days
 
-    def _bad_date(self, column: Column, place: int) -> InputError:
-        text = column.texts[column.codes[place]]
-        return column.error(int(column.rows[place]), self.why_no_date(text))
+    def check_dates(self, columns: Sequence[Column], days: dict[str, date]) -> None:
+        """Refuse the first cell that is neither blank nor among `days`."""
+        for column in columns:
+            if (bad := column.where(lambda text: text and text not in days)).any():
+                text = column.texts[column.codes[bad.argmax()]]
+                raise column.error(int(column.rows[bad.argmax()]), self.why_no_date(text))
 
     def _orders(self, texts: list[str]) -> tuple[DateOrder, ...]:
         if self.order:

@@ -2,6 +2,10 @@
 
 import math
 import re
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
 
 from app.imports.files.sheet import SHOWN_IN_PERCENT
 from app.schemas.imports import Unit
@@ -45,6 +49,18 @@ def decimal_marks(text: str) -> set[str]:
 
 def is_number(text: str) -> bool:
     return bool(_PLAIN(text) or decimal_marks(text))
+
+
+def are_plain(texts: Sequence[str]) -> NDArray[np.bool_]:
+    """Which are bare digits with at most a decimal point, as most of a long file's are."""
+    return np.fromiter(map(bool, map(_PLAIN, texts)), bool, len(texts))
+
+
+def are_numbers(texts: Sequence[str]) -> NDArray[np.bool_]:
+    found = are_plain(texts)
+    others = np.flatnonzero(~found)
+    found[others] = [is_number(texts[place]) for place in others.tolist()]
+    return found
 
 
 def number(text: str, mark: str) -> tuple[float, Unit | None] | None:

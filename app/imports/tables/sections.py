@@ -12,7 +12,7 @@ from app.imports.files.sheet import Sheet
 from app.imports.findings import Findings
 from app.imports.tables import cells, numbers, tenors
 from app.imports.tables.cells import Look
-from app.imports.tables.column import words
+from app.imports.tables.column import renumbered, words
 from app.problems import InputError
 
 MAX_TABLES = 500
@@ -58,11 +58,11 @@ class SectionFinder:
         self._look = cache(lambda code: cells.look_of(sheet.texts[code]))
         self._seen = np.flatnonzero(sheet.grid.any(axis=0))[:_COLUMNS_SEEN]
         self.key, self._key_look = self._find_key()
-        used = np.unique(sheet.grid[:, self.key])
+        used, _ = renumbered(sheet.grid[:, self.key])
         keys = np.zeros(len(sheet.texts), bool)
         keys[used] = [self._is_key(code) for code in used.tolist()]
         self._keyed = keys[sheet.grid[:, self.key]]
-        numeric = np.fromiter(map(numbers.is_number, sheet.texts), bool, len(keys))[sheet.grid]
+        numeric = numbers.are_numbers(sheet.texts)[sheet.grid]
         numeric[:, self.key] = False
         self._plain = self._keyed & numeric.any(axis=1)
 
@@ -92,7 +92,7 @@ class SectionFinder:
     def _text(self, row: int, column: int | None = None) -> str:
         """One cell, or else the first that is not blank."""
         codes = self._sheet.grid[row]
-        return self._sheet.texts[codes[(codes > 0).argmax() if column is None else column]]
+        return self._sheet.texts[int(codes[(codes > 0).argmax() if column is None else column])]
 
     def _find_key(self) -> tuple[int, Look]:
         size = len(self._sheet)
@@ -211,7 +211,8 @@ class SectionFinder:
             above = [row for row in odd if row < header]
             found.append(Section(header, above, odd[len(above) + 1 :]))
         elif more and any(self._divides(" ".join(self._sheet.row(row))) for row in odd):
-            found.append(Section(last.header, odd, last.beneath))
+            lines = [row for row in last.beneath if [*self._looks(row)] != [self.key]]
+            found.append(Section(last.header, odd, lines))
         else:
             last.title += [] if more else odd
             for row in odd if more else []:

@@ -15,6 +15,7 @@ from app.imports.tables.column import Column, words
 from app.imports.tables.evidence import Nearness, Remark
 from app.imports.tables.sections import Section, SectionFinder
 from app.problems import InputError
+from engines.numerics import Indices
 
 Content = Literal["dates", "tenors", "numbers", "text", "nothing", "row numbers"]
 
@@ -45,6 +46,7 @@ class Table:
 
     Attributes:
         header: The headings' place in the sheet's grid, and `header_row` their row in the file.
+        main: Each column's heading or, if it has only lines beneath, the one to its left.
         lines: Those beneath the header, and then those above it, from the nearest.
         titles: Its own and the sheet's, with any footnotes and the sheet's name.
         own_titles: Those between it and the table before.
@@ -54,6 +56,7 @@ class Table:
     header_row: int
     columns: list[Column]
     contents: dict[Column, Content]
+    main: list[str]
     lines: list[Line]
     titles: list[Remark]
     own_titles: list[str]
@@ -63,7 +66,7 @@ class Table:
 
     def headings(self, column: Column) -> list[Remark]:
         """Its heading, and what the other lines say of it."""
-        remarks = [Remark(column.heading, "the heading", Nearness.HEADING)]
+        remarks = [Remark(self.main[column.place], "the heading", Nearness.HEADING)]
         for line in self.lines:
             text = line.texts[column.place]
             label = line.label.rstrip(":") if text != line.label else ""
@@ -128,8 +131,11 @@ class _Draft:
 
     def table(self, titles: list[Remark]) -> Table:
         header, number = self._section.header, int(self._sheet.numbers[self._section.header])
+        main = [column.heading for column in self._columns]
+        if any(line.nearness == Nearness.HEADING for line in self._lines):
+            main = [own or left for own, left in zip(main, self._spread(main, False), strict=True)]
         return Table(
-            header, number, self._columns, self._contents, self._lines, titles, self.titles
+            header, number, self._columns, self._contents, main, self._lines, titles, self.titles
         )
 
     def _sort_rows(self, last: int) -> Iterator[tuple[int, str]]:
@@ -192,15 +198,16 @@ class _Draft:
                 message = "A scale other than 1 is not read. Remove it, and state the unit."
                 raise column.error(int(self._sheet.numbers[row]), message)
 
-    def _check_width(self, rows: np.ndarray) -> None:
+    def _check_width(self, rows: Indices) -> None:
         sheet = self._sheet
         lines = [[column.heading for column in self._columns], *(n.texts for n in self._lines)]
         width = max(place + 1 for line in lines for place, text in enumerate(line) if text)
         if (long := sheet.grid[rows, width:].any(axis=1)).any():
             row = rows[long.argmax()]
+            length = np.flatnonzero(sheet.grid[row])[-1] + 1
             raise InputError(
                 "file",
-                f"Row {sheet.numbers[row]} has {np.flatnonzero(sheet.grid[row])[-1] + 1} cells, and "
+                f"Row {sheet.numbers[row]} has {length} cells, and "
                 f"the header in row {sheet.numbers[self._section.header]} has {width}. Give every "
                 "column a heading, and quote any number with a decimal comma.",
             )
@@ -232,5 +239,6 @@ def content_of(column: Column, heading: str) -> Content:
     if timed and tenors.tenor(heading) is None and not numbers.is_number(heading):
         return "tenors"
     if heading.lower() in _INDEX_HEADINGS and all(text.isdecimal() for text in texts):
-        return "row numbers"
+        first = [int(text) for text in column.cells()[:seen] if text.isdecimal()]
+        return "tenors" if not heading and 1 < np.ptp(first or [0]) >= len(first) else "row numbers"
     return "numbers"

@@ -52,3 +52,10 @@ def is_forward_start(text: str) -> bool:
     period = rf"[0-9]{{1,3}} ?(?:{_SPELLINGS})"
     form = rf"{period} ?[x/-]? ?{period}|[0-9]{{1,2}} ?x ?[0-9]{{1,2}}"
     return re.fullmatch(form, text.lower()) is not None and tenor(text) is None
+
+
+def years(text: str) -> float | None:
+    """The length of a tenor, where there is no date to count it from."""
+    found = tenor(text)
+    period = Tenor.parse(found) if isinstance(found, str) else None
+    return period.years if period else found if isinstance(found, float) else None

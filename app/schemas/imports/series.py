@@ -32,6 +32,10 @@ class FileOptions(TableOptions):
     """How rates compound, where the file does not say or is in doubt. Default: `continuous`."""
     day_count: Annotated[RateDayCount, BeforeValidator(_day_count)] | None = None
     """How rates accrue, where the file does not say or is in doubt. Default: `ACT/365F`."""
+    header_row: Annotated[int, Field(ge=1, le=10**8)] | None = None
+    """The row of headings, counted from 1, if another is taken for it."""
+    first_row: Annotated[int, Field(ge=2, le=10**8)] | None = None
+    """The first row of data, if rows of other numbers lie between it and the headings."""
 
     def chosen_columns(self) -> list[str] | None:
         return [part.strip() for part in (self.columns or "").split(",") if part.strip()] or None

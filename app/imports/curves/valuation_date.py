@@ -1,0 +1,90 @@
+"""The day that a file's curves are for."""
+
+from collections import Counter
+from datetime import date, timedelta
+
+import numpy as np
+
+from app.checks.codes import Code
+from app.imports.series import titles
+from app.imports.series.file import SeriesFile
+from app.imports.series.layout import Layout
+from app.imports.tables import tenors
+from app.imports.tables.notation import Notation
+from app.problems import InputError
+from app.schemas.times import FIRST_YEAR, LAST_YEAR
+from engines.market.dates import Tenor
+
+
+def settle_today(file: SeriesFile, given: date | None) -> date | None:
+    """The option; or the file's own date; or the date whose factors are all 1; or a title's; or
+    that from which the file's tenors lead to its dates. Only that day's values are kept."""
+    today = _observed(file, given) or given or _implied(file)
+    if today and not FIRST_YEAR <= today.year <= LAST_YEAR:
+        message = f"The file is for {today}, which is outside {FIRST_YEAR} to {LAST_YEAR}."
+        raise InputError("valuation_date", message)
+    return today
+
+
+def _observed(file: SeriesFile, given: date | None) -> date | None:
+    ordinals = np.unique(np.concatenate([readings.days for readings in file.readings]))
+    observed = [date.fromordinal(day) for day in ordinals.tolist() if day]
+    if not observed:
+        return None
+    today = given or (observed[0] if len(observed) == 1 else None)
+    if today not in observed or (len(ordinals) > len(observed) > 1):
+        span = f"{len(observed):,} dates, from {observed[0]} to {observed[-1]}"
+        message = f"The file has curves for {span if observed[1:] else observed[0]}."
+        raise InputError("valuation_date", f"{message} Set valuation_date to one that it has.")
+    if len(observed) > 1:
+        file.findings.leave_out(f"The values of {len(observed) - 1:,} other dates")
+    kept = (r.where((r.days == today.toordinal()) | (r.days == 0)) for r in file.readings)
+    file.readings = [readings for readings in kept if len(readings.rows)]
+    return today
+
+
+def _implied(file: SeriesFile) -> date | None:
+    layout = file.readings[0].layout
+    dated = [
+        (pillar, value)
+        for r in file.readings
+        for place, value in zip(r.places.tolist(), r.values.tolist(), strict=True)
+        if isinstance(pillar := r.pillars[place], date)
+    ]
+    first = min((day for day, _ in dated), default=None)
+    of_ones = first if all(value == 1 for day, value in dated if day == first) else None
+    try:
+        titled = titles.stated_day(layout.columns.table, file.notation, alone=False)
+    except InputError:
+        if dated and not of_ones:
+            raise
+        titled = None  # nothing depends on it
+    if titled and of_ones and titled[0] != of_ones:
+        message = f"The factors are 1 on {of_ones}, but {titled[1]} says {titled[0]}."
+        raise InputError("valuation_date", f"{message} Set valuation_date to today.")
+    if titled or of_ones or not dated:
+        return titled[0] if titled else of_ones
+    if today := _from_tenors(layout, file.notation):
+        message = f"The file's tenors lead to its dates from {today}."
+        file.findings.notices.append(
+            Code.VALUATION_DATE_INFERRED.notice(
+                f"{message} If that is not today, set valuation_date."
+            )
+        )
+        return today
+    message = "The pillars are dates, and no row is today's with factors of 1. Set valuation_date."
+    raise InputError("valuation_date", message)
+
+
+def _from_tenors(layout: Layout, notation: Notation) -> date | None:
+    """Where the file has start dates, its tenors count from those, and say nothing of today."""
+    if layout.tenors is None or layout.pillars is None or layout.starts:
+        return None
+    days = notation.dates([layout.pillars])
+    rows = [*zip(layout.tenors.cells(), layout.pillars.cells(), strict=True)][:500]
+    votes: Counter[date] = Counter()
+    for period, end in rows:
+        tenor = Tenor.parse(str(tenors.tenor(period)))
+        if tenor and end in days and tenor.years < 150:
+            votes[Tenor(-tenor.months, 0).after(days[end] - timedelta(tenor.days))] += 1
+    return next((day for day, count in votes.items() if 2 * count > max(len(rows), 4)), None)

@@ -1,0 +1,228 @@
+"""What a file's numbers are: discount factors, or zero or forward rates or spreads."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from app.checks.codes import Code
+from app.imports.findings import Findings
+from app.imports.series import clues
+from app.imports.series.readings import CELL_UNITS, Readings
+from app.imports.tables.evidence import Clue, Nearness, Remark, doubt, nearest, settle
+from app.problems import InputError, listing, quote
+from app.schemas.imports import Kind
+from engines.numerics import Array
+
+# The forwards that numbers must imply to pass for discount factors.
+_LIKELY_FORWARDS = (-0.03, 0.25)
+_KINDS: dict[tuple[str, str], Kind] = {
+    (clues.DISCOUNT, clues.OUTRIGHT): "discount_factors",
+    (clues.ZERO, clues.OUTRIGHT): "zero_rates",
+    (clues.ZERO, clues.SPREAD): "zero_spreads",
+    (clues.FORWARD, clues.OUTRIGHT): "forward_rates",
+    (clues.FORWARD, clues.SPREAD): "forward_spreads",
+}
+_FACETS = {kind: facets for facets, kind in _KINDS.items()}
+_LOOK = Remark("how they fall with time", "the numbers, by", Nearness.TITLE)
+_PAR_HISTORY = (
+    "The file speaks of par rates, which are taken as zero rates. Their volatilities differ a "
+    "little at long tenors."
+)
+
+
+class Meaning(NamedTuple):
+    """`level` is the clue that the values are spreads or are not, if there is one."""
+
+    kind: Kind
+    level: Clue | None
+    instantaneous: bool = False
+
+    @property
+    def is_spread(self) -> bool:
+        return "spread" in self.kind
+
+
+class Points(NamedTuple):
+    """One curve's bare numbers on one day."""
+
+    times: Array
+    values: Array
+
+    def look_like_factors(self) -> bool:
+        """Whether they start from 1 today and fall at rates that a market could have."""
+        times, values = self._ordered()
+        if len(times) < 2 or values.min() <= 0:
+            return False
+        if times[0] == 0:
+            return bool(values[0] == 1 and values[1] < 2 and abs(np.log(values[1])) < times[1])
+        forwards, zeros = self._forwards(), -np.log(values) / times
+        likely = (forwards > _LIKELY_FORWARDS[0]) & (forwards < _LIKELY_FORWARDS[1])
+        # Rates near 1% that rise with time pass the first test, but not this one.
+        return bool(likely[0] and likely.mean() > 0.9 and not zeros.min() < 0 < 0.03 < zeros.max())
+
+    def are_plainly_factors(self) -> bool:
+        """Whether they fall so steadily that they can hardly be rates."""
+        if len(self.times) < 3 or not self.look_like_factors():
+            return False
+        forwards = self._forwards()
+        return bool(forwards.min() > 0 and forwards.max() < 2.5 * forwards.min())
+
+    def _ordered(self) -> tuple[Array, Array]:
+        times, first = np.unique(self.times, return_index=True)
+        return times, self.values[first]
+
+    def _forwards(self) -> Array:
+        times, values = self._ordered()
+        times, values = times[times > 0], np.abs(values[times > 0]) + 1e-300
+        periods = np.maximum(np.diff(times, prepend=0), 1 / 12)
+        return np.asarray(-np.diff(np.log(values), prepend=0) / periods)
+
+
+def meanings(
+    group: Sequence[Readings],
+    times: Sequence[Array],
+    given: Kind | None,
+    base: str | None,
+    findings: Findings,
+) -> list[Meaning]:
+    """`base` names the curve that spreads are over. It is None for a history, whose values are
+    zero rates or spreads unless something says otherwise."""
+    history = base is None
+    choices = "zero_rates, zero_spreads" + ", forward_rates, forward_spreads" * (not history)
+    mend = f"Set values to {choices} or discount_factors."
+    form, level = _FACETS[given] if given else (None, None)
+    points = _points(group, times)
+    said = [
+        (r.column, _form_clues(r, p, given, history)) for r, p in zip(group, points, strict=True)
+    ]
+    forms = settle(said, form, "values", mend, findings)
+    if history:
+        forms = [_of_history(*each, findings) for each in zip(group, forms, points, strict=True)]
+    levels = _levels(group, forms, level, base, mend, findings)
+    return [
+        _meaning(*each, given)
+        for each in zip(group, _completed(group, forms, levels, mend), levels, strict=True)
+    ]
+
+
+def _points(group: Sequence[Readings], times: Sequence[Array]) -> list[Points]:
+    """For each of the readings, those of its curve on its first day: from its own column if that
+    has several pillars, and otherwise from all."""
+
+    def on_first_day(members: list[int]) -> Points:
+        day = group[members[0]].days[0]
+        stated = CELL_UNITS.index("percent")
+        kept = [(group[k].days == day) & (group[k].units < stated) for k in members]
+        return Points(
+            np.concatenate([times[k][mask] for k, mask in zip(members, kept, strict=True)]),
+            np.concatenate([group[k].values[mask] for k, mask in zip(members, kept, strict=True)]),
+        )
+
+    curves: dict[object, list[int]] = {}
+    keys = [k if r.layout.pillars else (r.name, id(r.layout)) for k, r in enumerate(group)]
+    for place, key in enumerate(keys):
+        curves.setdefault(key, []).append(place)
+    points = {key: on_first_day(members) for key, members in curves.items()}
+    return [points[key] for key in keys]
+
+
+def _form_clues(
+    readings: Readings, points: Points, given: Kind | None, history: bool
+) -> list[Clue]:
+    """With what the numbers themselves show. A hint such as "zero curve" stands if it is alone."""
+    found = [clue for remark in readings.remarks for clue in clues.form_clues(remark)]
+    counted = nearest(found)
+    if given:
+        return found
+    if counted and counted[0].firm:
+        far = not counted[0].is_close and all(clue.value != clues.DISCOUNT for clue in counted)
+        if far and points.are_plainly_factors():
+            return [
+                *counted,
+                Clue(clues.DISCOUNT, _LOOK._replace(nearness=counted[0].remark.nearness)),
+            ]
+        return counted
+    if not history and points.look_like_factors():
+        return [Clue(clues.DISCOUNT, _LOOK)]
+    curves = nearest(clue for clue in found if clue.about == "curve")
+    return [curves[0]._replace(firm=True)] if len(curves) == 1 else counted
+
+
+def _of_history(readings: Readings, clue: Clue | None, points: Points, findings: Findings) -> Clue:
+    if clue and clue.value in (clues.FORWARD, clues.FX):
+        mend = "A history needs zero rates. If it holds them, set values."
+        raise doubt(readings.column, str(clue), "values", mend)
+    if (
+        (not clue or clue.about == "curve")
+        and not readings.units.any()
+        and points.look_like_factors()
+    ):
+        message = "These may be discount factors, or rates in percent."
+        raise InputError("values", f"{message} Set values to discount_factors or zero_rates.")
+    if clue and clue.value == clues.PAR:
+        findings.notices.append(Code.CONVENTION_ASSUMED.notice(_PAR_HISTORY))
+    return clue if clue and clue.value != clues.PAR else Clue(clues.ZERO, _LOOK)
+
+
+def _levels(
+    group: Sequence[Readings],
+    forms: list[Clue | None],
+    given: str | None,
+    base: str | None,
+    mend: str,
+    findings: Findings,
+) -> list[Clue | None]:
+    """A discount factor has none, and the base is no spread over itself."""
+    said = {
+        place: [clue for remark in readings.remarks for clue in clues.level_clues(remark)]
+        for place, (readings, form) in enumerate(zip(group, forms, strict=True))
+        if not form or form.value != clues.DISCOUNT
+    }
+    for place in [place for place in said if base and group[place].name == base]:
+        counted = nearest(said.pop(place))
+        if given == clues.SPREAD or [c.value for c in counted if c.firm] == [clues.SPREAD]:
+            message = (
+                f"The base {quote(base)} cannot be a spread over itself, and is read as rates."
+            )
+            findings.notices.append(Code.BASE_READ_AS_RATES.notice(message))
+    if base is None:  # rates and spreads calibrate alike, so a hint raises no doubt
+        said = {place: nearest(c for c in found if c.firm)[:1] for place, found in said.items()}
+    columns = [(group[place].column, found) for place, found in said.items()]
+    agrees = given == clues.OUTRIGHT and (base is None or len(said) < len(group))
+    columns += [(group[0].column, [])] * agrees
+    settled = dict(zip(said, settle(columns, given, "values", mend, findings), strict=False))
+    return [settled.get(place) for place in range(len(group))]
+
+
+def _completed(
+    group: Sequence[Readings], forms: list[Clue | None], levels: list[Clue | None], mend: str
+) -> list[Clue]:
+    """A spread takes the form of the rates beside it, if they have but one."""
+    known = nearest(c._replace(remark=_LOOK) for c in forms if c)
+    lone = known[0] if len(known) == 1 and known[0].value != clues.DISCOUNT else None
+    forms = [
+        form or (lone if level and level.value == clues.SPREAD else None)
+        for form, level in zip(forms, levels, strict=True)
+    ]
+    unknown = [r for r, form in zip(group, forms, strict=True) if form is None]
+    if not unknown:
+        return [form for form in forms if form]
+    names = listing(dict.fromkeys(r.name or r.column.heading for r in unknown))
+    if any(form and form.remark is _LOOK for form in forms) and not any(levels):
+        message = f"{names} do not look like the other curves."
+        raise InputError("columns", f"{message} Pick the curves with columns, or set values.")
+    raise InputError("values", f"The kind of value of {names} cannot be told from the file. {mend}")
+
+
+def _meaning(readings: Readings, form: Clue, level: Clue | None, given: Kind | None) -> Meaning:
+    if form.value in (clues.PAR, clues.FX):
+        mend = "Those go to /v1/imports/quotes. If these are curves, set values."
+        raise doubt(readings.column, str(form), "values", mend)
+    term = next(filter(clues.speaks_of_term_forwards, readings.remarks), None)
+    if form.value == clues.FORWARD and term and not given:
+        mend = "If each holds from the pillar before to its own, set values to forward_rates."
+        raise doubt(readings.column, f"{term} hints at forwards of one length", "values", mend)
+    kind = _KINDS[form.value, level.value if level else clues.OUTRIGHT]
+    at_an_instant = any(map(clues.speaks_of_an_instant, readings.remarks))
+    return Meaning(kind, level, form.value == clues.FORWARD and at_an_instant)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from app.imports.files.sheet import Source
 from app.imports.trades.entries import Entry
 from app.schemas.imports.files import DateOrder
-from app.schemas.imports.trades import ColumnRead, TradesLayout
+from app.schemas.imports.trades import FieldRead, TradesLayout
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,6 @@ class Reading:
     entries: Iterable[Entry]
     options_used: frozenset[str] = frozenset()
     header_row: int | None = None
-    columns: Sequence[ColumnRead] = ()
+    columns: Sequence[FieldRead] = ()
     date_order: DateOrder | None = None
     rows: Mapping[str, int] = field(default_factory=dict)

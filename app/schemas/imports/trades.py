@@ -41,7 +41,7 @@ class NotImported(Answer):
     """Why it cannot be read, or cannot be valued here."""
 
 
-class ColumnRead(Answer):
+class FieldRead(Answer):
     column: str
     """Its letters in a spreadsheet."""
     heading: str
@@ -59,7 +59,7 @@ class TradesRead(FileRead):
     """A table with a row for each of its `trades` or its `payments`, or another system's file."""
     header_row: int | None
     """The row of a table's headings, from 1."""
-    columns: list[ColumnRead]
+    columns: list[FieldRead]
     """The columns that were used, in a table of trades or payments."""
     date_order: DateOrder | None
     """The order of day, month and year, if any date could be read two ways."""

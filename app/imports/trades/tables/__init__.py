@@ -29,7 +29,7 @@ from app.imports.trades.tables.outcomes import Outcomes
 from app.imports.trades.tables.payments import read_payments
 from app.imports.trades.tables.products.screening import obstacles
 from app.problems import InputError, quote
-from app.schemas.imports.trades import ColumnRead, TradesOptions
+from app.schemas.imports.trades import FieldRead, TradesOptions
 
 
 def read_table(sheet: Sheet, options: TradesOptions, findings: Findings) -> Reading:
@@ -114,11 +114,11 @@ def _is_theirs(fields: Fields, notes: list[Note], context: Context) -> bool:
     return False
 
 
-def _columns_read(fields: Fields, context: Context) -> list[ColumnRead]:
+def _columns_read(fields: Fields, context: Context) -> list[FieldRead]:
     screened = [each for each in fields.screened if each.field != UNKNOWN]
     used = [each for each in fields.used.values() if each.field != "trade_date"]
     return [
-        ColumnRead(
+        FieldRead(
             column=column_letters(each.column.place),
             heading=each.column.heading,
             field="feature" if each.field == FEATURE else each.field,

@@ -12,11 +12,12 @@ from app.imports.quotes.ore import is_ore, read_ore
 from app.imports.quotes.quoted import Kind, Omissions, Quoted
 from app.imports.quotes.request import Draft
 from app.imports.quotes.selection import Selection
-from app.imports.quotes.tables.reading import TableReader
+from app.imports.quotes.tables.reading import SECONDS_A_CELL, TableReader
 from app.imports.quotes.tables.titles import divides
 from app.imports.tables.numbers import number
 from app.imports.tables.table import find_tables
 from app.problems import InputError, listing, quote
+from app.runtime.admission import afford
 from app.runtime.settings import Settings
 from app.schemas.answers import caveats
 from app.schemas.imports.files import pairs_in
@@ -43,6 +44,7 @@ def import_quotes(body: bytes, options: QuotesOptions, settings: Settings) -> Qu
             rows = ((n, "\t".join(sheet.row(k))) for k, n in enumerate(sheet.numbers.tolist()))
             found = read_ore(rows, options, run.omissions, run.findings, sheet.source.days_offset)
             return run.answer(*found, sheet.source, "ore")
+    afford(settings, SECONDS_A_CELL * sheet.grid.size, "file", "Keep one day's quotes.")
     tables = find_tables(sheet, run.findings, divides)
     with previewing(sheet, tables[0].header):
         found = TableReader(sheet, tables, options, run.omissions, run.findings).read()

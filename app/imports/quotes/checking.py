@@ -3,16 +3,19 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import pairwise
+from operator import itemgetter
 
 from app.checks.codes import Code
 from app.checks.quotes import quote_notices
 from app.imports.findings import Findings
 from app.imports.quotes.overlaps import overlaps
-from app.imports.quotes.quoted import Kind, Omissions
+from app.imports.quotes.quoted import Kind, Omissions, Quoted
 from app.imports.quotes.request import Draft
 from app.problems import InputError
 from app.runtime.admission import afford
 from app.runtime.settings import Settings
+from app.schemas.fields import MAX_RATE
 from app.schemas.quotes.request import ResolvedQuotes
 from engines.bootstrap.curves import Bootstrap
 from engines.bootstrap.quotes import QuoteError, Quotes
@@ -24,12 +27,16 @@ _MOST_LEG_YEARS = 40_000
 _SECONDS_A_LEG_YEAR = 2e-5
 # Under this many pips at every tenor, points are more likely differences in price.
 _FEW_PIPS = 0.1
+# A rate may truly rise from nearly 0 to the first of these, but only over so many times its term.
+_CLEAR_OF_ZERO, _STEEPEST_FROM = 0.01, 5
+_SAME_LEVEL = 1.6
 _IMPOSSIBLE = (Code.FX_LOOKS_INVERTED, Code.CHECK_FX_RATE)
 _PIP = "If the points are differences in price, set pip to {}=1."
 
 
 def checked(draft: Draft, omissions: Omissions, findings: Findings, settings: Settings) -> Draft:
     """The draft less its overlaps, once its market has been built."""
+    _check_slips(draft.quotes)
     draft = _without_loose_days(draft, omissions)
     with _by_row(draft):
         found = list(overlaps(draft.request.resolve().quotes, draft.by_path))
@@ -48,6 +55,24 @@ def checked(draft: Draft, omissions: Omissions, findings: Findings, settings: Se
         findings.notices.append(Notice(notice.code, message))
     findings.notices += draft.assumed()
     return draft
+
+
+def _check_slips(quotes: list[Quoted]) -> None:
+    """Refuse a swap rate that is a hundredth of its neighbour: a decimal among percents."""
+    curves: dict[object, list[tuple[float, Quoted]]] = {}
+    for each in quotes:
+        if each.kind is Kind.SWAPS and (tenor := Tenor.parse(each.maturity)):
+            curves.setdefault((each.name, each.projection), []).append((tenor.years, each))
+    for curve in curves.values():
+        for two in pairwise(sorted(curve, key=itemgetter(0))):
+            (time, low), (other, high) = sorted(two, key=lambda entry: abs(entry[1].value))
+            if not _CLEAR_OF_ZERO <= high.value <= MAX_RATE or other > _STEEPEST_FROM * time:
+                continue
+            if 1 / _SAME_LEVEL < 100 * low.value / high.value < _SAME_LEVEL:
+                raise low.place.error(
+                    f"This rate is {100 * low.value:g}%, and {high.place} has "
+                    f"{100 * high.value:g}% beside it. Write both in one unit."
+                )
 
 
 @contextmanager

@@ -64,8 +64,12 @@ def rate_kind(kind: Kind, maturity: str, index: RateIndex | None) -> Kind:
         return Kind.DEPOSIT
     if kind is Kind.DEPOSIT:
         raise UnusableError("a deposit that is neither overnight nor a term rate's fixing")
-    if maturity in ("ON", "TN", "SN") or (
-        tenor and not tenor.months and tenor.days < _SHORTEST_SWAP_DAYS
-    ):
-        raise UnusableError("a swap of under a week, whose start is not known", matters=False)
+    check_swap_length(maturity)
     return kind
+
+
+def check_swap_length(maturity: str) -> None:
+    tenor = Tenor.parse(maturity)
+    days = tenor and not tenor.months and tenor.days < _SHORTEST_SWAP_DAYS
+    if days or maturity in ("ON", "TN", "SN"):
+        raise UnusableError("a swap of under a week, whose start is not known", matters=False)

@@ -109,10 +109,8 @@ def _swap(parts: list[str]) -> Instrument:
     currency, *names, start, length, term = parts
     _check_start(start)
     index, maturity = _index(_currency(currency), names, length), _maturity(term)
-    # From spot, one day is not the overnight rate.
-    one_day = maturity == "1D" and _tenor(start).days
-    kind = instruments.rate_kind(Kind.SWAPS, "SN" if one_day else maturity, index)
-    return Instrument(kind, currency, maturity if kind is Kind.SWAPS else "", index)
+    instruments.check_swap_length(maturity)
+    return Instrument(Kind.SWAPS, currency, maturity, index)
 
 
 def _future(parts: list[str]) -> Instrument:

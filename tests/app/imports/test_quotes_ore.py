@@ -69,12 +69,12 @@ def test_ores_file_gives_its_curves_once_its_conventions_are_added(gaps_to_ore):
 def test_ores_file_leads_to_a_price_with_no_editing(load, post):
     answer = load("quotes", shared("data/uploads/ore_market_2025-02-10.txt").read_bytes())
     assert codes(answer) == {"convention_assumed", "currency_assumed", "check_quote"}
-    trade = {"type": "cashflows", "id": "a", "flows": [{"time": "2035-02-10", "amount": 1e6}]}
+    theirs, place = shared_columns("data/curves_2025-02-10.csv"), 120
+    flow = {"time": theirs["date"][place], "amount": 1e6}
+    trade = {"type": "cashflows", "id": "a", "flows": [flow]}
     csas = {"before": {"eligible": ["USD"]}, "after": {"eligible": ["JPY"]}}
     market = post("markets", answer["quotes"])["market"]
     valued = post("amendments", {"market": market, "trades": [trade]} | csas)["trades"][0]
-    theirs = shared_columns("data/curves_2025-02-10.csv")
-    place = list(theirs["date"]).index("2035-02-10")
     expected = [1e6 * theirs[name][place] for name in ("USD", "JPY")]
     assert [valued["pv_before"], valued["pv_after"]] == pytest.approx(expected, rel=10 * 0.2 * BP)
 
@@ -119,6 +119,7 @@ def test_separators_dates_and_encodings_change_nothing(load, text):
         (["IR_SWAP/RATE/USD/SOFR/2D/3M/5Y 0.035"], "not known as a 3M rate"),
         (["IR_SWAP/RATE/SEK/2D/1D/5Y 0.02"], "no default conventions"),
         (["IR_SWAP/RATE/GBP/0D/1D/5Y 0.039"], "no pair links its currency to USD"),
+        (["IR_SWAP/RATE/EUR/2D/6M/6M 0.0223"], "as does row 12"),
         (["IR_SWAP/RATE/USD 0.03"], "not in ORE's form"),
         ([f"{SWAPS}/24M 0.0331"], "ends on 2028-03-20, as does row 5"),
         (["OI_FUTURE/PRICE/USD/2025-12/XCME:SRA/3M 96.3"], "has begun"),

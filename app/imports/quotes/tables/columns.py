@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from app.imports.findings import Findings
-from app.imports.quotes.instruments import IGNORED
+from app.imports.quotes.instruments import CURVES_ROUTE, IGNORED
 from app.imports.quotes.tables.vocabulary import Facet, words_of
 from app.imports.tables import cells, numbers, tenors
 from app.imports.tables.column import Column, words
@@ -21,6 +21,7 @@ class Role(Enum):
     DATE = auto()
     START = auto()
     FIXED_FREQUENCY = auto()
+    COMMENT = auto()
 
 
 # What the option `mapping` may call a column. Anything else describes its quotes.
@@ -32,12 +33,14 @@ MAPPED_ROLES = {
 }
 _DESCRIPTIONS = cells.NAME_WORDS | {
     "instrument", "type", "kind", "product", "description", "pair", "index", "unit", "units",
-    "side", "quote", "contract", "label",
+    "side", "quote", "contract", "label", "count", "daycount", "dcc", "basis", "frequency",
+    "convention", "scenario",
 }  # fmt: skip
+_COMMENTS = {"comment", "comments", "note", "notes", "remark", "remarks"}
 _ASIDES = {
-    "source", "comment", "comments", "note", "notes", "ticker", "ric", "id", "isin", "timestamp",
-    "updated", "status", "contributor", "broker", "desk", "change", "chg", "volume", "dv01", "pv01",
-    "previous", "prev", "high", "low", "open",
+    "source", "ticker", "ric", "id", "isin", "timestamp", "updated", "status", "contributor",
+    "broker", "desk", "change", "chg", "volume", "dv01", "pv01", "previous", "prev", "high", "low",
+    "open",
 }  # fmt: skip
 _ENDS = (cells.TIME_WORDS - {"time", "t"}) | {"end", "value", "delivery", "settlement", "settle"}
 _TIMING = _ENDS | cells.DATE_WORDS | {*tenors.PERIODS, "in", "to", "contract"}
@@ -126,6 +129,8 @@ def _roles(
             role = MAPPED_ROLES.get(meaning.lower(), Role.QUOTE)
         else:
             role, reason = _role(column, table), "says nothing of what is quoted"
+        if role is Role.COMMENT:
+            findings.leave_out(f'C{column.label[1:]}: read only for words such as "zero rate"')
         if role:
             yield column, role
         elif reason:
@@ -137,6 +142,11 @@ def _role(column: Column, table: Table) -> Role | None:
     content, said = table.contents[column], {*words(heading)}
     if content == "row numbers" or said & _ASIDES or said == {"time"}:
         return None
+    if said & _COMMENTS:
+        return Role.COMMENT
+    if "compounding" in said:
+        message = f"C{column.label[1:]} suggests {CURVES_ROUTE}."
+        raise InputError("mapping", f"{message} If these are par rates, map it to ignore.")
     if said & {"start", "effective"} or said == {"spot", "date"}:
         return Role.START
     if content == "numbers":

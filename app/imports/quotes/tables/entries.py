@@ -127,7 +127,7 @@ class EntryReader:
             filled = [t for t in column.texts if t]
             days = self.notation.strict_dates([column]) if filled else {}
         else:
-            days = {} if role is Role.DESCRIPTION else self.notation.dates([column])
+            days = self.notation.dates([column]) if role in (Role.TENOR, Role.START) else {}
         return column.spread([self._cell(text, column, role, days) for text in column.texts])
 
     def _cell(self, text: str, column: Column, role: Role, days: dict[str, date]) -> Said:
@@ -155,6 +155,8 @@ def with_words(entry: Entry, remark: Remark, more: Words) -> Entry:
 def _cell_words(text: str, column: Column, role: Role, notation: Notation) -> Words:
     if role is Role.DESCRIPTION:
         return words_of(text)
+    if role is Role.COMMENT:
+        return tuple(word for word in words_of(text) if word.facet is Facet.UNUSABLE)
     periods = [word for word in words(column.heading) if word in tenors.PERIODS]
     count = notation.number(text)
     bare = f"{count[0]:g} {periods[0]}" if count and not count[1] and len(periods) == 1 else text

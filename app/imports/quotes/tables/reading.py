@@ -36,7 +36,8 @@ from app.schemas.imports.files import pairs_in
 from app.schemas.imports.quotes import QuotesOptions
 from app.schemas.market import fold
 
-_MOST_CELLS, _MOST_COLUMNS, _MOST_TEXTS = 400_000, 500, 20_000
+_MOST_CELLS, _MOST_COLUMNS, _MOST_TEXTS = 100_000, 500, 20_000
+SECONDS_A_CELL = 1e-4
 
 
 class _Read(NamedTuple):

@@ -7,7 +7,7 @@ from typing import cast
 from app.checks.codes import Code
 from app.checks.units import level_notices
 from app.imports.files.reading import ignored
-from app.imports.quotes.quoted import Kind, Quoted, described
+from app.imports.quotes.quoted import Kind, Place, Quoted, described
 from app.imports.tables.evidence import Clue, Nearness, nearest
 from app.imports.tables.numbers import SCALES, as_decimal
 from app.problems import InputError
@@ -58,6 +58,7 @@ class Units:
         self._rates = [each for each in series if not each.is_basis]
         self._spreads = [each for each in series if each.is_basis]
         self._used: set[str] = set()
+        self._by_sizes: dict[tuple[str, Unit], list[Place]] = {}
         self.notices: list[Notice] = []
 
     def settle(self) -> dict[Series, Unit]:
@@ -65,6 +66,9 @@ class Units:
         found = stated | self._by_size([s for s in self._rates if s not in stated], stated)
         in_decimals = set(found.values()) == {"decimal"}
         found |= {each: self._basis_unit(each, in_decimals) for each in self._spreads}
+        for (option, taken), places in self._by_sizes.items():
+            message = f"{described(places)}: read as {taken}, by their size."
+            self.notices.append(Code.UNIT_ASSUMED.notice(f"{message} Set {option} to confirm it."))
         for option in ("unit", "basis_unit"):
             if getattr(self._options, option) and option not in self._used:
                 self.notices.append(ignored(option, "the file leaves it nothing to settle"))
@@ -162,10 +166,8 @@ class Units:
         raise series.refusal(f"its unit is in doubt{also}")
 
     def _assumed(self, series: Series, unit: Unit) -> Unit:
-        where = described(each.place for each in series.quotes)
-        option = "basis_unit" if series.is_basis else "unit"
-        message = f"{where}: read as {unit}, by their size. Set {option} to confirm it."
-        self.notices.append(Code.UNIT_ASSUMED.notice(message))
+        places = self._by_sizes.setdefault(("basis_unit" if series.is_basis else "unit", unit), [])
+        places += [each.place for each in series.quotes]
         return unit
 
 

@@ -1,6 +1,7 @@
 """The words in which desks describe quotes, each as a facet and its value."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from enum import Enum, auto
 from functools import lru_cache
@@ -125,7 +126,7 @@ _PUNCTUATION = " ()[],;:/|.-\u2013\u2014'\""
 def words_of(text: str) -> Words:
     """Every word of a description but the plain ones, such as "rate"."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|_", " ", text).replace("€", "E")
-    return tuple(_scan(text))
+    return tuple(_scan(unicodedata.normalize("NFKC", text)))
 
 
 def maturity_of(text: str) -> Word | None:

@@ -219,5 +219,5 @@ def _implied(curve: Any, base: Any, today: date | None) -> list[tuple[float, flo
     return sorted(
         (time, quoting.integral(value, time) + (under.get(time, math.nan) if under else 0))
         for time, value in zip(times, curve[kind], strict=True)
-        if time
+        if (time, value) != (0, 1)
     )

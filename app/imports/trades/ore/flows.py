@@ -111,7 +111,7 @@ def _header(sheet: Sheet) -> int | None:
 
 def _gathered(table: Table) -> dict[str, _Trade]:
     trades: dict[str, _Trade] = {}
-    for row in table.rows():
+    for row in table.rows("#N/A", "N/A", "#NV"):
         if not (name := row.text("TradeId")):
             if row.has("PayDate"):
                 message = "It is blank, so some trade would lack this flow. Give the id."

@@ -7,12 +7,12 @@ from app.imports.trades.indices import RateIndex, index_named
 from app.imports.trades.ore.booking.day_counts import THIRTY_US
 from app.imports.trades.ore.booking.legs import Reset, StatedLeg, check_exchanges
 from app.imports.trades.ore.booking.payments import Payment
-from app.imports.trades.ore.booking.periods import Serials
+from app.imports.trades.ore.booking.periods import Adjustment, Periods
 from app.imports.trades.ore.booking.remarks import Remark
-from app.imports.trades.ore.booking.terms import spellings
+from app.imports.trades.ore.booking.terms import ADJUSTMENTS, spellings
 from app.imports.trades.ore.nodes import Node
 from app.imports.trades.ore.notionals import amortised, by_period
-from app.imports.trades.ore.schedules import periods_of
+from app.imports.trades.ore.schedules import CALENDARS, periods_of
 from app.problems import quote
 
 _DAY_COUNTS = spellings(
@@ -38,25 +38,35 @@ _FIXING_DAYS = {"TERMSONIA": 2, "BKBM": 2}
 _OWN_FIXINGS = Remark(
     Code.FIELD_IGNORED, "HistoricalFixings are not imported. Give past rates in market.fixings."
 )
+_PAID_ON_SCHEDULE = Remark(
+    Code.CONVENTION_ASSUMED,
+    "An overnight leg with no PaymentCalendar pays on its schedule's calendar. ORE uses its "
+    "index's, which moves some of these payments by a day or two.",
+)
+
+
+def check_type(leg: Node) -> None:
+    if (kind := leg.required("LegType")) not in ("Fixed", "Floating", "ZeroCouponFixed"):
+        beside = " beside coupons" if kind == "Cashflow" else ""
+        raise leg.unvalued("LegType", f"a leg of type {quote(kind)}{beside}")
 
 
 def stated_leg(leg: Node, remarks: list[Remark]) -> StatedLeg:
-    kind = leg.required("LegType")
-    if kind not in ("Fixed", "Floating", "ZeroCouponFixed"):
-        beside = " beside coupons" if kind == "Cashflow" else ""
-        raise leg.unvalued("LegType", f"a leg of type {quote(kind)}{beside}")
+    """For a leg that has passed `check_type`."""
+    kind = leg.text("LegType")
     if leg.flag("StrictNotionalDates"):
         raise leg.unvalued("StrictNotionalDates", "a notional that changes within a period")
     leg.only("NotionalPaymentLag", "a lag on exchanges of notional", "0", "0D")
     periods, currency = periods_of(leg), leg.currency("Currency")
-    starts, data = periods.accruals[:-1], leg.child(f"{kind}LegData")
-    index = None
+    data, index = leg.child(f"{kind}LegData"), None
     if kind == "Floating":
-        rates = by_period(data.child("Spreads"), "Spread", starts, 0.0)
-        index = _index(data, currency, starts, any(rates), remarks)
+        rates = by_period(data.child("Spreads"), "Spread", periods, 0.0)
+        index = _index(data, currency, periods, any(rates), remarks)
+        if index.is_overnight and not leg.has("PaymentCalendar"):
+            remarks += _payment_days(periods, index)
     else:
-        rates = by_period(data.child("Rates"), "Rate", starts)
-    notionals, exchanges, reset = _notionals(leg, starts)
+        rates = by_period(data.child("Rates"), "Rate", periods)
+    notionals, exchanges, reset = _notionals(leg, periods)
     return StatedLeg(
         place=leg.path,
         pays=leg.flag("Payer", None),
@@ -68,29 +78,34 @@ def stated_leg(leg: Node, remarks: list[Remark]) -> StatedLeg:
         floats_on=index,
         exchanges=exchanges,
         reset=reset,
-        compounding=_compounding(data, starts) if kind == "ZeroCouponFixed" else "simple",
+        compounding=_compounding(data, periods) if kind == "ZeroCouponFixed" else "simple",
     )
 
 
 def stated_payments(leg: Node) -> list[Payment]:
-    """Those of a leg of type Cashflow, whose dates are not adjusted."""
+    """Those of a leg of type Cashflow."""
     sign, currency = -1 if leg.flag("Payer", None) else 1, leg.currency("Currency")
     leg.skip("DayCounter")
-    leg.only("PaymentConvention", "listed amounts whose dates move", "U", "Unadjusted")
+    paying = Adjustment(
+        leg.calendar("PaymentCalendar", CALENDARS, "NONE"),
+        leg.choice("PaymentConvention", ADJUSTMENTS, "UNADJUSTED"),
+    )
     flows = leg.child("CashflowData").child("Cashflow")
     return [
-        Payment(flows.day("Amount/@date", day), currency, sign * flows.number("Amount", text))
+        Payment(
+            paying.of(flows.day("Amount/@date", day)), currency, sign * flows.number("Amount", text)
+        )
         for text, day in flows.listed("Amount", "date") or [(flows.required("Amount"), "")]
     ]
 
 
 def _index(
-    data: Node, currency: str, starts: Serials, has_spread: bool, remarks: list[Remark]
+    data: Node, currency: str, periods: Periods, has_spread: bool, remarks: list[Remark]
 ) -> RateIndex:
     index = index_named(name := data.required("Index"), currency)
     if index is None or index.lacks_tenor:
         raise data.fault("Index", f"{quote(name)} is not an index that we know.")
-    _check_plain(data, starts)
+    _check_plain(data, periods)
     if data.flag("IncludeSpread") and has_spread:
         raise data.unvalued("IncludeSpread", "a spread that is compounded")
     if data.flag("IsInArrears", index.is_overnight) != index.is_overnight:
@@ -106,7 +121,13 @@ def _index(
     return index._replace(fixing_days=data.days("FixingDays", usual))
 
 
-def _check_plain(data: Node, starts: Serials) -> None:
+def _payment_days(periods: Periods, index: RateIndex) -> list[Remark]:
+    paying = Adjustment(index.calendar or "NONE", "FOLLOWING")
+    same = paying.moved(periods.accruals[1:], periods.stated.payment_lag) == periods.payments
+    return [] if same else [_PAID_ON_SCHEDULE]
+
+
+def _check_plain(data: Node, periods: Periods) -> None:
     for name in ("Caps", "Floors"):
         if data.has(name):
             raise data.unvalued(name, "a cap or a floor on a coupon")
@@ -115,23 +136,23 @@ def _check_plain(data: Node, starts: Serials) -> None:
             raise data.unvalued(name, feature)
     data.only("Lookback", "a lookback", "0", "0D")
     data.only("RateCutoff", "a lockout", "0")
-    if set(by_period(data.child("Gearings"), "Gearing", starts, 1.0)) != {1.0}:
+    if set(by_period(data.child("Gearings"), "Gearing", periods, 1.0)) != {1.0}:
         raise data.unvalued("Gearings", "a multiple of a rate")
 
 
-def _compounding(data: Node, starts: Serials) -> str:
-    if len(starts) > 1 or not data.flag("SubtractNotional", True):
+def _compounding(data: Node, periods: Periods) -> str:
+    if periods.length > 1 or not data.flag("SubtractNotional", True):
         message = "We value it only as one period that pays the interest alone."
         raise data.fault("Rates", message)
     return data.choice("Compounding", _COMPOUNDING, "annual")
 
 
-def _notionals(leg: Node, starts: Serials) -> tuple[Sequence[float], bool, Reset | None]:
+def _notionals(leg: Node, periods: Periods) -> tuple[Sequence[float], bool, Reset | None]:
     """The notionals, whether they are exchanged, and how they reset."""
     node = leg.child("Notionals")
     flags = list(map(node.child("Exchanges").flag, _EXCHANGES))
     if not node.has("FXReset"):
-        notionals = amortised(by_period(node, "Notional", starts), leg, starts)
+        notionals = amortised(by_period(node, "Notional", periods), leg, periods.accruals[:-1])
         return notionals, check_exchanges(leg.path, notionals, *flags), None
     if not check_exchanges(leg.path, (), *flags):
         raise node.unvalued("FXReset", "a notional that resets and is not exchanged")

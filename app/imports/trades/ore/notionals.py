@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from datetime import date
 
-from app.imports.trades.ore.booking.periods import Serials
+from app.imports.trades.ore.booking.periods import Periods, Serials
 from app.imports.trades.ore.booking.terms import spellings
 from app.imports.trades.ore.nodes import Node
 from app.problems import quote
@@ -21,12 +21,13 @@ _DAYS_EARLY = 4
 _MOST_RULES = 100
 
 
-def by_period(node: Node, name: str, starts: Serials, default: float | None = None) -> list[float]:
+def by_period(node: Node, name: str, periods: Periods, default: float | None = None) -> list[float]:
     """One value for each period, from a list whose last holds to the end, or from dated values.
 
-    A dated value holds from the first period that starts on or after its date.
+    A dated value holds from the first period that starts on or after its date, once that is
+    adjusted as the schedule's dates are.
     """
-    listed = node.listed(name, "startDate")
+    listed, starts = node.listed(name, "startDate"), periods.accruals[:-1]
     if default is not None and not any(text for text, _ in listed):
         return [default] * len(starts)
     values = [node.number(name, text) for text, _ in listed] or [node.number(name)]
@@ -34,9 +35,10 @@ def by_period(node: Node, name: str, starts: Serials, default: float | None = No
         if len(values) > len(starts):
             raise node.fault(name, f"There are {len(values)} for {len(starts)} periods.")
         return values + values[-1:] * (len(starts) - len(values))
-    changes = [serial(node.day(f"{name}/@startDate", day)) for _, day in listed[1:]]
-    first = listed[0][1]
-    if changes != sorted(changes) or (first and serial(node.day(name, first)) > starts[0]):
+    listed[0] = listed[0][0], listed[0][1] or from_serial(periods.stated.start).isoformat()
+    days = [serial(node.day(f"{name}/@startDate", day)) for _, day in listed]
+    first, *changes = periods.stated.adjustment.moved(days)
+    if changes != sorted(changes) or (days[0] > periods.stated.start and first > starts[0]):
         raise node.fault(name, "The first must hold from the start, and the rest be in order.")
     return [values[bisect_right(changes, start)] for start in starts]
 

@@ -1,5 +1,6 @@
 """ORE's portfolio XML."""
 
+from calendar import SATURDAY
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -12,7 +13,7 @@ from app.imports.trades.entries import Entry, NotImportedError
 from app.imports.trades.ore.booking.legs import trade_of
 from app.imports.trades.ore.booking.payments import Payment, cashflows, exchanges
 from app.imports.trades.ore.booking.remarks import Remark, Remarks
-from app.imports.trades.ore.legs import stated_leg, stated_payments
+from app.imports.trades.ore.legs import check_type, stated_leg, stated_payments
 from app.imports.trades.ore.nodes import Node, text_of
 from app.problems import listing, quote
 from app.schemas.legs import MAX_LEGS
@@ -20,6 +21,11 @@ from app.schemas.legs import MAX_LEGS
 _BREAKS = Remark(
     Code.FIELD_IGNORED,
     "A mutual break clause is left out, as it is from ORE's price: the trade runs to its end.",
+)
+_ON_A_WEEKEND = Remark(
+    Code.CONVENTION_ASSUMED,
+    "An FX forward settles on its ValueDate, which is at a weekend. ORE may pay it on the next "
+    "business day.",
 )
 
 
@@ -62,14 +68,18 @@ def _swap(data: Node, remarks: list[Remark]) -> dict[str, Any]:
         raise data.fault("LegData", f"There are {len(legs)}, and a trade has 1 to {MAX_LEGS}.")
     if all(leg.text("LegType") == "Cashflow" for leg in legs):
         return cashflows([payment for leg in legs for payment in stated_payments(leg)])
+    for leg in legs:
+        check_type(leg)
     stated = [stated_leg(leg, remarks) for leg in legs]
     # An unknown term is a better reason than whatever follows from leaving it out.
     data.check_all_read()
     return trade_of(stated, remarks)
 
 
-def _fx_forward(data: Node, _: list[Remark]) -> dict[str, Any]:
+def _fx_forward(data: Node, remarks: list[Remark]) -> dict[str, Any]:
     day = data.day("ValueDate")
+    if day.weekday() >= SATURDAY:
+        remarks.append(_ON_A_WEEKEND)
     bought = Payment(day, data.currency("BoughtCurrency"), data.size("BoughtAmount"))
     sold = Payment(day, data.currency("SoldCurrency"), -data.size("SoldAmount"))
     return exchanges((bought, sold))

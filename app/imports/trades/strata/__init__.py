@@ -19,6 +19,7 @@ from app.problems import quote
 from app.schemas.imports.files import TableOptions
 
 _TYPE = "Strata Trade Type"
+_OF_A_TRADE = ("Id", "Convention", "Buy Sell", "Direction", "Leg 1 Direction")
 _CASH: dict[str, Callable[[Row], dict[str, Any]]] = spellings(
     {
         cash.fx_single: "FX, FxSingle",
@@ -47,7 +48,7 @@ def read_strata(sheet: Sheet, options: TableOptions, findings: Findings) -> Iter
     header = header_with(sheet, _TYPE)
     assert header is not None
     with previewing(sheet, header):
-        table = Table(sheet, header, options, findings)
+        table = Table(sheet, header, options, findings, comments=("#", ";"))
         table.settle_notation(("rate", "spread"), ("notional",))
     remarks, first_types = Remarks(), dict[str, str]()
     for row, *variable in _grouped(table.rows()):
@@ -60,17 +61,24 @@ def read_strata(sheet: Sheet, options: TableOptions, findings: Findings) -> Iter
 
 
 def _grouped(rows: Iterable[Row]) -> Iterator[list[Row]]:
-    """A row with no type and no id may be a Variable row too, so it stays with the trade above."""
+    """Each trade's row with its Variable rows.
+
+    A stray row among those, or one that may be a misspelt one, stays with them, so that the trade
+    is not imported with only some of its steps.
+    """
     group: list[Row] = []
+    strays: list[Row] = []
     for row in rows:
-        kind = key(row.text(_TYPE))
-        is_step = kind == "variable" or (not kind and not row.has("Id") and row.has("Start Date"))
-        if group and not is_step:
-            yield group
-            group = []
-        group.append(row)
-    if group:
-        yield group
+        is_trade = any(map(row.has, _OF_A_TRADE))
+        if key(row.text(_TYPE)) == "variable" or (not is_trade and row.has("Start Date")):
+            group += [*strays, row]
+            strays = []
+        elif is_trade:
+            yield from filter(None, [group, *([each] for each in strays)])
+            group, strays = [row], []
+        else:
+            strays.append(row)
+    yield from filter(None, [group, *([each] for each in strays)])
 
 
 def _trade(row: Row, variable: list[Row], remarks: list[Remark]) -> dict[str, Any]:
@@ -91,7 +99,9 @@ def _trade(row: Row, variable: list[Row], remarks: list[Remark]) -> dict[str, An
 
 def _swap(row: Row, variable: list[Row], remarks: list[Remark]) -> dict[str, Any]:
     for step in variable:
-        step.required(_TYPE)
+        if key(step.text(_TYPE)) != "variable":
+            raise step.fault(_TYPE, "It may change the swap above. Make it Variable, or remove it.")
+        step.day("Start Date")
         step.only("Id", "a Variable row under another trade's id", row.text("Id"))
     steps = Steps(variable)
     by_name = row.has("Convention")

@@ -40,10 +40,16 @@ class Table:
     """
 
     def __init__(
-        self, sheet: Sheet, header: int, options: TableOptions, findings: Findings
+        self,
+        sheet: Sheet,
+        header: int,
+        options: TableOptions,
+        findings: Findings,
+        comments: tuple[str, ...] = (),
     ) -> None:
+        """A row that starts with one of `comments` is left out."""
         self._sheet, self._header, self._options = sheet, header, options
-        self._places = _body(sheet, header, findings)
+        self._places = _body(sheet, header, comments, findings)
         every = Column.all_of(sheet, sheet.row(header), self._places)
         self.columns = _by_heading(every, options.mapping, findings)
         self._notation = Notation(options, sheet.source, _CENTURY)
@@ -60,11 +66,11 @@ class Table:
                     advice = "If all of its dates do, set date_order to mdy."
                     raise column.error(column.first_row(text), f"{message} {advice}", "date_order")
 
-    def rows(self) -> Iterator["Row"]:
-        """Blank cells are not in a row, nor are those that say that there is no value."""
+    def rows(self, *blanks: str) -> Iterator["Row"]:
+        """Blank cells are not in a row. `blanks` are the system's words for no value."""
         sheet, names = self._sheet, list(self.columns)
         places = np.array([column.place for column in self.columns.values()], np.intp)
-        texts = ["" if text.upper() in ("#N/A", "N/A") else text for text in sheet.texts]
+        texts = ["" if text in blanks else text for text in sheet.texts]
         header = sheet.grid[self._header].take(places).tolist()
         for place in self._places.tolist():
             codes = sheet.grid[place].take(places).tolist()
@@ -80,10 +86,9 @@ class Table:
         return dates.day(text, order, _CENTURY, self._sheet.source.days_offset)
 
 
-def _body(sheet: Sheet, header: int, findings: Findings) -> np.ndarray:
+def _body(sheet: Sheet, header: int, comments: tuple[str, ...], findings: Findings) -> np.ndarray:
     """The places of the rows that are neither titles, headings nor comments."""
-    is_comment = np.array([text.startswith(("# ", "; ")) for text in sheet.texts])
-    is_note = is_comment[sheet.grid[:, 0]] & ~sheet.grid[:, 1:].any(axis=1)
+    is_note = np.array([text.startswith(comments) for text in sheet.texts])[sheet.grid[:, 0]]
     is_note[: header + 1] = np.arange(header + 1) < header
     notes = sheet.numbers[is_note]
     findings.leave_out_all((f"Row {row}: a title or a comment" for row in notes), len(notes))

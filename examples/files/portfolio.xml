@@ -1,0 +1,107 @@
+<?xml version="1.0"?>
+<!-- Illustrative trades in ORE's layout. -->
+<Portfolio>
+  <Trade id="euribor-5y">
+    <TradeType>Swap</TradeType>
+    <Envelope>
+      <CounterParty>Bank A</CounterParty>
+      <NettingSetId>CSA-1</NettingSetId>
+    </Envelope>
+    <SwapData>
+      <LegData>
+        <Currency>EUR</Currency>
+        <Notionals>
+          <Notional>100000000</Notional>
+        </Notionals>
+        <DayCounter>30/360</DayCounter>
+        <PaymentConvention>MF</PaymentConvention>
+        <LegType>Fixed</LegType>
+        <Payer>true</Payer>
+        <ScheduleData>
+          <Rules>
+            <StartDate>2026-06-15</StartDate>
+            <EndDate>2031-06-15</EndDate>
+            <Tenor>1Y</Tenor>
+            <Calendar>TARGET</Calendar>
+            <Convention>MF</Convention>
+          </Rules>
+        </ScheduleData>
+        <FixedLegData>
+          <Rates>
+            <Rate>0.03</Rate>
+          </Rates>
+        </FixedLegData>
+      </LegData>
+      <LegData>
+        <Currency>EUR</Currency>
+        <Notionals>
+          <Notional>100000000</Notional>
+        </Notionals>
+        <DayCounter>A360</DayCounter>
+        <PaymentConvention>MF</PaymentConvention>
+        <LegType>Floating</LegType>
+        <Payer>false</Payer>
+        <ScheduleData>
+          <Rules>
+            <StartDate>2026-06-15</StartDate>
+            <EndDate>2031-06-15</EndDate>
+            <Tenor>6M</Tenor>
+            <Calendar>TARGET</Calendar>
+            <Convention>MF</Convention>
+          </Rules>
+        </ScheduleData>
+        <FloatingLegData>
+          <Index>EUR-EURIBOR-6M</Index>
+        </FloatingLegData>
+      </LegData>
+    </SwapData>
+  </Trade>
+  <Trade id="forward">
+    <TradeType>FxForward</TradeType>
+    <Envelope>
+      <CounterParty>Bank A</CounterParty>
+      <NettingSetId>CSA-1</NettingSetId>
+    </Envelope>
+    <FxForwardData>
+      <ValueDate>2028-03-15</ValueDate>
+      <BoughtCurrency>EUR</BoughtCurrency>
+      <BoughtAmount>50000000</BoughtAmount>
+      <SoldCurrency>USD</SoldCurrency>
+      <SoldAmount>56000000</SoldAmount>
+    </FxForwardData>
+  </Trade>
+  <Trade id="floored">
+    <TradeType>Swap</TradeType>
+    <Envelope>
+      <CounterParty>Bank A</CounterParty>
+      <NettingSetId>CSA-1</NettingSetId>
+    </Envelope>
+    <SwapData>
+      <LegData>
+        <Currency>EUR</Currency>
+        <Notionals>
+          <Notional>100000000</Notional>
+        </Notionals>
+        <DayCounter>A360</DayCounter>
+        <PaymentConvention>MF</PaymentConvention>
+        <LegType>Floating</LegType>
+        <Payer>false</Payer>
+        <ScheduleData>
+          <Rules>
+            <StartDate>2026-06-15</StartDate>
+            <EndDate>2031-06-15</EndDate>
+            <Tenor>6M</Tenor>
+            <Calendar>TARGET</Calendar>
+            <Convention>MF</Convention>
+          </Rules>
+        </ScheduleData>
+        <FloatingLegData>
+          <Index>EUR-EURIBOR-6M</Index>
+          <Floors>
+            <Floor>0</Floor>
+          </Floors>
+        </FloatingLegData>
+      </LegData>
+    </SwapData>
+  </Trade>
+</Portfolio>

@@ -55,6 +55,7 @@ class Code(StrEnum):
     TERMS_OPEN = auto()
     UNIT_ASSUMED = auto()
     VALUATION_DATE_INFERRED = auto()
+    VALUATION_DATE_UNUSED = auto()
 
     def notice(self, message: str) -> Notice:
         return Notice(self.value, message)

@@ -12,6 +12,7 @@ from app.imports.files.reading import ignored
 from app.imports.series.file import SeriesFile, opened
 from app.imports.series.values import understand
 from app.imports.tables.cells import currencies_in
+from app.imports.tables.column import words
 from app.problems import InputError, listing, quote
 from app.runtime.settings import Settings
 from app.schemas.answers import caveats
@@ -32,14 +33,15 @@ def import_curves(body: bytes, options: CurvesOptions, settings: Settings) -> Cu
         currency, base = _currency_and_base(names, options)
         parts = understand(file.readings, Clock(today), options, base, findings)
         curves = {name: FileCurve.of(each, findings) for name, each in parts.items()}
+        base = _base_among(curves, base, findings.notices)
         forms = {
             n: form_of(c, curves.get(base), file.notation, findings) for n, c in curves.items()
         }
         market: dict[str, Any] = {"valuation_date": today} if today else {}
         market |= {"currency": currency} | ({"base": base} if fold(base) != fold(currency) else {})
-        checked = _check(market | {"curves": forms}, base, curves, findings.notices)
+        checked = _check(market | {"curves": forms}, base, curves)
         check_likely(curves, curves.get(base), findings)
-    if options.base and len(curves) == 1 and fold(checked.base or currency) != fold(base):
+    if options.base and len(curves) == 1 and fold(base) != fold(options.base):
         reason = f"the file's only curve is {quote(names[0])}, which is therefore the base"
         mend = "Leave it out, or rename the curve with name."
         findings.notices.append(ignored("base", reason, mend))
@@ -88,24 +90,32 @@ def _currency_and_base(names: list[str], options: CurvesOptions) -> tuple[str, s
     return currency, base or wanted
 
 
-def _check(
-    market: dict[str, Any], base: str, curves: dict[str, FileCurve], notices: list[Notice]
-) -> MarketInput:
-    """Refuse now, by row and column, whatever a request would refuse."""
-    trial = market
+def _base_among(curves: dict[str, FileCurve], wanted: str, notices: list[Notice]) -> str:
+    """Failing the one that is wanted: the first outright curve with that in its name, as USD-SOFR
+    has USD; or else the first of all."""
     outright = [name for name, curve in curves.items() if "spread" not in curve.kind]
-    if base not in curves and not outright:
-        message = f"The curves are spreads. Add their base, {quote(base)}, before using the market."
+    if wanted in curves:
+        return wanted
+    if not outright:
+        message = (
+            f"The curves are spreads. Add their base, {quote(wanted)}, before using the market."
+        )
         notices.append(Code.BASE_MISSING.notice(message))
-        trial = market | {"curves": market["curves"] | {base: {"flat_rate": 0.0}}}
-    elif base not in curves:
-        if 1 < len(outright) < len(curves):
-            message = f"No curve is named {quote(base)}, and the spreads could be over any of"
-            raise InputError("base", f"{message} {listing(outright)}. Set base to one.")
-        market = trial = market | {"base": outright[0]}
-        if len(curves) > 1:
-            message = f"No curve is named {quote(base)}, so {quote(outright[0])} is the base."
-            notices.append(Code.BASE_ASSUMED.notice(f"{message} If it is not, set base."))
+        return wanted
+    likely = [name for name in outright if fold(wanted) in words(name)] or outright
+    if len(likely) > 1 and len(outright) < len(curves):
+        message = f"No curve is named {quote(wanted)}, and the spreads could be over any of"
+        raise InputError("base", f"{message} {listing(likely)}. Set base to one.")
+    if len(curves) > 1:
+        message = f"No curve is named {quote(wanted)}, so {quote(likely[0])} is the base."
+        notices.append(Code.BASE_ASSUMED.notice(f"{message} If it is not, set base."))
+    return likely[0]
+
+
+def _check(market: dict[str, Any], base: str, curves: dict[str, FileCurve]) -> MarketInput:
+    """Refuse now, by row and column, whatever a request would refuse."""
+    stand_in = {} if base in curves else {base: {"flat_rate": 0.0}}
+    trial = market | {"curves": market["curves"] | stand_in}
     try:
         validate(trial, MarketInput, "market").resolve()
     except InputError as error:

@@ -9,7 +9,7 @@ from app.checks.codes import Code
 from app.imports.series import titles
 from app.imports.series.file import SeriesFile
 from app.imports.series.layout import Layout
-from app.imports.tables import tenors
+from app.imports.tables import dates, tenors
 from app.imports.tables.notation import Notation
 from app.problems import InputError
 from app.schemas.times import FIRST_YEAR, LAST_YEAR
@@ -51,19 +51,15 @@ def _implied(file: SeriesFile) -> date | None:
         for place, value in zip(r.places.tolist(), r.values.tolist(), strict=True)
         if isinstance(pillar := r.pillars[place], date)
     ]
-    first = min((day for day, _ in dated), default=None)
-    of_ones = first if all(value == 1 for day, value in dated if day == first) else None
-    try:
-        titled = titles.stated_day(layout.columns.table, file.notation, alone=False)
-    except InputError:
-        if dated and not of_ones:
-            raise
-        titled = None  # nothing depends on it
-    if titled and of_ones and titled[0] != of_ones:
-        message = f"The factors are 1 on {of_ones}, but {titled[1]} says {titled[0]}."
-        raise InputError("valuation_date", f"{message} Set valuation_date to today.")
-    if titled or of_ones or not dated:
-        return titled[0] if titled else of_ones
+    if not dated:
+        _point_to_title(file)
+        return None
+    first = min(day for day, _ in dated)
+    if all(value == 1 for day, value in dated if day == first):
+        _check_against_title(file, first)
+        return first
+    if titled := titles.stated_day(layout.columns.table, file.notation, alone=False):
+        return titled[0]
     if today := _from_tenors(layout, file.notation):
         message = f"The file's tenors lead to its dates from {today}."
         file.findings.notices.append(
@@ -74,6 +70,26 @@ def _implied(file: SeriesFile) -> date | None:
         return today
     message = "The pillars are dates, and no row is today's with factors of 1. Set valuation_date."
     raise InputError("valuation_date", message)
+
+
+def _point_to_title(file: SeriesFile) -> None:
+    """Tenors need no date, and one would move them: 10Y from a date is 10.005 years."""
+    if said := titles.days_said(file.readings[0].layout.columns.table, alone=False):
+        file.findings.notices.append(
+            Code.VALUATION_DATE_UNUSED.notice(
+                f"The market has no valuation date, though {said[0][1]} gives one. Its pillars need "
+                "none, but swaps do. Set valuation_date to count the pillars from it."
+            )
+        )
+
+
+def _check_against_title(file: SeriesFile, today: date) -> None:
+    for text, title in titles.days_said(file.readings[0].layout.columns.table, alone=False):
+        if all(
+            dates.day(text, order, 2000, file.source.days_offset) != today for order in dates.ORDERS
+        ):
+            message = f"The factors are 1 on {today}, but {title} gives another day."
+            raise InputError("valuation_date", f"{message} Set valuation_date to today.")
 
 
 def _from_tenors(layout: Layout, notation: Notation) -> date | None:

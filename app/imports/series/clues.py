@@ -14,7 +14,7 @@ _FORMS = {
     FX: rf"fx[- ](?:{_FWD}|swaps?|spot|points|rates?|outrights?)|(?:{_FWD}|swap) (?:points|pts)",
     DISCOUNT: r"(?:zero[- ](?:coupon )?)?(?:disc(?:ount|ounting|\.)?[- ]?factors?|dfs?)"
     r"|zero[- ]coupon (?:bond )?prices?|(?:diskont(?:ierungs)?|abzinsungs)faktor(?:en)?"
-    r"|facteurs? d.actualisation|factor(?:es)? de descuento|^discounts?$",
+    r"|facteurs? d.actualisation|factor(?:es)? de descuento|discounts?$",
     FORWARD: rf"instantaneous(?: \w+)?? {_FWD}|instantaneous|{_FWD}",
     ZERO: r"z[eé]ros?(?:[- ]coupon)?|zc|spot(?= (?:rate|yield|curve))|nullkupon\w*|z(?=[- ]spread)",
     PAR: r"par(?= (?:swap |coupon )?(?:rate|yield|curve))|par$|(?<!zero )swap(?= rate| quote)",
@@ -61,9 +61,10 @@ def form_clues(remark: Remark) -> Iterator[Clue]:
     for match in _FORM.finditer(text):
         form, after = [*_FORMS][(match.lastindex or 1) - 1], text[match.end() :]
         plural = match[0].endswith("s") or form in (DISCOUNT, PAR) or match[0].startswith("inst")
+        loose = match[0] in ("discount", "discounts") and match.start()
         if _FORM_ASIDE.search(text[: match.start()]) or (form == FX and prose):
             yield Clue(form, remark, False)
-        elif not plural and after.startswith(" curve"):
+        elif loose or (not plural and after.startswith(" curve")):
             yield Clue(form, remark, False, "curve")
         elif not prose or plural or re.match(rf" ({_RATES}|spread)|[- ]spread", after):
             yield Clue(form, remark)
@@ -87,7 +88,9 @@ def level_clues(remark: Remark) -> Iterator[Clue]:
             named = re.search(r"(zero|forward|fwd|basis|\bz)[- ]$", before) or re.match(
                 r" (over|to|vs|against|in|curves?|history)\b| ?[(\[,;:.]| -|$", after
             )
-            yield Clue(SPREAD, remark, bool(named) and not _SPREAD_ASIDE.search(before))
+            aside = _SPREAD_ASIDE.search(before)
+            if named or not aside:  # "for the spread analysis" is neither
+                yield Clue(SPREAD, remark, bool(named) and not aside)
     found = None if spreads else _OUTRIGHT.search(text)
     if found and not re.search(r"\b(over|to|vs\.?|against)( [\w-]+){0,2} $", text[: found.start()]):
         yield Clue(OUTRIGHT, remark)
@@ -108,7 +111,9 @@ def compounding_clues(remark: Remark) -> Iterator[Clue]:
         elif remark.nearness < Nearness.SUBTITLE and not _is_prose(remark):
             yield Clue(period, remark)
         elif re.match(rf"\.?($|[,;)\]]| (zero|spot|forward|{_RATES}|act|a/|30))", after):
-            yield Clue(period, remark, period in ("continuous", "semiannual", "simple"))
+            firm = period in ("continuous", "semiannual", "simple")
+            if firm or text == match[0] or re.search(rf"zero|spot|{_RATES}|act|convention", text):
+                yield Clue(period, remark, firm)
 
 
 def day_count_clues(remark: Remark) -> Iterator[Clue]:

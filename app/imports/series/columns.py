@@ -37,7 +37,8 @@ class Series:
         label = block.heading(corner) if corner else ""
         table = block.table
         values = [column.place for column in table.holding("numbers")]
-        varying = [len({heading_of(n.texts[k]).curve for k in values}) > 1 for n in table.lines]
+        curves = [{heading_of(line.texts[k]).curve for k in values} for line in table.lines]
+        varying = [len(named) > 1 and None not in named for named in curves]
         return [cls._of(column, block, label, varying) for column in block.holding("numbers")]
 
     @classmethod
@@ -109,6 +110,8 @@ def named(series: list[Series], across: bool) -> tuple[list[Series], list[str]]:
     give currencies, or are needed to tell the columns apart.
     """
     names = [(s.heading.curve if across else s.heading.name) or "" for s in series]
+    if not across and len(series) > 1:  # beside a column of pillars, "6M" is a name
+        names = [name or s.heading.pillar or "" for s, name in zip(series, names, strict=True)]
     unused: list[str] = []
     prose = all(s.heading.is_prose for s in series) and len({*names}) == 1
     codes = len({*names}) == len(names) and all(

@@ -16,6 +16,7 @@ from app.imports.series.columns import Series
 from app.imports.series.headings import heading_of
 from app.imports.series.keys import Columns
 from app.imports.series.layout import Layout, find_layout
+from app.imports.series.pillars import period_counted
 from app.imports.series.readings import Reader, Readings
 from app.imports.series.values import Part
 from app.imports.tables import dates, tenors
@@ -99,10 +100,11 @@ def _read(
     notation.settle_mark([series.column for layout in layouts for series in layout.series])
     days = _dates(layouts, notation, history)
     names = titles.curve_names(tables)
+    several_days = len({text for t in tables for text, _ in titles.days_said(t, alone=True)}) > 1
     readings: list[Readings] = []
     for layout in layouts:
         table = layout.columns.table
-        day = _titled_day(layout, notation) if history or len(tables) > 1 else None
+        day = _titled_day(layout, notation) if history or several_days else None
         if history and not (layout.as_of or layout.dates_across or day):
             raise InputError("file", f"No column beneath row {table.header_row} holds dates.")
         for each in Reader(layout, notation, history, curves, found).read(days):
@@ -179,6 +181,7 @@ def _dates(layouts: list[Layout], notation: Notation, history: bool) -> dict[str
             replace(s.column, texts=[s.heading.pillar], codes=row * 0, rows=row)
             for s in layout.series
             if s.heading.pillar and (layout.pillars is None or layout.dates_across)
+            if dates.is_date(s.heading.pillar) or not period_counted(s.pillar_label, [])
         ]
     days = notation.dates(strict + mixed, history)
     notation.check_dates(

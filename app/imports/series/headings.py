@@ -8,18 +8,22 @@ from app.imports.tables import cells, dates, numbers, tenors
 from app.imports.tables.column import words
 from app.imports.tables.evidence import OTHER_QUANTITIES
 
+# Words that describe values, and are no part of the name that they follow.
 _VALUE_WORDS = (
     r"values?|rates?|yields?|zeros?|spreads?|forwards?|fwds?|discounts?|factors?|dfs?|quotes?|mid"
-    r"|in|percent|pct|%|bps?|basis|points|decimals?"
+    r"|in|percent|pct|%|bps?|basis|points|decimals?|coupon|zc|spot|instantaneous|per|cent|annum"
+    r"|p\.a\.?|continuous(?:ly)?|(?:semi-?)?annual(?:ly)?|quarterly|simple|comp(?:ound\w*)?"
+    r"|(?:act(?:ual)?[ /]?|a/)(?:36[05](?:f| fixed)?|act)"
 )
+# Those that also describe, but may end a name, as in "Funding curve".
 _FURTHER_WORDS = (
-    r"coupon|zc|z|spot|curves?|disc|instantaneous|inst|outright|per|cent|annum|p\.a|pa|at|of|the"
-    r"|maturity|tenor|continuous(?:ly)?|cont|cc|semi|(?:semi)?annual(?:ly)?|s\.a|quarterly|simple"
-    r"|comp(?:ound\w*)?|(?:act(?:ual)?[ /]?|a/)(?:36[05]f?|act)|fixed|obs|interest|taux|zéro"
-    r"|zins(?:satz)?|wert|prozent|nullkupon\w*|px|last|(?:diskont|abzinsungs)faktor|over [a-z]{3}"
+    r"z|curves?|disc|inst|outright|pa|at|of|the|maturity|tenor|cont|cc|semi|s\.a|fixed|obs|px|last"
+    r"|interest|taux|zéro|zins(?:satz)?|wert|prozent|nullkupon\w*|(?:diskont|abzinsungs)faktor"
+    r"|over [a-z]{3}"
 )
 _TRAILING = re.compile(
-    rf"(?:(?:^|[ _,]+|[ _]*[(\[]|(?=%)|(?-i:(?<=[a-z])(?=[A-Z])))(?:{_VALUE_WORDS})[)\]]?)++$",
+    rf"(?:(?:^|[ _,]+|(?<=zero)-|[ _]*[(\[]|(?=%)|(?-i:(?<=[a-z])(?=[A-Z])))"
+    rf"(?:{_VALUE_WORDS})(?-i:(?![a-z]))[)\]]?)+$",
     re.IGNORECASE,
 )
 _DESCRIPTION = re.compile(rf"%|(?<![^\W_])(?:{_VALUE_WORDS}|{_FURTHER_WORDS})(?![^\W_])", re.I)
@@ -28,7 +32,7 @@ _OTHER = re.compile(
     rf"(?:(?:{OTHER_QUANTITIES}|id|seq|count|version|unit|mult|decimals|daily|1d|parallel) ?)+"
 )
 _QUOTED = {"market", "mkt", "swap", "par", "input", "bid", "ask"}
-_INDEX_TENORS = ("1M", "3M", "6M", "1Y")
+_INDEX_TENORS = ("1M", "3M", "6M", "12M")
 # Publishers' codes, with the tenor and the kind that each stands for: FRED's constant maturities,
 # the Federal Reserve's fitted curve, the Bank of Canada's in hundredths of a year, and the ECB's.
 _CODES = (
@@ -90,10 +94,10 @@ def _with_tenor(text: str) -> Heading:
     """One tenor may be mentioned twice, or follow an index's own, as in "EURIBOR 6M 5Y"."""
     name = _name_in(text)
     mentions = [m for m in _MENTION.finditer(text) if not re.match(r"0\d\d", m[0])]
-    if len(mentions) == 2 and mentions[0].start() and tenors.tenor(mentions[0][0]) in _INDEX_TENORS:
-        mentions = mentions[1:]
-    lengths = {tenors.tenor(mention[0]) for mention in mentions}
     twice = len(mentions) == 2 and mentions[1].start() - mentions[0].end() < 4
+    if twice and mentions[0].start() and mentions[0][0].upper() in _INDEX_TENORS:
+        mentions, twice = mentions[1:], False
+    lengths = {tenors.tenor(mention[0]) for mention in mentions}
     if len(lengths) > 1 or None in lengths or twice or tenors.is_forward_start(name or ""):
         return Heading(name, None, name, starts_forward=True)
     if not mentions:

@@ -25,6 +25,7 @@ _KINDS: dict[tuple[str, str], Kind] = {
 }
 _FACETS = {kind: facets for facets, kind in _KINDS.items()}
 _LOOK = Remark("how they fall with time", "the numbers, by", Nearness.TITLE)
+_ZERO_SPREADS = "The spreads are taken as zero spreads. If they are forward spreads, set values."
 _PAR_HISTORY = (
     "The file speaks of par rates, which are taken as zero rates. Their volatilities differ a "
     "little at long tenors."
@@ -102,7 +103,9 @@ def meanings(
     levels = _levels(group, forms, level, base, mend, findings)
     return [
         _meaning(*each, given)
-        for each in zip(group, _completed(group, forms, levels, mend), levels, strict=True)
+        for each in zip(
+            group, _completed(group, forms, levels, mend, findings), levels, strict=True
+        )
     ]
 
 
@@ -132,6 +135,11 @@ def _form_clues(
 ) -> list[Clue]:
     """With what the numbers themselves show. A hint such as "zero curve" stands if it is alone."""
     found = [clue for remark in readings.remarks for clue in clues.form_clues(remark)]
+    # "USD discount" may name the curve that discounts, in any form.
+    loose = [clue for clue in found if (clue.value, clue.about) == (clues.DISCOUNT, "curve")]
+    found = [clue for clue in found if clue not in loose]
+    if loose and not given and points.look_like_factors():
+        found.append(loose[0]._replace(firm=True, about=None))
     counted = nearest(found)
     if given:
         return found
@@ -196,15 +204,22 @@ def _levels(
 
 
 def _completed(
-    group: Sequence[Readings], forms: list[Clue | None], levels: list[Clue | None], mend: str
+    group: Sequence[Readings],
+    forms: list[Clue | None],
+    levels: list[Clue | None],
+    mend: str,
+    findings: Findings,
 ) -> list[Clue]:
-    """A spread takes the form of the rates beside it, if they have but one."""
-    known = nearest(c._replace(remark=_LOOK) for c in forms if c)
-    lone = known[0] if len(known) == 1 and known[0].value != clues.DISCOUNT else None
-    forms = [
-        form or (lone if level and level.value == clues.SPREAD else None)
-        for form, level in zip(forms, levels, strict=True)
-    ]
+    """A spread of no stated form has that of the rates beside it, and is otherwise a zero spread.
+    A basis alone is not, since it may be the quote of a swap."""
+    beside = {form.value for form in forms if form} - {clues.DISCOUNT}
+    for place, (form, level) in enumerate(zip(forms, levels, strict=True)):
+        if not form and level and level.value == clues.SPREAD and len(beside) < 2:
+            if beside:
+                forms[place] = Clue(next(iter(beside)), level.remark)
+            elif "spread" in level.remark.plain:
+                forms[place] = Clue(clues.ZERO, level.remark)
+                findings.notices.append(Code.CONVENTION_ASSUMED.notice(_ZERO_SPREADS))
     unknown = [r for r, form in zip(group, forms, strict=True) if form is None]
     if not unknown:
         return [form for form in forms if form]

@@ -25,7 +25,6 @@ _AS_OF = re.compile(
     r"|trade|cob|close) date|\bcob|\bclose of(?: business)?|\btoday|\bstichtag|(?:^|; )dat(?:e|um))"
     r"[:,]? (?:on )?"
 )
-_PAGE = re.compile(r"\b(page|continued|contd|cont)\b", re.IGNORECASE)
 
 
 def divides(note: str) -> bool:
@@ -48,15 +47,19 @@ def _day_in(remark: Remark, alone: bool) -> str | None:
     return None
 
 
+def days_said(table: Table, alone: bool) -> list[tuple[str, Remark]]:
+    """The dates of observation in the nearest titles that give any, as they are written."""
+    said = [(text, title) for title in table.titles if (text := _day_in(title, alone))]
+    return [(text, title) for text, title in said if title.nearness == said[0][1].nearness]
+
+
 def stated_day(table: Table, notation: Notation, alone: bool) -> tuple[date, Remark] | None:
     """The nearest title's date of observation.
 
     Raises:
         InputError: If titles as near as each other differ, or the order of the date is in doubt.
     """
-    said = [(text, title) for title in table.titles if (text := _day_in(title, alone))]
-    said = [(text, title) for text, title in said if title.nearness == said[0][1].nearness]
-    one = np.zeros(1, np.int32)
+    said, one = days_said(table, alone), np.zeros(1, np.int32)
     try:
         days = notation.dates([Column(0, "", [text], one, one) for text, _ in said])
     except InputError as error:
@@ -90,7 +93,7 @@ def _curve_named(titles: list[str]) -> str:
         label, _, value = title.rpartition(": ")
         named = value if label.lower() in cells.NAME_WORDS else title
         codes, name = cells.currencies_in(title), heading_of(named).name or ""
-        if _PAGE.search(title) or (_day_in(remark, True) and len(codes) != 1):
+        if _day_in(remark, True) and len(codes) != 1:
             continue
         if len(codes) == 1 and len(name.split()) > 2:
             return codes[0]

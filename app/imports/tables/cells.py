@@ -48,7 +48,7 @@ def is_total(text: str) -> bool:
 
 def heads_times(text: str) -> bool:
     """Whether it could head dates or tenors."""
-    said = words(text)
+    said = words(re.sub(r"(?i)\bas of\b", "asof", text))
     periods = {word for word in said if len(word) > 2} & tenors.PERIODS.keys()
     return 0 < len(said) < 6 and bool(periods or {*said} & (TIME_WORDS | DATE_WORDS))
 

@@ -104,7 +104,7 @@ def settle(
     counted: list[Clue | None] = []
     for column, clues in said:
         own = stated((c for c in clues if c.is_close), column, "mapping", RENAME)
-        counted.append(own or chosen)
+        counted.append(own if own and own.value != given else chosen)
         if not own and len(far := nearest(clues)) == 1 and far[0].firm and far[0].value != given:
             message = f"The option {option} is followed, though {far[0]}."
             findings.notices.append(Code.FILE_OVERRULED.notice(message))

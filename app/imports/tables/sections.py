@@ -10,7 +10,7 @@ import numpy as np
 
 from app.imports.files.sheet import Sheet
 from app.imports.findings import Findings
-from app.imports.tables import cells, numbers, tenors
+from app.imports.tables import cells, numbers
 from app.imports.tables.cells import Look
 from app.imports.tables.column import renumbered, words
 from app.problems import InputError
@@ -21,6 +21,7 @@ _MOST_ODD_ROWS = 100_000
 _COLUMNS_SEEN, _ROWS_SEEN = 60, 150
 _KEYS = ("date", "tenor")
 _UNIT = re.compile(r"[(\[]?(in )?(%|bps?|per ?cent|decimals?)[)\]]?", re.IGNORECASE)
+_PAGE = re.compile(r"\b(page|continued|contd)\b", re.IGNORECASE)
 # What may label a row of numbers that stands between the headings and the data.
 _PARAMETER = re.compile(
     r".*:|.*\b(scale|multiplier|units?|decimals|freq(uency)?|last point|llp|convergence|ufr|alpha"
@@ -116,15 +117,15 @@ class SectionFinder:
             if 2 * count >= len(numeric) or numeric[-1].get(column) == look:
                 return column, look
         column = Counter(min(looks) for looks in numeric).most_common(1)[0][0]
-        late = [looks.get(column) == "number" for looks in numeric[len(numeric) // 2 :]]
+        keys = [looks[column] for looks in numeric if column in looks]
+        late = [look == "number" for look in keys[len(keys) // 2 :]]
         return column, "number" if 2 * sum(late) >= len(late) else "text"
 
     def _is_key(self, code: int) -> bool:
         text = self._sheet.texts[code]
         if self._look(code) != self._key_look:
             return False
-        heading = {*words(text)} <= cells.NAME_WORDS | cells.TIME_WORDS | {*tenors.PERIODS}
-        return self._key_look != "text" or not (heading or cells.is_total(text))
+        return self._key_look != "text" or not (_heads_labels(text) or cells.is_total(text))
 
     def _place(self, number: int | None, option: str) -> int | None:
         if number is None:
@@ -172,7 +173,8 @@ class SectionFinder:
             units = all(_UNIT.fullmatch(self._text(row, column)) for column in others)
             if covers and not units and not self._plain[row]:
                 worded = "number" not in looks.values()
-                named = cells.heads_times(label) and [*looks.values()] != ["text", "date"]
+                heads = _heads_labels if self._key_look == "text" else cells.heads_times
+                named = heads(label) and [*looks.values()] != ["text", "date"]
                 if named or worded or not label or self._key_look == "text":
                     ranks.append((named, not self._keyed[row], worded, bool(label), row))
         return max(ranks)[-1] if ranks else None
@@ -195,42 +197,46 @@ class SectionFinder:
 
     def _explain(self, gap: range, found: list[Section]) -> None:
         """Give each row of a gap in the data to the last section, or to a new one."""
-        last, more = found[-1], gap.stop < len(self._sheet)
-        odd = []
+        last, data, odd = found[-1], [], []
         for row in gap:
-            if (self._sheet.grid[row] == self._sheet.grid[last.header]).all():
-                self._leave_out(row, "repeats the header")
-            elif self._is_data(row):
-                last.spans.append(range(row, row + 1))
+            if self._is_data(row) and not self._are_alike([row], [last.header]):
+                data.append(row)
             elif cells.is_total(self._text(row)) and "number" in self._looks(row).values():
                 self._leave_out(row, "a total or a comment")
-            elif not self._repeats(row, last):
+            else:
                 odd.append(row)
-        header = self._header_in(range(odd[0], odd[-1] + 1), gap.stop) if odd and more else None
-        if header in odd:
-            above = [row for row in odd if row < header]
-            found.append(Section(header, above, odd[len(above) + 1 :]))
-        elif more and any(self._divides(" ".join(self._sheet.row(row))) for row in odd):
-            lines = [row for row in last.beneath if [*self._looks(row)] != [self.key]]
-            found.append(Section(last.header, odd, lines))
-        else:
-            last.title += [] if more else odd
-            for row in odd if more else []:
-                self._leave_out(row, "a note")
-            return
-        self._hand_over(last, found[-1], odd[-1])
+        if gap.stop == len(self._sheet):
+            last.title += odd
+        elif odd and (section := self._section_from(odd, gap.stop, last)):
+            found.append(section)
+        for row in data:
+            (found[-1] if odd and row > odd[0] else last).spans.append(range(row, row + 1))
 
-    def _repeats(self, row: int, section: Section) -> bool:
-        grid = self._sheet.grid
-        if repeats := any((grid[row] == grid[other]).all() for other in section.beneath):
-            self._leave_out(row, "repeats the header")
-        return repeats
+    def _section_from(self, odd: list[int], data: int, last: Section) -> Section | None:
+        """The section that these rows open, unless they are notes or the same headings again."""
+        header = self._header_in(range(odd[0], odd[-1] + 1), data)
+        lines = [row for row in last.beneath if [*self._looks(row)] != [self.key]]
+        notes = odd[: odd.index(header)] if header in odd else odd
+        headings = odd[len(notes) :]
+        repeated = self._are_alike(headings, [last.header, *lines][: max(len(headings), 1)])
+        titles = [" ".join(self._sheet.row(row)) for row in notes]
+        if headings and (not repeated or not all(map(_PAGE.search, titles))):
+            return Section(headings[0], notes, headings[1:] or lines * repeated)
+        if any(map(self._divides, titles)):
+            return Section(last.header, notes, lines)
+        for row in odd:
+            self._leave_out(row, "repeats the header" if row in headings else "a note")
+        return None
 
-    @staticmethod
-    def _hand_over(last: Section, new: Section, opening: int) -> None:
-        """Rows of the gap that follow the new section's opening are its data."""
-        while last.spans and last.spans[-1].start > opening:
-            new.spans.insert(0, last.spans.pop())
+    def _are_alike(self, rows: list[int], others: list[int]) -> bool:
+        return np.array_equal(self._sheet.grid[rows], self._sheet.grid[others])
 
     def _leave_out(self, row: int, reason: str) -> None:
         self._findings.leave_out(f"Row {self._sheet.numbers[row]}: {reason}")
+
+
+def _heads_labels(text: str) -> bool:
+    """Whether it could head a column of names, or the tenors in its own row."""
+    said = {*words(text)}
+    timed = cells.heads_times(text) and not any(map(str.isdigit, text))
+    return bool(said) and (said <= cells.NAME_WORDS or (timed and not cells.currencies_in(text)))

@@ -111,7 +111,7 @@ class _Draft:
     """A section, sorted into columns, lines of headings, titles and notes."""
 
     def __init__(self, sheet: Sheet, section: Section, key: int, findings: Findings) -> None:
-        self._sheet, self._section, self._key = sheet, section, key
+        self._sheet, self._section = sheet, section
         rows = np.concatenate([np.arange(span.start, span.stop) for span in section.spans])
         if not len(rows):
             number = sheet.numbers[section.header]
@@ -122,6 +122,8 @@ class _Draft:
             column: content_of(column, column.heading or " ".join(r[column.place] for r in beneath))
             for column in self._columns
         }
+        self._keys = [c.place for c, held in self._contents.items() if held in ("dates", "tenors")]
+        self._key = min([key, *self._keys])  # where the rows of headings have their labels
         self._lines: list[Line] = []
         self.titles: list[str] = []
         self.notes: list[str] = []
@@ -164,12 +166,11 @@ class _Draft:
         label = texts[self._key]
         filled = [place for place, text in enumerate(texts) if text]
         values = [c.place for c in self._columns if self._contents[c] == "numbers"]
-        keys = [c.place for c in self._columns if self._contents[c] in ("dates", "tenors")]
         covers = all(texts[place] for place in values)
         if beneath:
             own = filled != [self._key] or cells.heads_times(label)
             return Line(label, texts, Nearness.HEADING) if own else None
-        later = {k for k in keys if values and k > values[0]}
+        later = {k for k in self._keys if values and k > values[0]}
         in_blocks = any(texts[k] or texts[min(k + 1, len(texts) - 1)] for k in later)
         if len(filled) < 2 or len(values) < 2:
             return None

@@ -14,16 +14,6 @@ OPTIONS = {"currency": "USD", "valuation_date": "2025-02-10", "values": "zero_ra
 EXPECTED = {name: {"pillars": [*map(str, DAYS)], "zero_rates": pytest.approx(v, abs=1e-17)} for name, v in RATES.items()}  # fmt: skip
 
 
-@pytest.fixture
-def load(client):
-    def send(kind, body, status=200, **options):
-        response = client.post(f"/v1/imports/{kind}", content=body, params=options)
-        assert response.status_code == status, response.text
-        return response.json() if status != 422 else response.json()["errors"][0]
-
-    return send
-
-
 def text(day=str, number=str, delimiter=",", header=("Date", "USD", "EUR"), order=1, end="\n"):
     rows = [[day(d), *(number(RATES[name][k]) for name in RATES)] for k, d in enumerate(DAYS)]
     return "".join(delimiter.join(row) + end for row in [header, *rows[::order]])

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from app.imports.indices import RateIndex, index_named
 from app.imports.quotes.quoted import Kind, UnusableError
-from app.imports.trades.indices import RateIndex, index_named
 from engines.market.dates import Tenor
 
 CURVES_ROUTE = "zero rates or discount factors, which /v1/imports/curves reads"

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Callable
 
+from app.imports.indices import RateIndex, index_named
 from app.imports.quotes import instruments
 from app.imports.quotes.instruments import Instrument
 from app.imports.quotes.quoted import Kind, UnusableError
 from app.imports.tables import dates
-from app.imports.trades.indices import RateIndex, index_named
 from app.problems import quote
 from engines.market.dates import Tenor
 

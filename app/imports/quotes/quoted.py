@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from app.checks.codes import Code
 from app.imports.findings import Findings
-from app.imports.trades.indices import RateIndex
+from app.imports.indices import RateIndex
 from app.problems import InputError, listing
 from app.schemas.imports.quotes import QuotesOptions
 from engines.market.dates import Tenor

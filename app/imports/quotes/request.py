@@ -8,9 +8,9 @@ from functools import cached_property
 from typing import Any
 
 from app.checks.codes import Code
+from app.imports.indices import RateIndex
 from app.imports.quotes.instruments import usual_fixed_leg
 from app.imports.quotes.quoted import IN_ONE_CURRENCY, Kind, Quoted, described
-from app.imports.trades.indices import RateIndex
 from app.problems import InputError
 from app.schemas.imports.quotes import ListRead
 from app.schemas.quotes.request import MarketRequest

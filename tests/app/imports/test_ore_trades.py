@@ -3,7 +3,7 @@
 import pytest
 import QuantLib as ql
 
-from app.imports.trades.indices import index_named
+from app.imports.indices import index_named
 from tests.app.imports.ore_files import (
     A360,
     BOND,

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
+from app.imports.indices import RateIndex, index_named
 from app.imports.quotes import instruments
 from app.imports.quotes.instruments import Instrument
 from app.imports.quotes.quoted import Kind, UnusableError, future_key
 from app.imports.quotes.tables.vocabulary import Facet, Words, values
 from app.imports.tables import dates
-from app.imports.trades.indices import RateIndex, index_named
 from app.problems import listing, quote
 from app.schemas.imports.quotes import QuotesOptions
 from engines.market.dates import Tenor, third_wednesday

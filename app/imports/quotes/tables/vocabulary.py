@@ -7,9 +7,9 @@ from enum import Enum, auto
 from functools import lru_cache
 from typing import NamedTuple
 
+from app.imports.indices import index_named
 from app.imports.quotes import instruments
 from app.imports.tables import tenors
-from app.imports.trades.indices import index_named
 from engines.market.calendars import CURRENCY_CODES
 from engines.market.dates import Tenor
 from engines.portfolio.trades import OVERNIGHT_CONVENTIONS

@@ -7,11 +7,11 @@ from typing import Any
 from app.checks.codes import Code
 from app.imports.files.sheet import Sheet
 from app.imports.findings import Findings, previewing
+from app.imports.trades.booking.payments import Payment, cashflows
+from app.imports.trades.booking.remarks import Remark, Remarks
+from app.imports.trades.booking.rows import Row, Table, header_with
+from app.imports.trades.booking.terms import key, spellings
 from app.imports.trades.entries import Entry, NotImportedError
-from app.imports.trades.ore.booking.payments import Payment, cashflows
-from app.imports.trades.ore.booking.remarks import Remark, Remarks
-from app.imports.trades.ore.booking.rows import Row, Table, header_with
-from app.imports.trades.ore.booking.terms import key, spellings
 from app.problems import InputError, listing, quote
 from app.schemas.imports.files import TableOptions
 

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from app.checks.codes import Code
-from app.imports.trades.indices import RateIndex, index_named
-from app.imports.trades.ore.booking.day_counts import THIRTY_US
-from app.imports.trades.ore.booking.legs import Reset, StatedLeg, check_exchanges
-from app.imports.trades.ore.booking.payments import Payment
-from app.imports.trades.ore.booking.periods import Adjustment, Periods
-from app.imports.trades.ore.booking.remarks import Remark
-from app.imports.trades.ore.booking.terms import ADJUSTMENTS, spellings
+from app.imports.indices import RateIndex, index_named
+from app.imports.trades.booking.day_counts import THIRTY_US
+from app.imports.trades.booking.legs import Reset, StatedLeg, check_exchanges
+from app.imports.trades.booking.payments import Payment
+from app.imports.trades.booking.periods import Adjustment, Periods
+from app.imports.trades.booking.remarks import Remark
+from app.imports.trades.booking.terms import ADJUSTMENTS, spellings
 from app.imports.trades.ore.nodes import Node
 from app.imports.trades.ore.notionals import amortised, by_period
 from app.imports.trades.ore.schedules import CALENDARS, periods_of

@@ -7,8 +7,8 @@ from functools import lru_cache
 from xml.etree.ElementTree import Element
 
 from app.imports.tables import dates
+from app.imports.trades.booking.terms import Terms
 from app.imports.trades.entries import NotImportedError
-from app.imports.trades.ore.booking.terms import Terms
 from app.problems import quote
 
 _NUMBER = re.compile(r"[-+]?(\d{1,40}(\.\d{0,40})?|\.\d{1,40})(e[-+]?\d{1,3})?", re.I | re.ASCII)

@@ -3,8 +3,8 @@
 from bisect import bisect_right
 from datetime import date
 
-from app.imports.trades.ore.booking.periods import Periods, Serials
-from app.imports.trades.ore.booking.terms import spellings
+from app.imports.trades.booking.periods import Periods, Serials
+from app.imports.trades.booking.terms import spellings
 from app.imports.trades.ore.nodes import Node
 from app.problems import quote
 from engines.market.calendars import from_serial, serial

@@ -9,10 +9,10 @@ from xml.etree.ElementTree import Element
 from app.checks.codes import Code
 from app.imports.files.xml import Document
 from app.imports.findings import Findings
+from app.imports.trades.booking.legs import trade_of
+from app.imports.trades.booking.payments import Payment, cashflows, exchanges
+from app.imports.trades.booking.remarks import Remark, Remarks
 from app.imports.trades.entries import Entry, NotImportedError
-from app.imports.trades.ore.booking.legs import trade_of
-from app.imports.trades.ore.booking.payments import Payment, cashflows, exchanges
-from app.imports.trades.ore.booking.remarks import Remark, Remarks
 from app.imports.trades.ore.legs import check_type, stated_leg, stated_payments
 from app.imports.trades.ore.nodes import Node, text_of
 from app.problems import listing, quote

@@ -6,8 +6,7 @@ from statistics import median
 
 import QuantLib as ql
 
-from app.imports.trades.entries import NotImportedError
-from app.imports.trades.ore.booking.periods import (
+from app.imports.trades.booking.periods import (
     TERM,
     Adjustment,
     DateTerms,
@@ -16,7 +15,8 @@ from app.imports.trades.ore.booking.periods import (
     check_life,
     frequency_named,
 )
-from app.imports.trades.ore.booking.terms import ADJUSTMENTS, spellings
+from app.imports.trades.booking.terms import ADJUSTMENTS, spellings
+from app.imports.trades.entries import NotImportedError
 from app.imports.trades.ore.nodes import Node
 from app.problems import quote
 from app.schemas.floating import MAX_NOTIONALS

@@ -6,11 +6,11 @@ from typing import Any
 
 from app.imports.files.sheet import Sheet
 from app.imports.findings import Findings, previewing
+from app.imports.trades.booking.legs import trade_of
+from app.imports.trades.booking.remarks import Remark, Remarks
+from app.imports.trades.booking.rows import Row, Table, header_with
+from app.imports.trades.booking.terms import key, spellings
 from app.imports.trades.entries import Entry, NotImportedError
-from app.imports.trades.ore.booking.legs import trade_of
-from app.imports.trades.ore.booking.remarks import Remark, Remarks
-from app.imports.trades.ore.booking.rows import Row, Table, header_with
-from app.imports.trades.ore.booking.terms import key, spellings
 from app.imports.trades.strata import cash
 from app.imports.trades.strata.conventions import conventional_legs
 from app.imports.trades.strata.legs import stated_legs

@@ -3,10 +3,10 @@
 from datetime import date
 from typing import Any
 
-from app.imports.trades.ore.booking.day_counts import ALL_DAY_COUNTS
-from app.imports.trades.ore.booking.payments import Payment, cashflows, exchanges
-from app.imports.trades.ore.booking.periods import Adjustment, check_life
-from app.imports.trades.ore.booking.rows import Row
+from app.imports.trades.booking.day_counts import ALL_DAY_COUNTS
+from app.imports.trades.booking.payments import Payment, cashflows, exchanges
+from app.imports.trades.booking.periods import Adjustment, check_life
+from app.imports.trades.booking.rows import Row
 from app.imports.trades.strata.conventions import after_tenor, spot_date
 from app.imports.trades.strata.names import (
     BUYS,

@@ -3,11 +3,11 @@
 from datetime import date
 
 from app.checks.codes import Code
-from app.imports.trades.indices import index_named
-from app.imports.trades.ore.booking.legs import StatedLeg
-from app.imports.trades.ore.booking.periods import TERM, Adjustment, frequency_named
-from app.imports.trades.ore.booking.remarks import Remark
-from app.imports.trades.ore.booking.rows import Row
+from app.imports.indices import index_named
+from app.imports.trades.booking.legs import StatedLeg
+from app.imports.trades.booking.periods import TERM, Adjustment, frequency_named
+from app.imports.trades.booking.remarks import Remark
+from app.imports.trades.booking.rows import Row
 from app.imports.trades.strata import schedules
 from app.imports.trades.strata.legs import day_count_for
 from app.imports.trades.strata.names import (

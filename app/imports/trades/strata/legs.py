@@ -2,12 +2,12 @@
 
 from itertools import count, takewhile
 
+from app.imports.indices import RateIndex, index_named
+from app.imports.trades.booking.day_counts import THIRTY_US
+from app.imports.trades.booking.legs import Reset, StatedLeg, check_exchanges
+from app.imports.trades.booking.periods import TERM, Adjustment, frequency_named
+from app.imports.trades.booking.rows import Row
 from app.imports.trades.entries import NotImportedError
-from app.imports.trades.indices import RateIndex, index_named
-from app.imports.trades.ore.booking.day_counts import THIRTY_US
-from app.imports.trades.ore.booking.legs import Reset, StatedLeg, check_exchanges
-from app.imports.trades.ore.booking.periods import TERM, Adjustment, frequency_named
-from app.imports.trades.ore.booking.rows import Row
 from app.imports.trades.strata import schedules
 from app.imports.trades.strata.names import (
     CALENDARS,

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from app.imports.trades.ore.booking.day_counts import THIRTY_US
-from app.imports.trades.ore.booking.periods import Adjustment
-from app.imports.trades.ore.booking.terms import ADJUSTMENTS, Terms, key, spellings
+from app.imports.trades.booking.day_counts import THIRTY_US
+from app.imports.trades.booking.periods import Adjustment
+from app.imports.trades.booking.terms import ADJUSTMENTS, Terms, key, spellings
 
 # Like the Federal Reserve, Strata's New York stays open on the Friday before a Saturday's holiday.
 _NY, _LONDON, _TARGET = "US_FEDERAL_RESERVE", "UNITED_KINGDOM", "TARGET"

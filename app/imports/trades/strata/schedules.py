@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.imports.trades.entries import NotImportedError
-from app.imports.trades.ore.booking.periods import (
+from app.imports.trades.booking.periods import (
     TERM,
     Adjustment,
     DateTerms,
@@ -16,7 +15,8 @@ from app.imports.trades.ore.booking.periods import (
     Serials,
     check_life,
 )
-from app.imports.trades.ore.booking.terms import key
+from app.imports.trades.booking.terms import key
+from app.imports.trades.entries import NotImportedError
 from engines.market.business_days import months
 from engines.market.calendars import from_serial, serial
 from engines.market.dates import MONTH_END, Tenor, third_wednesday

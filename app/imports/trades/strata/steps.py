@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from app.imports.trades.ore.booking.periods import Periods
-from app.imports.trades.ore.booking.rows import Row
+from app.imports.trades.booking.periods import Periods
+from app.imports.trades.booking.rows import Row
 from engines.market.calendars import from_serial, serial
 
 _DATE = "Start Date"

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from app.checks.codes import Code
+from app.imports.indices import RateIndex
 from app.imports.trades.entries import NotImportedError
-from app.imports.trades.indices import RateIndex
 from app.imports.trades.tables.cells import spellings
 from app.imports.trades.tables.cells.rows import Row
 from app.imports.trades.tables.layout.fields import of_both_legs

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from app.checks.codes import Code
+from app.imports.indices import RateIndex, index_named
 from app.imports.tables import numbers
-from app.imports.trades.indices import RateIndex, index_named
 from app.imports.trades.tables.cells import spellings
 from app.imports.trades.tables.cells.rows import Row
 from app.imports.trades.tables.cells.spellings import CellError

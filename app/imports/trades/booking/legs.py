@@ -3,10 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from app.imports.trades.entries import NotImportedError
-from app.imports.trades.indices import RateIndex
-from app.imports.trades.ore.booking.day_counts import THIRTY_US, differs_from_bond_basis
-from app.imports.trades.ore.booking.periods import (
+from app.imports.indices import RateIndex
+from app.imports.trades.booking.day_counts import THIRTY_US, differs_from_bond_basis
+from app.imports.trades.booking.periods import (
     TERM,
     Adjustment,
     DateTerms,
@@ -14,7 +13,8 @@ from app.imports.trades.ore.booking.periods import (
     fitted,
     why_unfitted,
 )
-from app.imports.trades.ore.booking.remarks import FIXINGS_OF_STUBS, RESETS, Remark, curve_needed
+from app.imports.trades.booking.remarks import FIXINGS_OF_STUBS, RESETS, Remark, curve_needed
+from app.imports.trades.entries import NotImportedError
 from app.schemas.legs import MAX_LEGS
 from engines.market.calendars import from_serial
 from engines.market.dates import DAYS_A_YEAR, Tenor

@@ -12,7 +12,7 @@ from app.imports.tables import dates, numbers
 from app.imports.tables.column import Column
 from app.imports.tables.mapping import IGNORE, mapped_columns
 from app.imports.tables.notation import Notation
-from app.imports.trades.ore.booking.terms import Terms, key
+from app.imports.trades.booking.terms import Terms, key
 from app.problems import InputError, quote
 from app.schemas.imports.files import TableOptions
 

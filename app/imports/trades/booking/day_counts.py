@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import QuantLib as ql
 
-from app.imports.trades.ore.booking.periods import Serials
+from app.imports.trades.booking.periods import Serials
 from engines.market.calendars import DAY_COUNTS, quantlib_date
 
 # It is the bond basis but for a period that starts on the last day of February.

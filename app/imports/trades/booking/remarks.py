@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from app.checks.codes import Code
+from app.imports.indices import RateIndex
 from app.imports.trades.entries import Entry, NotImportedError
-from app.imports.trades.indices import RateIndex
 from app.problems import listing
 from engines.notices import Notice
 

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from app.render import text
+from app.render import imported, text
 from app.render.tables import tabulate
 from app.schemas.compare import CompareResponse
 from app.schemas.exhibits import CurveExhibit, Exhibit, MarketExhibit, PlanExhibit, ReportExhibit
 from app.schemas.formats import MEDIA_TYPES, Format
+from app.schemas.imports import Imported
 
 if TYPE_CHECKING:
     from app.render.canvas import Canvas
@@ -50,7 +51,7 @@ def write(answer: Any, form: Format) -> bytes:
     """Any answer, as JSON, CSV or a table of text."""
     if form == "json":
         return bytes(answer.as_json())
-    table = tabulate(answer)
+    table = imported.tabulate(answer) if isinstance(answer, Imported) else tabulate(answer)
     return text.as_csv(table) if form == "csv" else text.as_text(table, answer.warnings)
 
 

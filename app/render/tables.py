@@ -12,7 +12,6 @@ from app.schemas.calibration import CalibrationResponse
 from app.schemas.compare import CompareResponse
 from app.schemas.convexity import ConvexityResponse
 from app.schemas.curves import CurveResponse
-from app.schemas.imports import CurvesImported, HistoriesImported, ReadAs
 from app.schemas.no_substitution import NoSubstitutionResponse
 from app.schemas.quotes.answer import MarketResponse
 from app.schemas.risk import RiskResponse
@@ -223,32 +222,6 @@ def _quotes(a: MarketResponse) -> Table:
     fields = ["quote", "start", "end", "pillar", "forward_rate"]
     rows = ([*(getattr(q, name) for name in fields), a.residuals_bp[q.quote]] for q in a.quotes)
     return Table(summary, [*fields, "residual_bp"], rows)
-
-
-def _read(read: ReadAs, summary: str) -> Table:
-    lines = [
-        summary,
-        f"Header: row {read.header_row}",
-        *(f"Left out: {what}" for what in read.left_out[:10]),
-    ]
-    rows = [(column.heading, column.name, column.values, column.unit) for column in read.columns]
-    return Table(lines, ["column", "curve", "values", "unit"], rows)
-
-
-@tabulate.register
-def _market(a: CurvesImported) -> Table:
-    return _read(
-        a.read_as,
-        f"Curves for {a.market.currency} flows; valuation date: {a.market.valuation_date}",
-    )
-
-
-@tabulate.register
-def _histories(a: HistoriesImported) -> Table:
-    return _read(
-        a.read_as,
-        "Dates: " + ", ".join(f"{len(h.dates):,} of {name}" for name, h in a.histories.items()),
-    )
 
 
 @tabulate.register

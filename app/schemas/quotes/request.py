@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from app.problems import InputError, listing, quote
 from app.schemas.fields import MAX_CURVES, Key, Name, Schema
@@ -57,6 +57,13 @@ class MarketRequest(Schema):
         default_factory=dict
     )
     """Past rates, as in a market, to which they pass. A future that has begun needs them."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_import_notes(cls, data: object) -> object:
+        """The whole answer of /v1/imports/quotes can be posted as it is."""
+        imported = isinstance(data, dict) and data.keys() == {"quotes", "read_as", "warnings"}
+        return data["quotes"] if isinstance(data, dict) and imported else data
 
     @property
     def seconds(self) -> float:

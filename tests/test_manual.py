@@ -124,3 +124,13 @@ def test_the_one_way_amendment_on_its_page_is_the_example_and_gives_the_figures_
     assert request == json.loads((ROOT / "examples/amendments/one_way.json").read_text())
     answer = post("amendments", request)
     assert {field: round(answer[field], -3) for field in shown} == shown
+
+
+def test_the_files_on_the_pages_of_imports_give_the_answers_shown(client):
+    def answer(page):
+        text = re.search(r"```text\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)[1]
+        return client.post("/v1/imports/curves?currency=USD", content=text).json()
+
+    assert [answer("import-curves.md")["market"]] == json_blocks("import-curves.md")
+    (shown,), refused = json_blocks("imports.md"), answer("imports.md")
+    assert {field: refused[field] for field in shown} == shown

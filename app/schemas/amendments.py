@@ -12,9 +12,11 @@ from app.schemas.conventions import LegConventions, SwapConventions
 from app.schemas.csa import CsaInput
 from app.schemas.curve_forms import Pillars
 from app.schemas.engine import AutoEngine, Engine
+from app.schemas.explanation import Explanation
 from app.schemas.exposure import ExposureProfile, SimulationOptions, SimulationUsed
 from app.schemas.fields import CALLS_PER_YEAR, CallsPerYear, Flag, Schema, Time
 from app.schemas.fixings import MissingFixings
+from app.schemas.parties import Audience, Parties
 from app.schemas.scene import SceneInput
 from app.schemas.times import Clock
 from app.schemas.trades import Trades
@@ -76,10 +78,17 @@ class AmendmentItem(AmendmentTerms):
 
     include_flows: Flag = False
     """Whether to list each trade's remaining flows."""
+    include_explanation: Flag = False
+    """Whether to give each changed term's share of the compensation."""
 
 
 class AmendmentRequest(AmendmentItem, SceneInput):
     """What a change of CSA moves between the parties."""
+
+    parties: Parties | None = None
+    """The names that a report calls us and the counterparty."""
+    audience: Audience = "counterparty"
+    """Whom a report is for. `internal` adds advice and risk, which the copy to send lacks."""
 
 
 class FlowValue(Answer):
@@ -216,6 +225,8 @@ class AmendmentResponse(Compensation):
     """If a CSA has no curve, how its exposure was simulated."""
     exposure: ExposureProfile | None = None
     """With `include_exposure`: the trades' value through time, and each CSA's collateral."""
+    explanation: Explanation | None = None
+    """With `include_explanation`: the compensation by the terms that change."""
     by_maturity: list[Bucket]
     """The compensation by when the flows are paid."""
     by_currency: list[CurrencyValue] = Field(default_factory=list)

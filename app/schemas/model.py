@@ -1,7 +1,7 @@
 """How the curves move."""
 
 from collections.abc import Iterable
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 from pydantic import AfterValidator, Discriminator, Field, Tag
@@ -124,6 +124,22 @@ class CorrelationInput(Schema):
     """The lowest and the highest that is plausible. Only a range and a report use it."""
 
 
+class FactorKey(NamedTuple):
+    """Where a model gives a factor: under `key` in its field `section`."""
+
+    section: Literal["factors", "rates", "fx"]
+    key: str
+
+    @property
+    def path(self) -> str:
+        return f"{self.section}.{self.key.strip()}"
+
+    @property
+    def name(self) -> str:
+        """As `correlations` and `ranges` spell it."""
+        return self.key.strip() if self.section == "factors" else self.path
+
+
 class ModelInput(Schema):
     """`factors` are spreads to the base, and `rates` move each currency's curves together.
 
@@ -150,6 +166,13 @@ class ModelInput(Schema):
     )
     """What is plausible for each factor, named as in `correlations`. Only a range and a report use
     them."""
+
+    def factor_keys(self) -> list[FactorKey]:
+        return [
+            *(FactorKey("factors", key) for key in self.factors),
+            *(FactorKey("rates", key) for key in self.rates),
+            *(FactorKey("fx", key) for key in self.fx),
+        ]
 
     def resolve(self, names: Names, market: ResolvedMarket | None = None) -> FactorModel:
         """`market` is needed for `rates`, `fx`, and pillars that are dates."""

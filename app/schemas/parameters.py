@@ -1,0 +1,166 @@
+"""One number of a model, named by its path, such as `factors.EUR.volatility`."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from app.problems import InputError, listing, quote
+from app.schemas.fields import MAX_MEAN_REVERSION, MAX_VOLATILITY
+from app.schemas.market import fold
+from app.schemas.model import CorrelationInput, FactorKey, ModelInput, VolatilityByPeriod
+
+Kind = Literal["volatility", "mean_reversion", "correlation"]
+
+MAX_FX_VOLATILITY = 3.0
+
+_CORRELATIONS = "correlations."
+_FORMS = (
+    "Write a path such as factors.EUR.volatility, factors.EUR.volatility.values.0, "
+    "rates.USD.mean_reversion, fx.EUR.volatility or correlations.EUR.GBP."
+)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A volatility, a mean reversion or a correlation of one model.
+
+    Attributes:
+        factors: Its factor; or a correlation's two, in the order of the model's `factor_keys`.
+        period: The place in `values` of one period of a volatility by period. Without it, such a
+            volatility stands for its highest value, and the others move in proportion.
+    """
+
+    kind: Kind
+    factors: tuple[FactorKey, ...]
+    period: int | None = None
+
+    @property
+    def path(self) -> str:
+        if self.kind == "correlation":
+            return _CORRELATIONS + ".".join(factor.name for factor in self.factors)
+        period = "" if self.period is None else f".values.{self.period}"
+        return f"{self.factors[0].path}.{self.kind}{period}"
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The least and the most that a request may give."""
+        if self.kind == "correlation":
+            return -1.0, 1.0
+        if self.kind == "mean_reversion":
+            return 0.0, MAX_MEAN_REVERSION
+        return 0.0, MAX_FX_VOLATILITY if self.factors[0].section == "fx" else MAX_VOLATILITY
+
+    def value_in(self, model: ModelInput) -> float:
+        """An unlisted correlation is 0."""
+        if self.kind == "correlation":
+            return next((model.correlations[place].value for place in self.places_in(model)), 0.0)
+        value = getattr(_entry(model, self.factors[0]), self.kind)
+        if isinstance(value, VolatilityByPeriod):
+            return max(value.values) if self.period is None else value.values[self.period]
+        return float(value)
+
+    def places_in(self, model: ModelInput) -> list[int]:
+        """Where `model.correlations` lists this correlation."""
+        pair = {fold(factor.name) for factor in self.factors}
+        entries = enumerate(model.correlations)
+        return [place for place, entry in entries if set(map(fold, entry.between)) == pair]
+
+
+def parameters_of(model: ModelInput, periods: bool = False) -> Iterator[Parameter]:
+    """Every volatility and mean reversion; with `periods`, each period's volatility as well."""
+    for factor in model.factor_keys():
+        whole, given = Parameter("volatility", (factor,)), _entry(model, factor).volatility
+        yield whole
+        if periods and isinstance(given, VolatilityByPeriod):
+            yield from (replace(whole, period=place) for place in range(len(given.values)))
+        if factor.section != "fx":
+            yield Parameter("mean_reversion", (factor,))
+
+
+def parse_parameter(path: str, model: ModelInput, field: str) -> Parameter:
+    """The parameter that `path` names, whatever its case. `field` is blamed if there is none."""
+    text = fold(path).removeprefix("model.")
+    if text.startswith(_CORRELATIONS):
+        return _correlation(text.removeprefix(_CORRELATIONS), path, model, field)
+    known = {fold(each.path): each for each in parameters_of(model, periods=True)}
+    if text in known:
+        return known[text]
+    raise InputError(field, f"{quote(path)} names no parameter. {_advice(text, model)}")
+
+
+def with_values(model: ModelInput, values: Mapping[Parameter, float]) -> ModelInput:
+    """The model with these parameters replaced, in order. The caller keeps them within `limits`,
+    and `resolve` checks the correlation matrix."""
+    for parameter, value in values.items():
+        change = _with_correlation if parameter.kind == "correlation" else _with_factor
+        model = change(model, parameter, float(value))
+    return model
+
+
+def _entry(model: ModelInput, factor: FactorKey) -> Any:
+    return getattr(model, factor.section)[factor.key]
+
+
+def _with_factor(model: ModelInput, parameter: Parameter, value: float) -> ModelInput:
+    factor = parameter.factors[0]
+    entry = _entry(model, factor)
+    given = getattr(entry, parameter.kind)
+    if isinstance(given, VolatilityByPeriod):
+        values = _by_period(given.values, parameter.period, value)
+        entry = entry.model_copy(update={"volatility": given.model_copy(update={"values": values})})
+    else:
+        entry = entry.model_copy(update={parameter.kind: value})
+    section = getattr(model, factor.section) | {factor.key: entry}
+    return model.model_copy(update={factor.section: section})
+
+
+def _by_period(values: list[float], period: int | None, value: float) -> list[float]:
+    if period is not None:
+        return [*values[:period], value, *values[period + 1 :]]
+    if (highest := max(values)) == value:
+        return values
+    return [value * (each / highest) if highest else value for each in values]
+
+
+def _with_correlation(model: ModelInput, parameter: Parameter, value: float) -> ModelInput:
+    entries, places = list(model.correlations), parameter.places_in(model)
+    for place in places:
+        entries[place] = entries[place].model_copy(update={"value": value})
+    if value and not places:
+        between = [factor.name for factor in parameter.factors]
+        entries.append(CorrelationInput.model_construct(between=between, value=value))
+    return model.model_copy(update={"correlations": entries})
+
+
+def _correlation(text: str, path: str, model: ModelInput, field: str) -> Parameter:
+    """Names may hold dots, so each dot is tried as the one between them."""
+    factors = model.factor_keys()
+    named = {fold(factor.name): factor for factor in factors}
+    splits = ((fold(text[:k]), fold(text[k + 1 :])) for k, mark in enumerate(text) if mark == ".")
+    pairs = {frozenset((named[a], named[b])) for a, b in splits if a in named and b in named}
+    if not pairs:
+        advice = f"Name two of the model's factors, as in correlations.EUR.GBP. {_has(model)}"
+        raise InputError(field, f"{quote(path)} names no correlation. {advice}")
+    pair = sorted(pairs.pop(), key=factors.index)
+    if pairs:
+        raise InputError(field, f"{quote(path)} could name two pairs. Rename a curve with a dot.")
+    if len(pair) == 1:
+        raise InputError(field, f"{quote(path)} names one factor twice. Name two.")
+    if (pair[0].section == "fx") != (pair[1].section == "fx"):
+        why = "An FX rate may be correlated only with another, since the model has no quanto drift."
+        raise InputError(field, f"{quote(path)} cannot move. {why} Remove it.")
+    return Parameter("correlation", tuple(pair))
+
+
+def _advice(text: str, model: ModelInput) -> str:
+    owners = [key for key in model.factor_keys() if f"{text}.".startswith(f"{fold(key.path)}.")]
+    if not owners:
+        paths = listing(key.path for key in model.factor_keys()) or "no factor"
+        return f"{_FORMS} The model has {paths}."
+    owner = max(owners, key=lambda key: len(key.path))
+    own = [each.path for each in parameters_of(model, periods=True) if each.factors == (owner,)]
+    return f"That factor has {listing([*own[:-1][:5], own[-1]])}."
+
+
+def _has(model: ModelInput) -> str:
+    return f"It has {listing(key.name for key in model.factor_keys()) or 'none'}."

@@ -54,6 +54,11 @@ class AmendmentTerms(Schema):
     include_exposure: Flag = False
     """Whether an amendment's answer has `exposure`. Its CSV is then that table, and its chart and
     report show it."""
+    parties: Parties | None = None
+    """The names that a report calls us and the counterparty. Default: Party A and Party B. Only a
+    report uses them."""
+    audience: Audience = "counterparty"
+    """Whom a report is for. `internal` adds advice and risk, which the copy to send lacks."""
 
     def bucket_ends(self, clock: Clock, last_flow: float) -> Array:
         if self.buckets is None:
@@ -84,11 +89,6 @@ class AmendmentItem(AmendmentTerms):
 
 class AmendmentRequest(AmendmentItem, SceneInput):
     """What a change of CSA moves between the parties."""
-
-    parties: Parties | None = None
-    """The names that a report calls us and the counterparty."""
-    audience: Audience = "counterparty"
-    """Whom a report is for. `internal` adds advice and risk, which the copy to send lacks."""
 
 
 class FlowValue(Answer):

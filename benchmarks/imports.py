@@ -13,7 +13,7 @@ from benchmarks.layouts.judge import Outcome, judge, sample_of
 from benchmarks.measure import against, figure, table
 from benchmarks.server import Connection, serving
 
-SEEDS = range(2400)
+SEEDS = range(100_000, 102_400)
 _SMALL, _LARGE, _ROUNDS = 10_000, 100_000, 5
 
 

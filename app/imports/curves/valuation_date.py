@@ -52,8 +52,7 @@ def _implied(file: SeriesFile) -> date | None:
         if isinstance(pillar := r.pillars[place], date)
     ]
     if not dated:
-        _point_to_title(file)
-        return None
+        return _beside_tenors(file)
     first = min(day for day, _ in dated)
     if all(value == 1 for day, value in dated if day == first):
         _check_against_title(file, first)
@@ -72,15 +71,21 @@ def _implied(file: SeriesFile) -> date | None:
     raise InputError("valuation_date", message)
 
 
-def _point_to_title(file: SeriesFile) -> None:
-    """Tenors need no date, and one would move them: 10Y from a date is 10.005 years."""
-    if said := titles.days_said(file.readings[0].layout.columns.table, alone=False):
-        file.findings.notices.append(
-            Code.VALUATION_DATE_UNUSED.notice(
-                f"The market has no valuation date, though {said[0][1]} gives one. Its pillars need "
-                "none, but swaps do. Set valuation_date to count the pillars from it."
-            )
+def _beside_tenors(file: SeriesFile) -> date | None:
+    """Tenors need no date, and one moves them: 10Y from a date is 10.005 years. So a date is taken
+    from a cell of its own, and one within a sentence is only pointed to."""
+    table = file.readings[0].layout.columns.table
+    said = titles.days_said(table, alone=False)
+    if any(f": {text};" in f"{title.plain};" for text, title in said):
+        titled = titles.stated_day(table, file.notation, alone=False)
+        return titled[0] if titled else None
+    if said:
+        message = (
+            f"The market has no valuation_date, though {said[0][1]} gives one. Its pillars need "
+            "none, but swaps do. Set valuation_date to count the pillars from it."
         )
+        file.findings.notices.append(Code.VALUATION_DATE_UNUSED.notice(message))
+    return None
 
 
 def _check_against_title(file: SeriesFile, today: date) -> None:

@@ -1,10 +1,11 @@
 """A grid of text, whatever kind of file it came from."""
 
+import re
 import unicodedata
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, count, islice
+from itertools import chain, islice
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,9 +21,15 @@ MAX_COLUMNS = 16_384
 # Blank cells are cheap, but one long row makes every row as long.
 _MOST_WITH_BLANKS = 5 * MAX_CELLS
 _LONGEST_CELL = 300
-_ROWS_AT_ONCE = 256
+_ROWS_AT_ONCE = 512
 _SECONDS_A_BYTE = 5e-7
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad\x00\x1a"))
+_MOST_POOLED = 50_000
+_PLAIN = re.compile(rf"[!#-~]{{1,{_LONGEST_CELL}}}").fullmatch
+_DECIMAL = re.compile(r"-?[0-9]{1,4}\.[0-9]{3,20}").fullmatch
+# Invisible characters are dropped, and the full-width forms of ASCII become ASCII.
+_REPLACED = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad\x00\x1a")) | {
+    code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)
+}
 
 # Ends a workbook's number that is shown in percent, and so is stored as a decimal.
 SHOWN_IN_PERCENT = "\x01"
@@ -56,7 +63,8 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """The rows that are not blank. Each distinct cell is held once, trimmed.
+    """The rows that are not blank. Each distinct cell is held once, trimmed; only a long
+    file's decimals may be held again.
 
     Attributes:
         texts: The distinct cells. The first is the blank one.
@@ -72,25 +80,21 @@ class Sheet:
     @classmethod
     def of(cls, rows: Iterable[Sequence[str]], source: Source) -> "Sheet":
         """From every row of a file, blank ones too."""
-        places: dict[str, int] = defaultdict(count(1).__next__, {"": 0})
-        codes, lengths = _coded(rows, places)
-        texts, tidied = _tidied(places)
-        codes = tidied[codes]
-        ends, filled = lengths.cumsum(), np.flatnonzero(codes).astype(np.int32)
-        row_of = ends.searchsorted(filled, "right").astype(np.int32)
-        column_of = filled - (ends - lengths).astype(np.int32)[row_of]
-        used = np.zeros(len(lengths), bool)
-        used[row_of] = True
-        height, width = int(used.sum()), int(column_of.max(initial=-1)) + 1
-        if width > MAX_COLUMNS or height * width > _MOST_WITH_BLANKS:
-            raise InputError(
-                "file",
-                f"Row {row_of[column_of.argmax()] + 1} has {width:,} columns, which is too many "
-                f"for a file of {height:,} rows. Split it, or give a row to each value.",
-            )
-        grid = np.zeros((height, width), np.int32)
-        grid[(used.cumsum(dtype=np.int32) - 1)[row_of], column_of] = codes[filled]
-        return cls(texts, grid, np.flatnonzero(used).astype(np.int32) + 1, source)
+        pool, read, height, widest = _Pool(), 0, 0, 0
+        blocks: list[_Block] = []
+        rows = iter(rows)
+        while some := list(islice(rows, _ROWS_AT_ONCE)):
+            checkpoint()
+            blocks.append(block := _Block.of(pool.codes(some), some, read))
+            read, height = read + len(some), height + len(block.cells)
+            widest = max(widest, block.cells.shape[1])
+            _check_size(height, widest)
+        numbers = np.concatenate([np.zeros(0, np.int32), *(block.numbers for block in blocks)])
+        grid, top = np.zeros((height, widest), np.int32), 0
+        for _, cells in blocks:
+            grid[top : top + len(cells), : cells.shape[1]] = cells
+            top += len(cells)
+        return cls(pool.texts, grid, numbers, source)
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -124,45 +128,69 @@ def shown(text: str) -> str:
     return text
 
 
-def _coded(rows: Iterable[Sequence[str]], places: dict[str, int]) -> tuple[Codes, Codes]:
-    """Every cell's place among the distinct ones, row after row; and each row's length."""
-    codes, lengths = [np.zeros(0, np.int32)], [np.zeros(0, np.int32)]
-    cells = filled = 0
-    rows = iter(rows)
-    while some := list(islice(rows, _ROWS_AT_ONCE)):
-        checkpoint()
-        lengths.append(np.fromiter(map(len, some), np.int32, len(some)))
-        cells += int(lengths[-1].sum()) + len(some)
-        if cells <= _MOST_WITH_BLANKS:
-            codes.append(np.fromiter(map(places.__getitem__, chain.from_iterable(some)), np.int32))
-            filled += int(np.count_nonzero(codes[-1]))
-        if filled > MAX_CELLS or cells > _MOST_WITH_BLANKS:
-            raise InputError("file", f"The file has over {MAX_CELLS:,} cells. Split it.")
-    return np.concatenate(codes), np.concatenate(lengths)
+class _Pool(dict[str, int]):
+    """Each cell's place in `texts`, which gains a tidied cell when it is first looked up.
+
+    A long file's decimals hardly repeat, and an entry here costs more than their text. So they get
+    none, once there are many.
+    """
+
+    def __init__(self) -> None:
+        super().__init__({"": 0})
+        self.texts = [""]
+        self._cells = self._filled = 0
+
+    def __missing__(self, cell: str) -> int:
+        if len(self.texts) > _MOST_POOLED and _DECIMAL(cell):
+            self.texts.append(cell)
+            return len(self.texts) - 1
+        text = cell if _PLAIN(cell) else _tidy(cell)
+        place = self[cell] = self.setdefault(text, len(self.texts))
+        if place == len(self.texts):
+            self.texts.append(text)
+        return place
+
+    def codes(self, rows: list[Sequence[str]]) -> Codes:
+        """Of every cell, row after row."""
+        self._cells += sum(map(len, rows)) + len(rows)
+        if self._cells <= _MOST_WITH_BLANKS:
+            codes = np.fromiter(map(self.__getitem__, chain.from_iterable(rows)), np.int32)
+            self._filled += int(np.count_nonzero(codes))
+            if self._filled <= MAX_CELLS:
+                return codes
+        raise InputError("file", f"The file has over {MAX_CELLS:,} cells. Split it.")
 
 
-def _tidied(places: dict[str, int]) -> tuple[list[str], Codes]:
-    """The distinct cells, and the place to which tidying takes each. `places` is emptied."""
-    texts = list(places)
-    moved = np.arange(len(texts), dtype=np.int32)
-    untidy = [
-        k
-        for k, cell in enumerate(texts)
-        if " " in cell or '"' in cell or len(cell) > _LONGEST_CELL or not _is_plain(cell)
-    ]
-    for k in untidy:
-        if (text := _tidy(texts[k])) != texts[k]:
-            moved[k], texts[k] = places.setdefault(text, k), text
-    places.clear()
-    return texts, moved
+class _Block(NamedTuple):
+    """Some rows, without those that are blank or the blank columns that end them."""
+
+    numbers: Codes
+    cells: Codes
+
+    @classmethod
+    def of(cls, codes: Codes, rows: list[Sequence[str]], before: int) -> "_Block":
+        lengths = np.fromiter(map(len, rows), np.int32, len(rows))
+        filled = np.flatnonzero(codes)
+        row_of = lengths.cumsum().searchsorted(filled, "right")
+        column_of = filled - (lengths.cumsum() - lengths)[row_of]
+        used = np.bincount(row_of, minlength=len(rows)) > 0
+        shape = int(used.sum()), int(column_of.max(initial=-1)) + 1
+        _check_size(*shape)
+        cells = np.zeros(shape, np.int32)
+        cells[used.cumsum()[row_of] - 1, column_of] = codes[filled]
+        return cls(np.flatnonzero(used).astype(np.int32) + before + 1, cells)
 
 
-def _is_plain(cell: str) -> bool:
-    return cell.isascii() and cell.isprintable()
+def _check_size(height: int, width: int) -> None:
+    if width > MAX_COLUMNS or height * width > _MOST_WITH_BLANKS:
+        message = f"A row has {width:,} columns, which is too many for a file of {height:,} rows."
+        raise InputError("file", f"{message} Split it, or give a row to each value.")
 
 
 def _tidy(cell: str) -> str:
-    text = " ".join((cell if cell.isprintable() else cell.translate(_INVISIBLE)).split())
+    text = " ".join(
+        (cell if cell.isascii() and cell.isprintable() else cell.translate(_REPLACED)).split()
+    )
     text = unicodedata.normalize("NFC", text)
     if text.startswith(('="', '"')) and text.endswith('"'):  # kept as text, or quoted after a space
         text = text.removeprefix("=")[1:-1].strip()

@@ -21,8 +21,8 @@ _ROLE_WORDS: dict[Role, set[str]] = {
         "tenor", "term", "échéance", "fälligkeit",
     },
     "as of": {
-        "asof", "as", "valuation", "reference", "trade", "observation", "cob", "curve", "business",
-        "report", "pricing", "quote", "snapshot", "stichtag",
+        "asof", "asofdate", "as", "valuation", "reference", "trade", "observation", "cob", "curve",
+        "business", "report", "pricing", "quote", "snapshot", "stichtag",
     },
     "start": {"start", "begin", "from", "effective", "spot", "settle", "settlement"},
 }  # fmt: skip

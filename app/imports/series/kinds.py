@@ -9,7 +9,7 @@ from app.checks.codes import Code
 from app.imports.findings import Findings
 from app.imports.series import clues
 from app.imports.series.readings import CELL_UNITS, Readings
-from app.imports.tables.evidence import Clue, Nearness, Remark, doubt, nearest, settle
+from app.imports.tables.evidence import Clue, Nearness, Remark, doubt, nearest, settle, unit_clues
 from app.problems import InputError, listing, quote
 from app.schemas.imports import Kind
 from engines.numerics import Array
@@ -123,7 +123,9 @@ def _points(group: Sequence[Readings], times: Sequence[Array]) -> list[Points]:
         )
 
     curves: dict[object, list[int]] = {}
-    keys = [k if r.layout.pillars else (r.name, id(r.layout)) for k, r in enumerate(group)]
+    keys = [
+        k if r.layout.pillars else (r.name, r.layout.columns.table) for k, r in enumerate(group)
+    ]
     for place, key in enumerate(keys):
         curves.setdefault(key, []).append(place)
     points = {key: on_first_day(members) for key, members in curves.items()}
@@ -151,8 +153,14 @@ def _form_clues(
                 Clue(clues.DISCOUNT, _LOOK._replace(nearness=counted[0].remark.nearness)),
             ]
         return counted
-    if not history and points.look_like_factors():
-        return [Clue(clues.DISCOUNT, _LOOK)]
+    units = [c for r in readings.remarks for c in unit_clues(r) if c.value in ("percent", "bp")]
+    if not history and points.look_like_factors() and not any(c.is_close for c in units):
+        plain = not (units or counted) or points.are_plainly_factors()
+        return (
+            [Clue(clues.DISCOUNT, _LOOK)]
+            if plain
+            else [*counted, Clue(clues.DISCOUNT, _LOOK, False)]
+        )
     curves = nearest(clue for clue in found if clue.about == "curve")
     return [curves[0]._replace(firm=True)] if len(curves) == 1 else counted
 

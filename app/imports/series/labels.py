@@ -1,6 +1,7 @@
 """The columns of text that name each row's curve, or say what its number is."""
 
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
@@ -11,11 +12,16 @@ from app.imports.series.keys import Columns
 from app.imports.tables import cells, tenors
 from app.imports.tables.column import Column, paired, words
 from app.imports.tables.evidence import Nearness, Remark, unit_clues
+from app.problems import InputError
 from app.schemas.market import fold
 
 _DESCRIBING_WORDS = {
     "unit", "units", "uom", "type", "kind", "measure", "field", "compounding", "count", "daycount",
     "dcc", "basis", "convention", "description", "desc", "quantity",
+}  # fmt: skip
+_REMARK_WORDS = {
+    "source", "comment", "comments", "note", "notes", "remark", "remarks", "status", "flag",
+    "quality", "contributor", "provider", "instrument", "segment",
 }  # fmt: skip
 _MOST_DESCRIPTIONS = 200
 
@@ -83,8 +89,11 @@ def _says_something(remark: Remark) -> bool:
     return any(next(read(remark), None) for read in readers)
 
 
-def naming(columns: Columns, series: list[Series], pillars: Column | None) -> list[Column]:
+def naming(
+    columns: Columns, series: list[Series], pillars: Column | None, as_of: Column | None
+) -> list[Column]:
     """The columns that tell curves apart: one that varies, or else one that is headed as such."""
+    keys = [key for key in (pillars, as_of) if key]
     labels = [c for c in columns.holding("text") if not all(map(only_describes, c.texts))]
     if mapped := [c for c in labels if {*words(columns.renamed.get(c, ""))} & cells.NAME_WORDS]:
         return mapped
@@ -94,12 +103,23 @@ def naming(columns: Columns, series: list[Series], pillars: Column | None) -> li
     if headed and not varying:
         return [] if wide > 1 else headed[:1]
     if headed:
-        finer = [c for c in labels if c in headed or "index" in words(c.heading)]
+        finer = dict.fromkeys([*headed, *(c for c in labels if "index" in words(c.heading))])
         return [varying[0], *(c for c in finer if _divides(c, varying[0], pillars))]
     # Remarks beside a wide table are text too, but leave most rows blank or name no value column.
-    complete = [c for c in varying if all(c.texts) and c not in describing(columns)]
-    complete = complete or [c for c in varying if all(c.texts)]
-    return complete[:1] if wide < len(series) else []
+    complete = [c for c in varying if all(c.texts) and not {*words(c.heading)} & _REMARK_WORDS]
+    if not complete or wide == len(series):
+        return []
+    described = {*describing(columns)}
+    column = next((c for c in complete if c not in described), complete[0])
+    if keys and reduce(paired, (key.codes for key in keys)).max() + 1 == len(column.codes):
+        if column in described:
+            return []
+        raise InputError(
+            "mapping",
+            f"No point is given twice, so {column.label} may name curves, or only remark on one. "
+            f"Set mapping to {column.key}=curve, or to {column.key}=ignore.",
+        )
+    return [column]
 
 
 def _of_currencies(column: Column) -> bool:

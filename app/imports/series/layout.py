@@ -190,7 +190,7 @@ def _with_names(layout: Layout, reasons: dict[Column, str], findings: Findings) 
     series, unused = named(series, across or layout.dates_across)
     if unused:
         findings.leave_out(f"In the headings, {listing(unused, 3)}: no name of a curve")
-    names = labels.naming(block, series, layout.pillars)
+    names = labels.naming(block, series, layout.pillars, layout.as_of)
     if names and not across and not layout.dates_across and len(series) > 1:
         unnamed = [s for s in series if s.heading.name is None]
         if not unnamed:

@@ -10,10 +10,12 @@ Look = Literal["blank", "missing", "number", "date", "tenor", "text"]
 
 TIME_WORDS = {
     "tenor", "tenors", "term", "terms", "maturity", "maturities", "mat", "mty", "pillar", "pillars",
-    "time", "t", "ttm", "expiry", "horizon", "bucket", "yearfrac", "yf", "laufzeit", "restlaufzeit",
-    "maturité", "échéance", "plazo", "scadenza",
+    "time", "t", "ttm", "expiry", "horizon", "bucket", "length", "yearfrac", "yf", "laufzeit",
+    "restlaufzeit", "maturité", "échéance", "plazo", "scadenza",
 }  # fmt: skip
-DATE_WORDS = {"date", "dates", "day", "datum", "asof", "cob", "period", "fecha", "stichtag"}
+DATE_WORDS = {
+    "date", "dates", "day", "datum", "asof", "asofdate", "cob", "period", "fecha", "stichtag",
+}  # fmt: skip
 NAME_WORDS = {"currency", "ccy", "curve", "name", "collateral", "währung", "devise"}
 # Codes that are no common word, so that one can be picked out of a title.
 CURRENCIES = {
@@ -50,7 +52,11 @@ def heads_times(text: str) -> bool:
     """Whether it could head dates or tenors."""
     said = words(re.sub(r"(?i)\bas of\b", "asof", text))
     periods = {word for word in said if len(word) > 2} & tenors.PERIODS.keys()
-    return 0 < len(said) < 6 and bool(periods or {*said} & (TIME_WORDS | DATE_WORDS))
+    return (
+        0 < len(said) < 6
+        and said != ["day", "count"]
+        and bool(periods or {*said} & (TIME_WORDS | DATE_WORDS))
+    )
 
 
 def currencies_in(text: str) -> list[str]:

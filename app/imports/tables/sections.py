@@ -162,8 +162,9 @@ class SectionFinder:
         return numeric and not cells.heads_times(self._text(row, self.key))
 
     def _header_in(self, gap: range, data: int) -> int | None:
-        """The row that best heads the data row at `data`: one that says what the keys are; or else
-        one of words; and of those the lowest. "Valuation date, 3 Mar 2025" says no such thing."""
+        """The row that best heads the data row at `data`: one as full as it; one that says what the
+        keys are; one of words; and of those the lowest.
+        "Valuation date, 3 Mar 2025" says no such thing."""
         filled = self._looks(min(data, len(self._sheet) - 1)).keys()
         ranks = []
         for row in gap[-_ROWS_SEEN:]:
@@ -176,7 +177,16 @@ class SectionFinder:
                 heads = _heads_labels if self._key_look == "text" else cells.heads_times
                 named = heads(label) and [*looks.values()] != ["text", "date"]
                 if named or worded or not label or self._key_look == "text":
-                    ranks.append((named, not self._keyed[row], worded, bool(label), row))
+                    ranks.append(
+                        (
+                            looks.keys() >= filled,
+                            named,
+                            not self._keyed[row],
+                            worded,
+                            bool(label),
+                            row,
+                        )
+                    )
         return max(ranks)[-1] if ranks else None
 
     def _opened(self, gap: range, data: int, header: int | None, exact: bool = False) -> Section:

@@ -168,7 +168,8 @@ class _Draft:
         values = [c.place for c in self._columns if self._contents[c] == "numbers"]
         covers = all(texts[place] for place in values)
         if beneath:
-            own = filled != [self._key] or cells.heads_times(label)
+            pair = filled == [self._key, self._key + 1] and not covers
+            own = not (pair or filled == [self._key]) or cells.heads_times(label)
             return Line(label, texts, Nearness.HEADING) if own else None
         later = {k for k in self._keys if values and k > values[0]}
         in_blocks = any(texts[k] or texts[min(k + 1, len(texts) - 1)] for k in later)

@@ -89,6 +89,8 @@ def test_dates_that_the_tenors_do_not_lead_to_are_another_blocks(curves):
         "Zero rates (%), maturity in months\nMaturity,USD\n12,4\n60,4.1",
         "Zero rates (%)\nTenor in months,12,60\nUSD,4,4.1",
         "Tenor,Market Rate,Shift (bp),Zero Rate (%)\n1Y,4.12,0,4\n5Y,3.95,0,4.1",
+        "Tenor,Zero (%),Source\n1Y,4,broker\n5Y,4.1,screen",
+        "Ｔｅｎｏｒ,USD zero （％）\n１Y,４\n5Y,4.1",
         "Tenor,USD\nScale:,1\nUnit:,Percent\nType:,Zero" + ONE_CURVE,
     ],
 )
@@ -117,6 +119,8 @@ def test_the_nearest_statement_counts_and_a_stray_word_does_not(curves, body):
         ("Zero rates (%)\ntenor,USD\n12,4\n60,4.1", "mapping", ["years, months or days"], "tenor=months", USD),
         ("Zero rates (%)\nKey,USD\n1,4\n5,4.1", "mapping", ["Key=years"], "Key=years", USD | {"pillars": [1, 5]}),
         ("tenor,USD par rate (%)" + ONE_CURVE, "mapping", ["par rates"], "column B=zero rates", None),
+        ("Tenor,Zero (%),Group\n1Y,4,a\n5Y,4.1,b", "mapping", ["Group=curve"], "Group=ignore", USD),
+        ("Curves (%)\ntenor,USD\n1Y,0.98\n5Y,0.96\n9Y,0.6", "values", ["discount factors"], "zero_rates", None),
         ("EUR zero curve (%)\ntenor,rate" + ONE_CURVE, "name", ["speaks of EUR", '"USD"'], "USD", USD),
     ],
 )  # fmt: skip
@@ -166,6 +170,7 @@ def discount(post, market, name, time):
         ("Zero rates (%)\nCompounding,Semi-annual", 1.0205**-10),
         ("Zero rates (%), ACT/360, simple", 1 / (1 + 0.041 * 5 * 365 / 360)),
         ("Zero rates (%) (continuous, Actual/360)", math.exp(-0.041 * 5 * 365 / 360)),
+        ("Zero rates (%)\nDay count,ACT/365F\nCompounding,quarterly", 1.01025**-20),
         ("Zero rates (%), 30/360", math.exp(-0.041 * 5)),
         ("Forward rates (%), compounded annually", 1 / 1.04 / 1.041**4),
         ("Instantaneous forward rates (%)", math.exp(-0.04 - 4 * 0.0405)),
@@ -200,11 +205,12 @@ def test_forwards_whose_periods_do_not_adjoin_are_refused(load, curves):
 @pytest.mark.parametrize(
     "title", ["Valuation date,03.03.2025", "Curves as of 3 Mar 2025", "COB: 20250303", "Date,45719"]
 )
-def test_a_title_dates_pillars_that_are_dates_and_is_pointed_to_beside_tenors(load, title):
+def test_a_title_dates_the_pillars_unless_they_are_tenors_and_it_is_a_sentence(load, title):
     dated = load("curves", f"{title}\nRun on,2025-03-04\nMaturity,USD DF\n2026-03-03,0.96")
     assert (dated["market"]["valuation_date"], dated["warnings"]) == ("2025-03-03", [])
     tenors = load("curves", f"{title}\nTenor,USD DF\n1Y,0.96")
-    assert ("valuation_date" in tenors["market"], codes(tenors)) == (False, ["valuation_date_unused"])  # fmt: skip
+    expected = (None, ["valuation_date_unused"]) if "as of" in title else ("2025-03-03", [])
+    assert (tenors["market"].get("valuation_date"), codes(tenors)) == expected
 
 
 @pytest.mark.parametrize(

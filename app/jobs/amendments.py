@@ -10,6 +10,7 @@ from pydantic import TypeAdapter
 from pydantic_core import to_json
 
 from app.jobs.amending import Amended
+from app.jobs.explanation import explain
 from app.jobs.exposure import exposure_profile, simulation_used
 from app.jobs.flows import list_flows
 from app.jobs.outcome import Outcome
@@ -24,6 +25,7 @@ from app.schemas.amendments import (
 )
 from app.schemas.answers import Written, caveats
 from app.schemas.conventions import conventions_used, leg_conventions_used
+from app.schemas.explanation import Explanation
 from app.schemas.exposure import ExposureProfile
 from app.schemas.scene import Scene
 from app.schemas.trades import Portfolio
@@ -45,7 +47,9 @@ def price_amendment_in(
     scene: Scene, item: AmendmentItem, pricer: Pricer
 ) -> Outcome[AmendmentResponse]:
     amended = Amended.of(scene, item, pricer)
-    return Outcome(answer(amended, item.include_flows), amended.cached)
+    explanation = explain(amended, pricer) if item.include_explanation else None
+    cached = amended.cached and not explanation
+    return Outcome(answer(amended, item.include_flows, explanation), cached)
 
 
 def write_amendment(request: AmendmentRequest, pricer: Pricer) -> Outcome[Written]:
@@ -53,21 +57,26 @@ def write_amendment(request: AmendmentRequest, pricer: Pricer) -> Outcome[Writte
     text, so the trades are written from their fields. They are finite if their sums are, which the
     rest of the answer checks."""
     amended = Amended.of(request.scene(), request, pricer)
-    whole, rows = _answer(amended, []), _trades(amended, request.include_flows)
+    explanation = explain(amended, pricer) if request.include_explanation else None
+    whole, rows = _answer(amended, [], explanation), _trades(amended, request.include_flows)
     start, _, end = whole.as_json().partition(_NO_TRADES)
     text, separator = io.BytesIO(), start + _NO_TRADES[:-1]
     while trades := list(islice(rows, _AT_A_TIME)):
         text.writelines((separator, to_json(trades)[1:-1]))
         separator = b","
     text.write(b"]" + end)
-    return Outcome(Written(text.getvalue(), whole.warnings), amended.cached)
+    return Outcome(Written(text.getvalue(), whole.warnings), amended.cached and not explanation)
 
 
-def answer(amended: Amended, include_flows: bool) -> AmendmentResponse:
-    return _answer(amended, _TRADES.validate_python(_trades(amended, include_flows)))
+def answer(
+    amended: Amended, include_flows: bool, explanation: Explanation | None = None
+) -> AmendmentResponse:
+    return _answer(amended, _TRADES.validate_python(_trades(amended, include_flows)), explanation)
 
 
-def _answer(amended: Amended, trades: list[TradeValue]) -> AmendmentResponse:
+def _answer(
+    amended: Amended, trades: list[TradeValue], explanation: Explanation | None
+) -> AmendmentResponse:
     amendment = amended.amendment
     return AmendmentResponse(
         **amended.headline().model_dump(),
@@ -83,10 +92,11 @@ def _answer(amended: Amended, trades: list[TradeValue]) -> AmendmentResponse:
         policy_gap=amended.policy_gap,
         simulation=amended.estimate and simulation_used(amended.estimate),
         exposure=_exposure(amended),
+        explanation=explanation,
         by_maturity=list(_buckets(amended)),
         by_currency=list(_currencies(amended)),
         trades=trades,
-        warnings=caveats(amended.notices()),
+        warnings=caveats(amended.notices()) + (explanation.warnings if explanation else []),
     )
 
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from app.jobs.exposure import model_in_use, simulation_of, within_budget
 from app.jobs.playing import as_played, exact_obstacle, play
 from app.jobs.pricer import Pricer, Solved, horizon_for
@@ -16,6 +18,8 @@ from engines.ctd import auto, methods
 from engines.ctd.estimate import DEFAULT_TOLERANCE
 from engines.exposure.amendment import Comparison, Estimate
 from engines.exposure.controls import Agreement
+from engines.model import GaussianRates
+from engines.numerics import Array
 from engines.portfolio.adjustments import Adjustments, FloatingCoupons
 from engines.portfolio.amendment import Side
 from engines.portfolio.book import Book
@@ -25,7 +29,8 @@ from engines.portfolio.valuation import (
     coupons_move,
     growth_weights,
 )
-from engines.posting import discounting
+from engines.posting import discounting, no_substitution
+from engines.posting.game import Game
 from engines.posting.no_substitution import Posting, forward_exposure, simulated_calls
 from engines.posting.simulated.game import SimulatedGame
 from engines.posting.simulated.terms import Games
@@ -42,7 +47,7 @@ class Priced(NamedTuple):
 
 @dataclass(frozen=True)
 class Pricing:
-    """What the two sides of an amendment share. `given` are their CSAs."""
+    """What the sides of an amendment share. `given` are their CSAs, or mixtures of them."""
 
     scene: Scene
     terms: AmendmentTerms
@@ -97,30 +102,51 @@ class Pricing:
     def growth(self) -> Forwards:
         return Forwards.of(self.book, self.scene.market)
 
+    def under(self, csa: Csa) -> Priced:
+        """One of `csas`: by its game or on its curve, which on paths may be only its control's."""
+        (free,), (own,) = self._curves([csa])
+        return self._under(csa, free, own)
+
+    def problems(self, csa: Csa) -> dict[str, GaussianRates]:
+        """A CSA's rates, under a blank name; and those of the currencies that need their own."""
+        market, model = self.scene.market, self.scene.model
+        moves = self.terms.engine.method not in WITHOUT_VOLATILITY
+        return {"": self.scene.rates(csa)} | {
+            name: csa.rates_at_forward_fx(market, model, name)
+            for name in self.book.foreign
+            if moves and csa.has_own_curve(market, model, name)
+        }
+
+    def game_seconds(self, csa: Csa) -> float:
+        """The estimated core-seconds of a CSA's game, if it is solved exactly."""
+        if not self._is_played(csa):
+            return 0.0
+        rates, base = self._scene_in_use.rates(csa), self.scene.market.base_curve
+        held = np.array([csa.initial_collateral.get(name, 0.0) for name in rates.names])
+        game = Game.of(rates, base, *self._calls, held)
+        return no_substitution.cost(game) + discounting.cost(game)
+
+    @cached_property
+    def _calls(self) -> tuple[Array, Array]:
+        """Their times, and the exposure at each on today's forwards."""
+        return forward_exposure(self.book, self.scene.market, self.terms.calls_per_year)
+
     def _curves(self, csas: list[Csa]) -> tuple[list[Solved], list[dict[str, Solved]]]:
         """Each CSA's curve with substitution, and those of the currencies that need their own."""
-        scene, market, model = self.scene, self.scene.market, self.scene.model
-        moves = self.terms.engine.method not in WITHOUT_VOLATILITY
-        own = [
-            [name for name in self.book.foreign if moves and csa.has_own_curve(market, model, name)]
-            for csa in csas
-        ]
-        options = [self._options(csa) for csa in csas]
+        problems, options = list(map(self.problems, csas)), list(map(self.options, csas))
         solved: dict[tuple[int, str], Solved] = {}
         for each in dict.fromkeys(options):
-            problems = {
-                (place, name): csa.rates_at_forward_fx(market, model, name)
-                if name
-                else scene.rates(csa)
-                for place, csa in enumerate(csas)
-                for name in ("", *own[place])
+            alike = {
+                (place, name): rates
+                for place, own in enumerate(problems)
+                for name, rates in own.items()
                 if options[place] == each
             }
-            curves = self.pricer.curves(list(problems.values()), self.book.horizon, each)
-            solved |= dict(zip(problems, curves, strict=True))
+            curves = self.pricer.curves(list(alike.values()), self.book.horizon, each)
+            solved |= dict(zip(alike, curves, strict=True))
         return (
             [solved[place, ""] for place in range(len(csas))],
-            [{name: solved[place, name] for name in names} for place, names in enumerate(own)],
+            [{n: solved[place, n] for n in own if n} for place, own in enumerate(problems)],
         )
 
     def _simulated(self, on_curves: list[Side]) -> Estimate:
@@ -139,7 +165,7 @@ class Pricing:
         with within_budget(terms):
             return Comparison(simulation, sides, options, calls).estimate()
 
-    def _options(self, csa: Csa) -> methods.Options:
+    def options(self, csa: Csa) -> methods.Options:
         """A control variate needs an error bound, whatever method was asked for."""
         engine = self.terms.engine
         if self.simulates(csa) and engine.method not in ("auto", *WITHOUT_VOLATILITY):
@@ -155,8 +181,7 @@ class Pricing:
             return Priced(free, side, coupons)
 
         scene, market = self._scene_in_use, self.scene.market
-        times, exposure = forward_exposure(self.book, market, self.terms.calls_per_year)
-        posting = play(scene, csa, times, exposure, self.pricer, "calls_per_year", replayed=True)
+        posting = play(scene, csa, *self._calls, self.pricer, "calls_per_year", replayed=True)
         if coupons is not None:  # the plan lies between the free choice and each collateral alone
             alone = (replace(csa, eligible=(name,)) for name in csa.eligible)
             coupons = coupons.covering([self._coupons(single, free) or coupons for single in alone])

@@ -1,0 +1,67 @@
+"""Ways to share a compensation among terms, from the fullest to the cheapest."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from app.jobs.amending import Amended
+from app.jobs.explanation.clauses import value_identity
+from app.jobs.explanation.mixtures import Mixtures
+from app.jobs.explanation.terms import Difference, Term
+from app.jobs.pricer import Pricer
+from engines.csa import Csa
+from engines.portfolio.shapley import Orders
+
+MOST_ON_CURVES, MOST_ON_PATHS = 256, 64
+# Terms that move nothing add no valuation, so more may be tried than those limits suggest.
+_MOST_IN_EVERY_ORDER = 10
+_TURNS = (16, 8, 4, 2, 1)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Terms, and the orders in which they change."""
+
+    amended: Amended
+    pricer: Pricer
+    difference: Difference
+    terms: Sequence[Term]
+    orders: Orders
+
+    @property
+    def places(self) -> dict[int, int]:
+        """For each coalition of terms, the place of its CSA among `mixtures`."""
+        return self._distinct[0]
+
+    @cached_property
+    def mixtures(self) -> Mixtures:
+        ends = self.places[0], self.places[self.orders.everyone]
+        return Mixtures(self.amended, self.pricer, self._distinct[1], ends)
+
+    @property
+    def is_too_large(self) -> bool:
+        count = len(self.mixtures.csas)
+        return count > MOST_ON_CURVES or (count > MOST_ON_PATHS and self.mixtures.pricing.on_paths)
+
+    @cached_property
+    def _distinct(self) -> tuple[dict[int, int], list[Csa]]:
+        """The CSAs are sorted by their own terms, so that exchanging the two ends moves none."""
+        keys: dict[int, Hashable] = {}
+        csas: dict[Hashable, Csa] = {}
+        for coalition in sorted(self.orders.coalitions()):
+            csa = self.difference.mixture(t for k, t in enumerate(self.terms) if coalition >> k & 1)
+            keys[coalition] = value_identity(csa)
+            csas.setdefault(keys[coalition], csa)
+        places = {key: place for place, key in enumerate(sorted(csas, key=repr))}
+        return {c: places[key] for c, key in keys.items()}, [csas[key] for key in places]
+
+
+def orders_of(size: int) -> Iterator[Orders]:
+    """Every order, and then ever fewer. The rotations of three terms are all their orders."""
+    if size <= _MOST_IN_EVERY_ORDER:
+        yield Orders(size)
+    if size > 3:
+        for turns in dict.fromkeys(min(size, turns) for turns in _TURNS):
+            orders = Orders(size, turns)
+            if len(orders.coalitions()) <= 2 * MOST_ON_CURVES:
+                yield orders

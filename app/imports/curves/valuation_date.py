@@ -76,7 +76,7 @@ def _beside_tenors(file: SeriesFile) -> date | None:
     from a cell of its own, and one within a sentence is only pointed to."""
     table = file.readings[0].layout.columns.table
     said = titles.days_said(table, alone=False)
-    if any(f": {text};" in f"{title.plain};" for text, title in said):
+    if any(f": {text}" in title.plain for text, title in said):
         titled = titles.stated_day(table, file.notation, alone=False)
         return titled[0] if titled else None
     if said:

@@ -4,17 +4,21 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import compress
 
+from app.checks.codes import Code
+from app.imports.files.reading import ignored
 from app.imports.files.sheet import column_letters
+from app.imports.findings import Findings
 from app.imports.series import clues
 from app.imports.series.headings import Heading, heading_of
 from app.imports.series.keys import Columns
 from app.imports.tables import cells, numbers
 from app.imports.tables.column import Column
 from app.imports.tables.evidence import Nearness, Remark, nearest
+from app.problems import InputError, listing, quote
 from app.schemas.market import fold
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Series:
     """A column of values.
 
@@ -134,3 +138,41 @@ def named(series: list[Series], across: bool) -> tuple[list[Series], list[str]]:
         replace(s, heading=s.heading._replace(name=name or None))
         for s, name in zip(series, names, strict=True)
     ], unused
+
+
+def sort_chosen(
+    chosen: list[str], blocks: list[Columns], findings: Findings
+) -> tuple[list[str], set[str]]:
+    """The option `columns`, as headings of values and as the folded names of a long file's
+    curves."""
+    if not chosen:
+        return [], set()
+    series = [each for block in blocks for each in Series.all_of(block)]
+    texts = [c for block in blocks for c in block.holding("text")]
+    labels = {
+        fold(name): name
+        for c in texts
+        for text in c.texts[:1000]
+        for name in (heading_of(text).name, text)
+        if name
+    }
+    others = {fold(c.heading): block.contents[c] for block in blocks for c in block.contents}
+    headings = [text for text in chosen if any(s.is_called(text) for s in series)]
+    curves = {fold(text) for text in chosen if text not in headings} & labels.keys()
+    rest = [text for text in chosen if text not in headings and fold(text) not in curves]
+    if unknown := [text for text in rest if fold(text) not in others]:
+        known = listing([*(s.column.heading for s in series), *labels.values()], most=60)
+        raise InputError("columns", f"{quote(unknown[0])} is not in the file, which has {known}.")
+    if not headings and not curves:
+        mend = "All of those are read: name the ones that are wanted."
+        findings.notices.append(
+            ignored("columns", "it names no column of values and no curve", mend)
+        )
+    elif unread := [t for t in rest if others[fold(t)] not in ("dates", "tenors") and not curves]:
+        message = (
+            f"In the option columns, {listing(unread)} is ignored: no values are read from it."
+        )
+        findings.notices.append(
+            Code.FIELD_IGNORED.notice(f"{message} Leave it out, or name one column of values.")
+        )
+    return headings, curves

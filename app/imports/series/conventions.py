@@ -1,6 +1,6 @@
 """How a file's rates compound and accrue."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple, cast, get_args
 
 import numpy as np
@@ -8,13 +8,14 @@ import numpy as np
 from app.imports.findings import Findings
 from app.imports.series import clues
 from app.imports.series.readings import Readings
-from app.imports.tables.evidence import Clue, Remark, doubt, settle
+from app.imports.tables.evidence import Clue, doubt, settle
 from app.schemas.imports.series import FileOptions, RateDayCount
 from engines.market.curve import Compounding, accrued_log
 from engines.numerics import ONE_DAY, Array
 
 # In these a tenor is as many years as it says, which is how one is read with no valuation date.
 _BY_MONTHS = ("30/360", "30E/360", "30U/360", "ACT/ACT", "ACT/365.25")
+_CHOICES = {"compounding": get_args(Compounding), "day_count": get_args(RateDayCount)}
 
 
 class Convention(NamedTuple):
@@ -34,41 +35,35 @@ def conventions(
     group: Sequence[Readings], options: FileOptions, dated: bool, findings: Findings
 ) -> list[Convention]:
     """Of rates and spreads. `dated` is whether their times count from a valuation date."""
-
-    def day_counts(remark: Remark) -> Iterator[Clue]:
-        return (c for c in clues.day_count_clues(remark) if dated or c.value not in _BY_MONTHS)
-
-    def compoundings(remark: Remark) -> Iterator[Clue]:
-        """A history's "quarterly" is how often it was observed."""
-        return (c for c in clues.compounding_clues(remark) if c.firm or not _is_history(group))
-
-    compounding = _settled(
-        group, compoundings, options.compounding, "compounding", Compounding, findings
-    )
-    day_count = _settled(group, day_counts, options.day_count, "day_count", RateDayCount, findings)
+    # A history's "quarterly" is how often it was observed.
+    history = group[0].days[0] != group[0].days[-1]
+    periods = [
+        [c for c in r.clues(clues.compounding_clues) if c.firm or not history] for r in group
+    ]
+    counts = [
+        [c for c in r.clues(clues.day_count_clues) if dated or c.value not in _BY_MONTHS]
+        for r in group
+    ]
+    compounding = _settled(group, periods, options, "compounding", findings)
+    day_count = _settled(group, counts, options, "day_count", findings)
     return [
         Convention(cast(Compounding, how or "continuous"), cast(RateDayCount, days or "ACT/365F"))
         for how, days in zip(compounding, day_count, strict=True)
     ]
 
 
-def _is_history(group: Sequence[Readings]) -> bool:
-    return bool(group[0].days[0] != group[0].days[-1])
-
-
 def _settled(
     group: Sequence[Readings],
-    read: Callable[[Remark], Iterator[Clue]],
-    given: str | None,
+    found: list[list[Clue]],
+    options: FileOptions,
     option: str,
-    choices: object,
     findings: Findings,
 ) -> list[str | None]:
-    known = get_args(choices)
+    known, given = _CHOICES[option], getattr(options, option)
     mend = f"Set {option} to {', '.join(known[:-1])} or {known[-1]}."
     said = [
-        (r.column, [c for m in r.remarks for c in read(m) if c.value in known or not given])
-        for r in group
+        (readings.column, [clue for clue in each if clue.value in known or not given])
+        for readings, each in zip(group, found, strict=True)
     ]
     counted = settle(said, given, option, mend, findings)
     for readings, clue in zip(group, counted, strict=True):

@@ -1,19 +1,17 @@
 """A file of curves or histories, read as far as it can be without knowing what its numbers mean."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 
-from app.checks.codes import Code
-from app.imports.files.reading import ignored, read_sheet, source_notices
+from app.imports.files.reading import read_sheet, source_notices
 from app.imports.files.sheet import Source
 from app.imports.findings import Findings, previewing
 from app.imports.series import titles
-from app.imports.series.columns import Series
-from app.imports.series.headings import heading_of
+from app.imports.series.columns import sort_chosen
 from app.imports.series.keys import Columns
 from app.imports.series.layout import Layout, find_layout
 from app.imports.series.pillars import period_counted
@@ -24,7 +22,7 @@ from app.imports.tables.column import Column
 from app.imports.tables.mapping import mapped_columns
 from app.imports.tables.notation import Notation
 from app.imports.tables.table import Table, find_tables
-from app.problems import InputError, listing, quote
+from app.problems import InputError, listing
 from app.runtime.settings import Settings
 from app.schemas.imports import FileOptions, ReadAs
 from app.schemas.market import fold
@@ -78,8 +76,7 @@ def opened(
     `first_year`."""
     findings, sheet = Findings(), read_sheet(body, options, settings)
     tables = find_tables(sheet, findings, titles.divides, options.header_row, options.first_row)
-    with ExitStack() as stack:
-        stack.enter_context(previewing(sheet, tables[0].header))
+    with previewing(sheet, tables[0].header):
         source, notation = sheet.source, Notation(options, sheet.source, first_year)
         del sheet  # the columns hold all that is needed, and a long file is large
         readings = _read(tables, options, history, notation, findings)
@@ -95,7 +92,7 @@ def _read(
     chosen = options.chosen_columns() or []
     mapped = mapped_columns([c for table in tables for c in table.columns], options.mapping)
     blocks = [block for table in tables for block in Columns.of(table, mapped).blocks()]
-    headings, curves = _sort_chosen(chosen, blocks, found)
+    headings, curves = sort_chosen(chosen, blocks, found)
     layouts = _sharing_dates([find_layout(b, history, headings, found) for b in blocks])
     notation.settle_mark([series.column for layout in layouts for series in layout.series])
     days = _dates(layouts, notation, history)
@@ -115,44 +112,6 @@ def _read(
     if not readings:
         raise InputError("file", "The chosen columns hold no values that this import reads.")
     return readings
-
-
-def _sort_chosen(
-    chosen: list[str], blocks: list[Columns], findings: Findings
-) -> tuple[list[str], set[str]]:
-    """The option `columns`, as headings of values and as the folded names of a long file's
-    curves."""
-    if not chosen:
-        return [], set()
-    series = [each for block in blocks for each in Series.all_of(block)]
-    texts = [c for block in blocks for c in block.holding("text")]
-    labels = {
-        fold(name): name
-        for c in texts
-        for text in c.texts[:1000]
-        for name in (heading_of(text).name, text)
-        if name
-    }
-    others = {fold(c.heading): block.contents[c] for block in blocks for c in block.contents}
-    headings = [text for text in chosen if any(s.is_called(text) for s in series)]
-    curves = {fold(text) for text in chosen if text not in headings} & labels.keys()
-    rest = [text for text in chosen if text not in headings and fold(text) not in curves]
-    if unknown := [text for text in rest if fold(text) not in others]:
-        known = listing([*(s.column.heading for s in series), *labels.values()], most=60)
-        raise InputError("columns", f"{quote(unknown[0])} is not in the file, which has {known}.")
-    if not headings and not curves:
-        mend = "All of those are read: name the ones that are wanted."
-        findings.notices.append(
-            ignored("columns", "it names no column of values and no curve", mend)
-        )
-    elif unread := [t for t in rest if others[fold(t)] not in ("dates", "tenors") and not curves]:
-        message = (
-            f"In the option columns, {listing(unread)} is ignored: no values are read from it."
-        )
-        findings.notices.append(
-            Code.FIELD_IGNORED.notice(f"{message} Leave it out, or name one column of values.")
-        )
-    return headings, curves
 
 
 def _sharing_dates(found: list[Layout | None]) -> list[Layout]:

@@ -3,19 +3,16 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from app.checks.codes import Code
 from app.imports.findings import Findings
 from app.imports.series import clues
-from app.imports.series.readings import CELL_UNITS, Readings
+from app.imports.series.points import Points, points_of
+from app.imports.series.readings import Readings
 from app.imports.tables.evidence import Clue, Nearness, Remark, doubt, nearest, settle, unit_clues
 from app.problems import InputError, listing, quote
 from app.schemas.imports import Kind
 from engines.numerics import Array
 
-# The forwards that numbers must imply to pass for discount factors.
-_LIKELY_FORWARDS = (-0.03, 0.25)
 _KINDS: dict[tuple[str, str], Kind] = {
     (clues.DISCOUNT, clues.OUTRIGHT): "discount_factors",
     (clues.ZERO, clues.OUTRIGHT): "zero_rates",
@@ -44,42 +41,6 @@ class Meaning(NamedTuple):
         return "spread" in self.kind
 
 
-class Points(NamedTuple):
-    """One curve's bare numbers on one day."""
-
-    times: Array
-    values: Array
-
-    def look_like_factors(self) -> bool:
-        """Whether they start from 1 today and fall at rates that a market could have."""
-        times, values = self._ordered()
-        if len(times) < 2 or values.min() <= 0:
-            return False
-        if times[0] == 0:
-            return bool(values[0] == 1 and values[1] < 2 and abs(np.log(values[1])) < times[1])
-        forwards, zeros = self._forwards(), -np.log(values) / times
-        likely = (forwards > _LIKELY_FORWARDS[0]) & (forwards < _LIKELY_FORWARDS[1])
-        # Rates near 1% that rise with time pass the first test, but not this one.
-        return bool(likely[0] and likely.mean() > 0.9 and not zeros.min() < 0 < 0.03 < zeros.max())
-
-    def are_plainly_factors(self) -> bool:
-        """Whether they fall so steadily that they can hardly be rates."""
-        if len(self.times) < 3 or not self.look_like_factors():
-            return False
-        forwards = self._forwards()
-        return bool(forwards.min() > 0 and forwards.max() < 2.5 * forwards.min())
-
-    def _ordered(self) -> tuple[Array, Array]:
-        times, first = np.unique(self.times, return_index=True)
-        return times, self.values[first]
-
-    def _forwards(self) -> Array:
-        times, values = self._ordered()
-        times, values = times[times > 0], np.abs(values[times > 0]) + 1e-300
-        periods = np.maximum(np.diff(times, prepend=0), 1 / 12)
-        return np.asarray(-np.diff(np.log(values), prepend=0) / periods)
-
-
 def meanings(
     group: Sequence[Readings],
     times: Sequence[Array],
@@ -93,7 +54,7 @@ def meanings(
     choices = "zero_rates, zero_spreads" + ", forward_rates, forward_spreads" * (not history)
     mend = f"Set values to {choices} or discount_factors."
     form, level = _FACETS[given] if given else (None, None)
-    points = _points(group, times)
+    points = points_of(group, times)
     said = [
         (r.column, _form_clues(r, p, given, history)) for r, p in zip(group, points, strict=True)
     ]
@@ -101,42 +62,15 @@ def meanings(
     if history:
         forms = [_of_history(*each, findings) for each in zip(group, forms, points, strict=True)]
     levels = _levels(group, forms, level, base, mend, findings)
-    return [
-        _meaning(*each, given)
-        for each in zip(
-            group, _completed(group, forms, levels, mend, findings), levels, strict=True
-        )
-    ]
-
-
-def _points(group: Sequence[Readings], times: Sequence[Array]) -> list[Points]:
-    """For each of the readings, those of its curve on its first day: from its own column if that
-    has several pillars, and otherwise from all."""
-
-    def on_first_day(members: list[int]) -> Points:
-        day = group[members[0]].days[0]
-        stated = CELL_UNITS.index("percent")
-        kept = [(group[k].days == day) & (group[k].units < stated) for k in members]
-        return Points(
-            np.concatenate([times[k][mask] for k, mask in zip(members, kept, strict=True)]),
-            np.concatenate([group[k].values[mask] for k, mask in zip(members, kept, strict=True)]),
-        )
-
-    curves: dict[object, list[int]] = {}
-    keys = [
-        k if r.layout.pillars else (r.name, r.layout.columns.table) for k, r in enumerate(group)
-    ]
-    for place, key in enumerate(keys):
-        curves.setdefault(key, []).append(place)
-    points = {key: on_first_day(members) for key, members in curves.items()}
-    return [points[key] for key in keys]
+    known = _completed(group, forms, levels, mend, findings)
+    return [_meaning(*each, given) for each in zip(group, known, levels, strict=True)]
 
 
 def _form_clues(
     readings: Readings, points: Points, given: Kind | None, history: bool
 ) -> list[Clue]:
     """With what the numbers themselves show. A hint such as "zero curve" stands if it is alone."""
-    found = [clue for remark in readings.remarks for clue in clues.form_clues(remark)]
+    found = readings.clues(clues.form_clues)
     # "USD discount" may name the curve that discounts, in any form.
     loose = [clue for clue in found if (clue.value, clue.about) == (clues.DISCOUNT, "curve")]
     found = [clue for clue in found if clue not in loose]
@@ -153,14 +87,11 @@ def _form_clues(
                 Clue(clues.DISCOUNT, _LOOK._replace(nearness=counted[0].remark.nearness)),
             ]
         return counted
-    units = [c for r in readings.remarks for c in unit_clues(r) if c.value in ("percent", "bp")]
+    units = [c for c in readings.clues(unit_clues) if c.value in ("percent", "bp")]
     if not history and points.look_like_factors() and not any(c.is_close for c in units):
         plain = not (units or counted) or points.are_plainly_factors()
-        return (
-            [Clue(clues.DISCOUNT, _LOOK)]
-            if plain
-            else [*counted, Clue(clues.DISCOUNT, _LOOK, False)]
-        )
+        look = Clue(clues.DISCOUNT, _LOOK, plain)
+        return [look] if plain else [*counted, look]
     curves = nearest(clue for clue in found if clue.about == "curve")
     return [curves[0]._replace(firm=True)] if len(curves) == 1 else counted
 
@@ -191,17 +122,12 @@ def _levels(
 ) -> list[Clue | None]:
     """A discount factor has none, and the base is no spread over itself."""
     said = {
-        place: [clue for remark in readings.remarks for clue in clues.level_clues(remark)]
+        place: readings.clues(clues.level_clues)
         for place, (readings, form) in enumerate(zip(group, forms, strict=True))
         if not form or form.value != clues.DISCOUNT
     }
     for place in [place for place in said if base and group[place].name == base]:
-        counted = nearest(said.pop(place))
-        if given == clues.SPREAD or [c.value for c in counted if c.firm] == [clues.SPREAD]:
-            message = (
-                f"The base {quote(base)} cannot be a spread over itself, and is read as rates."
-            )
-            findings.notices.append(Code.BASE_READ_AS_RATES.notice(message))
+        _check_base(group, place, nearest(said.pop(place)), given, findings)
     if base is None:  # rates and spreads calibrate alike, so a hint raises no doubt
         said = {place: nearest(c for c in found if c.firm)[:1] for place, found in said.items()}
     columns = [(group[place].column, found) for place, found in said.items()]
@@ -209,6 +135,21 @@ def _levels(
     columns += [(group[0].column, [])] * agrees
     settled = dict(zip(said, settle(columns, given, "values", mend, findings), strict=False))
     return [settled.get(place) for place in range(len(group))]
+
+
+def _check_base(
+    group: Sequence[Readings], place: int, said: list[Clue], given: str | None, findings: Findings
+) -> None:
+    """A word of spreads that covers several curves is meant for all but the base."""
+    base, spread = group[place], [c.value for c in said if c.firm] == [clues.SPREAD]
+    if not (given == clues.SPREAD or (spread and (given is None or said[0].is_close))):
+        return
+    if (spread and said[0].is_close) or all(readings.name == base.name for readings in group):
+        clue = said[0] if spread else "the option values says spreads"
+        mend = "Set name to the curve's own, or base to the curve that the spreads are over."
+        raise doubt(base.column, f"{clue}, but {quote(base.name)} is the base", "name", mend)
+    message = f"The base {quote(base.name)} cannot be a spread over itself, and is read as rates."
+    findings.notices.append(Code.BASE_READ_AS_RATES.notice(message))
 
 
 def _completed(
@@ -242,10 +183,9 @@ def _meaning(readings: Readings, form: Clue, level: Clue | None, given: Kind | N
     if form.value in (clues.PAR, clues.FX):
         mend = "Those go to /v1/imports/quotes. If these are curves, set values."
         raise doubt(readings.column, str(form), "values", mend)
-    term = next(filter(clues.speaks_of_term_forwards, readings.remarks), None)
-    if form.value == clues.FORWARD and term and not given:
+    forwards = readings.remarks if form.value == clues.FORWARD else []
+    if not given and (term := next(filter(clues.speaks_of_term_forwards, forwards), None)):
         mend = "If each holds from the pillar before to its own, set values to forward_rates."
         raise doubt(readings.column, f"{term} hints at forwards of one length", "values", mend)
     kind = _KINDS[form.value, level.value if level else clues.OUTRIGHT]
-    at_an_instant = any(map(clues.speaks_of_an_instant, readings.remarks))
-    return Meaning(kind, level, form.value == clues.FORWARD and at_an_instant)
+    return Meaning(kind, level, any(map(clues.speaks_of_an_instant, forwards)))

@@ -1,6 +1,7 @@
 """Which column or heading gives each value its curve, its date and its pillar."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -39,7 +40,7 @@ class Layout:
     names: list[Column] = field(default_factory=list)
     descriptions: list[Column] = field(default_factory=list)
 
-    @property
+    @cached_property
     def dates_across(self) -> bool:
         """Whether the headings are the dates of observation."""
         return self.pillars is not None and all(_is_day(s.heading.pillar) for s in self.series)
@@ -206,12 +207,8 @@ def _with_names(layout: Layout, reasons: dict[Column, str], findings: Findings) 
 def _list_unused(
     block: Columns, layout: Layout | None, reasons: dict[Column, str], findings: Findings
 ) -> None:
-    used = (
-        {*layout.keys, *layout.descriptions, *(s.column for s in layout.series)}
-        if layout
-        else {*()}
-    )
-    places = {column.place for column in used}
+    used = [*layout.keys, *layout.descriptions] if layout else []
+    places = {c.place for c in used} | {s.column.place for s in (layout.series if layout else [])}
     for column, content in block.contents.items():
         if column.place not in places and (column.heading or not column.is_blank):
             ignored = content == "nothing" and column in block.renamed

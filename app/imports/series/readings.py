@@ -1,8 +1,9 @@
 """The values of a table, each with its curve, date, pillar and place in the file."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import lru_cache
 from itertools import compress
 
 import numpy as np
@@ -19,7 +20,7 @@ from app.imports.series.pillars import Pillar, period_counted, read_pillars
 from app.imports.tables import numbers
 from app.imports.tables.cells import CURRENCIES
 from app.imports.tables.column import Column, paired
-from app.imports.tables.evidence import Nearness, Remark
+from app.imports.tables.evidence import Clue, Nearness, Remark
 from app.imports.tables.notation import Notation
 from app.problems import InputError, quote
 from app.schemas.imports import Unit
@@ -55,6 +56,9 @@ class Readings:
     values: Array
     units: NDArray[np.int8]
 
+    def clues(self, read: Callable[[Remark], Iterator[Clue]]) -> list[Clue]:
+        return [clue for remark in self.remarks for clue in _clues_in(remark, read)]
+
     def where(self, kept: NDArray[np.bool_]) -> "Readings":
         arrays = ("rows", "days", "places", "values", "units")
         return replace(self, **{name: getattr(self, name)[kept] for name in arrays})
@@ -73,6 +77,12 @@ class Readings:
     def error(self, place: int, message: str, field: str = "file") -> InputError:
         """About one value."""
         return self.column.error(int(self.rows[place]), message, field)
+
+
+@lru_cache(maxsize=4096)
+def _clues_in(remark: Remark, read: Callable[[Remark], Iterator[Clue]]) -> tuple[Clue, ...]:
+    """A title is read once, and not for each of a thousand columns."""
+    return tuple(read(remark))
 
 
 def _first_rows(codes: Codes, rows: Codes) -> list[tuple[int, int]]:

@@ -38,7 +38,7 @@ def to_factors(
     meant for rates beside them. `findings` is None if there are such rates."""
     converted = []
     for readings in group:
-        said = nearest(c for remark in readings.remarks for c in unit_clues(remark) if c.firm)
+        said = nearest(c for c in readings.clues(unit_clues) if c.firm)
         stated = given or cast(Unit, said[0].value if len(said) == 1 else "decimal")
         unit = stated if np.median(readings.values) > _LARGEST_FACTOR else "decimal"
         converted.append(Converted(readings.values / _scales(readings, unit), unit))
@@ -85,7 +85,7 @@ def _clues(readings: Readings, meaning: Meaning, given: Unit | None) -> list[Clu
             f"{readings.values[readings.units.argmax()]:g} {unit}", "the cell", Nearness.CELL
         )
         return [Clue(unit if unit and unit != "decimal" else given or "decimal", own)]
-    found = [clue for remark in readings.remarks for clue in unit_clues(remark)]
+    found = readings.clues(unit_clues)
     other = "rate" if meaning.is_spread else "spread"
     suited = [c for c in found if c.about != other or c.remark.nearness < Nearness.SUBTITLE]
     odd = [clue for clue in found if not clue.firm and not given]

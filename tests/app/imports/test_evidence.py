@@ -121,6 +121,7 @@ def test_the_nearest_statement_counts_and_a_stray_word_does_not(curves, body):
         ("tenor,USD par rate (%)" + ONE_CURVE, "mapping", ["par rates"], "column B=zero rates", None),
         ("Tenor,Zero (%),Group\n1Y,4,a\n5Y,4.1,b", "mapping", ["Group=curve"], "Group=ignore", USD),
         ("Curves (%)\ntenor,USD\n1Y,0.98\n5Y,0.96\n9Y,0.6", "values", ["discount factors"], "zero_rates", None),
+        ("tenor,zero spread (bp)\n1Y,10\n5Y,12", "name", ["says spreads", '"USD" is the base'], "EUR", SPREADS),
         ("EUR zero curve (%)\ntenor,rate" + ONE_CURVE, "name", ["speaks of EUR", '"USD"'], "USD", USD),
     ],
 )  # fmt: skip

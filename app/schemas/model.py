@@ -1,10 +1,10 @@
 """How the curves move."""
 
 from collections.abc import Iterable
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any
 
 import numpy as np
-from pydantic import AfterValidator, Discriminator, Field, Tag
+from pydantic import Discriminator, Field, Tag
 
 from app.problems import InputError, listing, quote
 from app.schemas.curve_forms import Pillars
@@ -21,6 +21,15 @@ from app.schemas.fields import (
     Volatility,
 )
 from app.schemas.market import Names, ResolvedMarket, fold
+from app.schemas.model_ranges import (
+    ENDS,
+    IF_GIVEN,
+    IN_ORDER,
+    FactorKey,
+    FactorRange,
+    check_correlation_ranges,
+    check_factor_ranges,
+)
 from app.schemas.times import Clock
 from engines.factors import Factor, FactorModel
 
@@ -89,55 +98,14 @@ class FxFactorInput(Schema):
     """As a decimal per root year: 0.08 is 8%."""
 
 
-def _in_order(ends: list[float]) -> list[float]:
-    if ends[0] > ends[1]:
-        raise ValueError(f"{ends[0]:g} is above {ends[1]:g}. Write the low end first.")
-    return ends
-
-
-_ENDS = Field(min_length=2, max_length=2)
-_IN_ORDER = AfterValidator(_in_order)
-_IF_GIVEN = Field(exclude_if=lambda value: not value)
-
-
-class FactorRange(Schema):
-    """The lowest and the highest value that is plausible for each of a factor's parameters."""
-
-    volatility: Annotated[
-        Annotated[list[LognormalVolatility], _ENDS, _IN_ORDER] | None, _IF_GIVEN
-    ] = None
-    """As decimals per root year. For a volatility by period, it is of the highest, and the others
-    move in proportion."""
-    mean_reversion: Annotated[
-        Annotated[list[MeanReversion], _ENDS, _IN_ORDER] | None, _IF_GIVEN
-    ] = None
-    """Per year."""
-
-
 class CorrelationInput(Schema):
     between: Annotated[list[Name], Field(min_length=2, max_length=2)]
     """Two factors: a curve's name for its entry in `factors`, or such as `rates.EUR` or
     `fx.EUR`."""
     value: Correlation
     """The correlation of their shocks, from -1 to 1."""
-    range: Annotated[Annotated[list[Correlation], _ENDS, _IN_ORDER] | None, _IF_GIVEN] = None
+    range: Annotated[Annotated[list[Correlation], ENDS, IN_ORDER] | None, IF_GIVEN] = None
     """The lowest and the highest that is plausible. Only a range and a report use it."""
-
-
-class FactorKey(NamedTuple):
-    """Where a model gives a factor: under `key` in its field `section`."""
-
-    section: Literal["factors", "rates", "fx"]
-    key: str
-
-    @property
-    def path(self) -> str:
-        return f"{self.section}.{self.key.strip()}"
-
-    @property
-    def name(self) -> str:
-        """As `correlations` and `ranges` spell it."""
-        return self.key.strip() if self.section == "factors" else self.path
 
 
 class ModelInput(Schema):
@@ -161,7 +129,7 @@ class ModelInput(Schema):
     fx: Annotated[dict[Key, FxFactorInput], _BY_NAME] = Field(default_factory=dict)
     """The volatility of each other currency's FX rate. FX is correlated only with FX, so no curve
     depends on it. A simulated exposure does."""
-    ranges: Annotated[dict[Key, FactorRange], Field(max_length=3 * MAX_CURVES), _IF_GIVEN] = Field(
+    ranges: Annotated[dict[Key, FactorRange], Field(max_length=3 * MAX_CURVES), IF_GIVEN] = Field(
         default_factory=dict
     )
     """What is plausible for each factor, named as in `correlations`. Only a range and a report use
@@ -204,6 +172,10 @@ class ModelInput(Schema):
             for pair, value in correlations.items()
             if not pair & factors.keys()
         }
+        check_factor_ranges(self.ranges, self.factor_keys())
+        check_correlation_ranges(
+            [(c.between, c.range) for c in self.correlations], self.factor_keys()
+        )
         return FactorModel(factors, gaussian, self.fit_curves, rates, volatilities, of_fx)
 
     def _correlations(

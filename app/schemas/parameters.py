@@ -7,7 +7,8 @@ from typing import Any, Literal
 from app.problems import InputError, listing, quote
 from app.schemas.fields import MAX_MEAN_REVERSION, MAX_VOLATILITY
 from app.schemas.market import fold
-from app.schemas.model import CorrelationInput, FactorKey, ModelInput, VolatilityByPeriod
+from app.schemas.model import CorrelationInput, ModelInput, VolatilityByPeriod
+from app.schemas.model_ranges import FactorKey
 
 Kind = Literal["volatility", "mean_reversion", "correlation"]
 
@@ -58,6 +59,15 @@ class Parameter:
         if isinstance(value, VolatilityByPeriod):
             return max(value.values) if self.period is None else value.values[self.period]
         return float(value)
+
+    def range_in(self, model: ModelInput) -> list[float] | None:
+        """What the model says is plausible, if it says. One period has no range of its own."""
+        if self.kind == "correlation":
+            given = [model.correlations[place].range for place in self.places_in(model)]
+        else:
+            name = fold(self.factors[0].name) if self.period is None else None
+            given = [getattr(r, self.kind) for key, r in model.ranges.items() if fold(key) == name]
+        return next(filter(None, given), None)
 
     def places_in(self, model: ModelInput) -> list[int]:
         """Where `model.correlations` lists this correlation."""

@@ -9,6 +9,7 @@ from app.schemas.amendments import AmendmentTerms
 from app.schemas.fields import CALLS_PER_YEAR
 from app.schemas.fx_pairs import currency_named
 from app.schemas.no_substitution import NoSubstitutionRequest
+from app.schemas.ranges import RangeRequest
 from engines.csa import Csa
 from engines.notices import Notice
 from engines.portfolio.valuation import WITHOUT_VOLATILITY
@@ -132,6 +133,11 @@ def ignored_amendment_options(
         yield Code.FIELD_IGNORED.notice(
             f"engine is ignored for {' and '.join(played)}, since a CSA without substitution is "
             "always valued by playing its game."
+        )
+    if isinstance(terms, RangeRequest) and terms.include_explanation:
+        yield Code.FIELD_IGNORED.notice(
+            "include_explanation is ignored, since a range has no explanation. For each term's "
+            "share, post the request to /v1/amendments."
         )
 
 

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from app.checks.codes import Code
 from app.jobs.amendments import price_amendment_in
 from app.jobs.curves import price_curve_in
+from app.jobs.explanation.plans import COMFORT, most_mixtures
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer, horizon_for
 from app.problems import InputError
@@ -176,6 +177,7 @@ def _estimate(
             options = item.engine.options()
             csas, longest, own = _outline(scene, item)
             currency = item.currency if isinstance(item, CurveItem) else None
+            curves = 0.0
             for csa in csas:
                 kind = options, horizon_for(longest), currency, _structure(csa)
                 if kind not in costs:
@@ -183,11 +185,21 @@ def _estimate(
                     flows = scene.flow_currency(currency, terms, "currency")
                     rates = terms.rates(scene.market, scene.model, flows)
                     costs[kind] = methods.admit([rates], kind[1], options, math.inf)
-                own += costs[kind]
-            seconds += own if own <= budget else 0.0
+                curves += costs[kind]
+            if own + curves <= budget:
+                explaining = _mixtures(scene, item) * (curves / len(csas) + _SECONDS_AN_ITEM)
+                seconds += own + curves + min(explaining, COMFORT * budget)
         if seconds > budget:
             break
     return seconds
+
+
+def _mixtures(scene: Scene, item: CurveItem | AmendmentItem) -> int:
+    """The most CSAs that an item values for its explanation alone."""
+    if isinstance(item, CurveItem) or not item.include_explanation:
+        return 0
+    csas = [scene.csa(given, "csa") for given in (item.before, item.after)]
+    return most_mixtures(csas, scene.market.base)
 
 
 def _structure(csa: CsaInput) -> object:

@@ -73,7 +73,7 @@ def csa_of(clauses: Clauses, base: str) -> Csa:
     """The CSA with these clauses, less any balance that its poster could not have posted."""
     whole = {clause.field: value for clause, value in clauses.items() if not clause.collateral}
     own: dict[str, Any] = {
-        field: {c.collateral: value for c, value in clauses.items() if c.field == field}
+        field: {c.collateral: clauses[c] for c in sorted(clauses) if c.field == field}
         for field in _BY_COLLATERAL
     }
     csa = Csa(

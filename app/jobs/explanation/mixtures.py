@@ -16,13 +16,14 @@ from app.jobs.pricer import Pricer, horizon_for
 from app.jobs.sides import Pricing
 from app.runtime import cancellation
 from engines.csa import Csa
-from engines.ctd import auto, methods
+from engines.ctd import auto, intrinsic, methods
 from engines.exposure.controls import Agreement
 from engines.exposure.draws import REPLICATES
 from engines.exposure.several import Combinations, SharedPaths
 from engines.exposure.terms import Terms
 from engines.numerics import Array
 from engines.portfolio.amendment import Side
+from engines.portfolio.valuation import WITHOUT_VOLATILITY
 from engines.posting.no_substitution import simulated_calls
 from engines.posting.simulated.game import SimulatedGame
 from engines.posting.simulated.terms import Games
@@ -33,19 +34,34 @@ _SEARCH = 3.0
 # What a search will need is not known beforehand, so the work is also stopped by its CPU time.
 _OVERRUN = 2.0
 _POINTS = 256
+FLAG = "include_explanation"
 REMEDY = "Amend fewer terms at a time, use a cheaper engine, or leave the explanation out."
 
 
+@dataclass(frozen=True)
 class _Lenient(Pricing):
-    """Pricing in which `auto` takes any CSA that the engine asked for cannot."""
+    """Pricing in which `auto` takes any CSA that the engine asked for cannot.
+
+    Attributes:
+        all_simulated: Whether both of the amendment's CSAs were. Its figure then owes nothing to
+            the engine, and nor should the shares.
+    """
+
+    all_simulated: bool
 
     def options(self, csa: Csa) -> methods.Options:
-        return auto.Options() if self.obstacle(csa) else super().options(csa)
+        return auto.Options() if self.obstacle(csa) else self._asked(csa)
 
     def obstacle(self, csa: Csa) -> str | None:
-        method = methods.method_of(super().options(csa))
+        method = methods.method_of(self._asked(csa))
         reasons = map(method.obstacle, self.problems(csa).values())
         return next((f"{method.name} {reason}" for reason in reasons if reason), None)
+
+    def _asked(self, csa: Csa) -> methods.Options:
+        method = self.terms.engine.method
+        if self.all_simulated and method != "auto":
+            return intrinsic.Options() if method in WITHOUT_VOLATILITY else auto.Options()
+        return super().options(csa)
 
 
 @dataclass(frozen=True)
@@ -61,7 +77,8 @@ class Mixtures:
     def pricing(self) -> _Lenient:
         scene, terms, book = self.amended.scene, self.amended.terms, self.amended.portfolio.book
         assert terms is not None
-        return _Lenient(scene, terms, book, self.pricer, self.csas)
+        all_simulated = len(self.amended.without_curve) == len(self.ends)
+        return _Lenient(scene, terms, book, self.pricer, self.csas, all_simulated)
 
     @property
     def are_known(self) -> bool:
@@ -97,12 +114,15 @@ class Mixtures:
         own = dict(zip(self.ends, (amendment.before, amendment.after), strict=True))
         if self.are_known:
             errors = None if amendment.error is None else amendment.error * weights.any(axis=1)
-            return Combinations(np.array([own[k].value for k in sorted(own)]), errors)
+            paths = self.amended.estimate.paths if self.amended.estimate else None
+            return Combinations(np.array([own[k].value for k in sorted(own)]), errors, paths)
         pricing = self.pricing
         for csa, currency in product(self.csas, pricing.book.foreign):
             pricing.scene.check_model_for(currency, csa)
         if pricing.on_paths:
             return self._on_paths(weights, seconds - self.seconds)
+        if self.amended.estimate:  # for terms that move no value, so its sides have no bounds
+            own = {}
         found = np.empty((2, len(self.csas)))
         for place, csa in enumerate(pricing.csas):
             side = own.get(place) or self._on_curve(csa)
@@ -128,7 +148,7 @@ class Mixtures:
         cancellation.checkpoint()
         spent = time.thread_time() - self._began
         if spent > _OVERRUN * self.pricer.settings.work_budget_seconds:
-            self.pricer.afford(spent, "include_explanation", REMEDY)
+            self.pricer.afford(spent, FLAG, REMEDY)
 
     @cached_property
     def _began(self) -> float:

@@ -7,12 +7,14 @@ from functools import cached_property
 from app.jobs.amending import Amended
 from app.jobs.explanation.clauses import value_identity
 from app.jobs.explanation.mixtures import Mixtures
-from app.jobs.explanation.terms import Difference, Term
+from app.jobs.explanation.terms import Difference, Term, moves_value
 from app.jobs.pricer import Pricer
 from engines.csa import Csa
 from engines.portfolio.shapley import Orders
 
 MOST_ON_CURVES, MOST_ON_PATHS = 256, 64
+# A fuller plan is taken only within this share of the work budget. The cheapest may have it all.
+COMFORT = 1 / 3
 # Terms that move nothing add no valuation, so more may be tried than those limits suggest.
 _MOST_IN_EVERY_ORDER = 10
 _TURNS = (16, 8, 4, 2, 1)
@@ -45,13 +47,14 @@ class Plan:
 
     @cached_property
     def _distinct(self) -> tuple[dict[int, int], list[Csa]]:
-        """The CSAs are sorted by their own terms, so that exchanging the two ends moves none."""
+        """The CSAs are chosen and sorted by their own terms, so that exchanging the amendment's two
+        moves none."""
         keys: dict[int, Hashable] = {}
         csas: dict[Hashable, Csa] = {}
-        for coalition in sorted(self.orders.coalitions()):
+        for coalition in self.orders.coalitions():
             csa = self.difference.mixture(t for k, t in enumerate(self.terms) if coalition >> k & 1)
-            keys[coalition] = value_identity(csa)
-            csas.setdefault(keys[coalition], csa)
+            key = keys[coalition] = value_identity(csa)
+            csas[key] = min(csas[key], csa, key=repr) if key in csas else csa
         places = {key: place for place, key in enumerate(sorted(csas, key=repr))}
         return {c: places[key] for c, key in keys.items()}, [csas[key] for key in places]
 
@@ -65,3 +68,9 @@ def orders_of(size: int) -> Iterator[Orders]:
             orders = Orders(size, turns)
             if len(orders.coalitions()) <= 2 * MOST_ON_CURVES:
                 yield orders
+
+
+def most_mixtures(csas: Sequence[Csa], base: str) -> int:
+    """How many CSAs an explanation may value besides an amendment's two."""
+    size = sum(map(moves_value, Difference.of(csas, base).terms()))
+    return max(min(1 << size, MOST_ON_CURVES) - 2, 0)

@@ -6,8 +6,8 @@ import numpy as np
 
 from app.checks.codes import Code
 from app.jobs.amending import Amended
-from app.jobs.explanation.mixtures import REMEDY
-from app.jobs.explanation.plans import MOST_ON_CURVES, MOST_ON_PATHS, Plan, orders_of
+from app.jobs.explanation.mixtures import FLAG, REMEDY
+from app.jobs.explanation.plans import COMFORT, MOST_ON_CURVES, MOST_ON_PATHS, Plan, orders_of
 from app.jobs.explanation.terms import Difference, Term, as_one, by_field, moves_value, title
 from app.jobs.pricer import Pricer
 from app.problems import InputError
@@ -18,10 +18,9 @@ from engines.notices import Notice
 from engines.numerics import Array
 from engines.portfolio.shapley import reconciled
 
-# A fuller plan is taken only within this share of the work budget. The cheapest may have it all.
-_COMFORT = 1 / 3
 # Estimated core-seconds for paths beyond the fewest.
 _SECONDS_FOR_PATHS = 8.0
+_ROUNDING = 1e-14
 
 
 def explain(amended: Amended, pricer: Pricer) -> Explanation:
@@ -36,20 +35,19 @@ def explain(amended: Amended, pricer: Pricer) -> Explanation:
     idle = [_share(difference, term) for term in changed if not moves_value(term)]
     groupings = list(dict.fromkeys(map(tuple, (terms, by_field(terms)))))
     refused: Exception | None = None
-    while True:
+    while groupings:
+        tried = groupings[0]
         try:
-            plan = _plan(amended, pricer, difference, groupings or [as_one(terms)])
-        except InputError:
-            raise
-        except REFUSALS as error:
-            refused, groupings = error, groupings[1:]
-            continue
-        try:
+            plan = _plan(amended, pricer, difference, groupings)
+            tried = tuple(plan.terms)
             return _explanation(plan, idle, len(terms), refused)
         except REFUSALS as error:
-            if isinstance(error, InputError) and error.errors[0][0] == "include_explanation":
+            if isinstance(error, InputError) and error.errors[0][0] == FLAG:
                 raise
-            refused, groupings = error, [g for g in groupings if len(g) < len(plan.terms)]
+            refused, groupings = error, [each for each in groupings if len(each) < len(tried)]
+    # As one term, the only CSAs are the two that the amendment has valued.
+    whole = Plan(amended, pricer, difference, as_one(terms), Orders(1))
+    return _explanation(whole, idle, len(terms), refused)
 
 
 def _plan(
@@ -62,11 +60,11 @@ def _plan(
             plan = Plan(amended, pricer, difference, terms, orders)
             if plan.is_too_large:
                 continue
-            if plan.mixtures.seconds <= _COMFORT * pricer.settings.work_budget_seconds:
+            if plan.mixtures.seconds <= COMFORT * pricer.settings.work_budget_seconds:
                 return plan
             dear.append(plan)
     plan = min(dear, key=lambda plan: plan.mixtures.seconds)
-    pricer.afford(plan.mixtures.seconds, "include_explanation", REMEDY)
+    pricer.afford(plan.mixtures.seconds, FLAG, REMEDY)
     return plan
 
 
@@ -77,7 +75,7 @@ def _explanation(
     orders, places, mixtures = plan.orders, plan.places, plan.mixtures
     # Compensation is value that is lost.
     weights = -orders.weights(places)
-    budget = _COMFORT * plan.pricer.settings.work_budget_seconds
+    budget = COMFORT * plan.pricer.settings.work_budget_seconds
     values, errors, paths = mixtures.value(
         weights, min(mixtures.seconds + _SECONDS_FOR_PATHS, budget)
     )
@@ -111,9 +109,10 @@ def _adding_up(
     """Shares and their errors. On paths, the total has a sample of its own, so the shares that are
     least sure make up the gap to it, and their errors grow by as much."""
     shares = weights @ values
-    candidates = errors, np.abs(shares), weights.any(axis=1), np.ones(len(shares))
-    doubts = next((each for each in candidates if each is not None and each.any()), shares)
-    moved = reconciled(shares, total, doubts.astype(float))
+    shares[np.abs(shares) <= _ROUNDING * (np.abs(weights) @ np.abs(values))] = 0.0
+    unsure = np.zeros(len(shares)) if errors is None else errors * (shares != 0)
+    doubts = next((each for each in (unsure, shares) if each.any()), np.ones(len(shares)))
+    moved = reconciled(shares, total, np.abs(doubts))
     return moved, None if errors is None else errors + np.abs(moved - shares)
 
 

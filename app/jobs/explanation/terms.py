@@ -47,7 +47,7 @@ class Difference:
     def of(cls, csas: Sequence[Csa], base: str) -> Self:
         before, after = map(clauses_of, csas)
         if (before[_FUNDING] or base) == (after[_FUNDING] or base):
-            before[_FUNDING] = after[_FUNDING] = base
+            before[_FUNDING] = after[_FUNDING] = before[_FUNDING] or base
         carried = {}
         for clause in _BROUGHT_BY:
             users = [clauses for clauses in (before, after) if _uses(clauses, clause)]

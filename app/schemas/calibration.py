@@ -1,64 +1,50 @@
 """The request to estimate a model from history, and its answer."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
-from app.problems import InputError, quote
 from app.schemas.answers import Answer, Caveat
-from app.schemas.curve_forms import Pillars
-from app.schemas.fields import MAX_PILLARS, Key, Rate, Schema, Time, Whole
+from app.schemas.fields import Flag, Key, Name, Schema, Whole
+from app.schemas.histories import FxHistoryInput as FxHistoryInput
+from app.schemas.histories import HistoryInput as HistoryInput
 from app.schemas.model import ModelInput
-from app.schemas.times import Clock, ValuationDate
-from engines.calibration import FIRST_TENOR, History
 
 MAX_HISTORIES = 20
-MAX_TENORS = 200
-_PER_DATE = Field(min_length=1, max_length=MAX_PILLARS, fail_fast=True)
-_PER_TENOR = Field(min_length=1, max_length=MAX_TENORS, fail_fast=True)
+_BY_NAME = Field(max_length=MAX_HISTORIES)
 
 
-class HistoryInput(Schema):
-    """One curve's zero rates, or zero spreads over the base, on many dates."""
+def _form_of_history(value: Any) -> str:
+    of_fx = isinstance(value, dict) and not value.keys().isdisjoint({"fx_rates", "pair"})
+    return "<FxHistoryInput>" if of_fx or isinstance(value, FxHistoryInput) else "<HistoryInput>"
 
-    dates: Annotated[list[ValuationDate], _PER_DATE]
-    """ISO dates, in any order. Gaps are fine."""
-    tenors: Annotated[list[Time], _PER_TENOR]
-    """Years, or tenors such as `5Y`, in any order. Those from one year out are used."""
-    zero_rates: Annotated[list[Annotated[list[Rate | None], _PER_TENOR]], _PER_DATE]
-    """A row for each date, with a continuous rate as a decimal for each tenor; null if missing."""
 
-    def resolve(self, step: int, field: str) -> History:
-        tenors = Pillars.of(self.tenors, Clock(None), f"{field}.tenors")
-        if (tenors.times >= FIRST_TENOR).sum() < 2:
-            raise InputError(f"{field}.tenors", "Give at least two tenors from one year out.")
-        if len(self.zero_rates) != len(self.dates):
-            counts = f"There are {len(self.zero_rates)} rows for {len(self.dates)} dates."
-            raise InputError(f"{field}.zero_rates", f"{counts} Give one for each.")
-        for place, row in enumerate(self.zero_rates):
-            if len(row) != len(self.tenors):
-                counts = f"There are {len(row)} values for {len(self.tenors)} tenors."
-                raise InputError(f"{field}.zero_rates.{place}", f"{counts} Write null for a gap.")
-        days = np.array([day.toordinal() for day in self.dates])
-        order = days.argsort(kind="stable")
-        if (repeated := np.diff(days[order]) == 0).any():
-            place = int(order[repeated.argmax() + 1])
-            raise InputError(
-                f"{field}.dates.{place}", f"{quote(self.dates[place])} is listed twice."
-            )
-        if len(days) < 3 * step + 2:
-            counts = f"There are {len(days)} dates, and a step of {step} needs {3 * step + 2}."
-            raise InputError(f"{field}.dates", f"{counts} Give more, or lower step.")
-        rates = np.array(self.zero_rates, dtype=float)
-        return History(days[order], tenors.times, rates[order][:, tenors.places])
+_AnyHistory = Annotated[
+    Annotated[HistoryInput, Tag("<HistoryInput>")]
+    | Annotated[FxHistoryInput, Tag("<FxHistoryInput>")],
+    Discriminator(_form_of_history),
+]
 
 
 class CalibrationRequest(Schema):
-    histories: Annotated[dict[Key, HistoryInput], Field(min_length=1, max_length=MAX_HISTORIES)]
-    """By the name of the market's curve. Give spreads over the base, or outright rates for all."""
+    histories: Annotated[dict[Key, _AnyHistory], _BY_NAME] = Field(default_factory=dict)
+    """By the name of the market's curve. Give spreads over the base, or outright rates for all.
+    Beside spreads, or with `currency`, such as `rates.USD` and `fx.EUR` stand for entries of
+    `rates` and `fx`."""
     step: Annotated[Whole, Field(ge=1, le=1000)] = 20
     """How many observations each change spans. Longer steps see through day-to-day noise."""
+    rates: Annotated[dict[Key, HistoryInput], _BY_NAME] = Field(default_factory=dict)
+    """Each currency's own overnight zero curve, by currency. `histories` are then spreads."""
+    fx: Annotated[dict[Key, FxHistoryInput], _BY_NAME] = Field(default_factory=dict)
+    """Each other currency's spot rate against the market's, by currency."""
+    currency: Name | None = None
+    """The market's currency, such as `USD`. FX rates are checked against it."""
+    correlate_rates_with_spreads: Flag = False
+    """True puts those correlations in the model, which then cannot value flows in another
+    currency. They are measured either way."""
+    remove_noise: Flag = False
+    """True estimates from the part of each change that does not reverse at once. Where quotes are
+    noisy, that removes a bias and narrows the ranges."""
 
     @model_validator(mode="before")
     @classmethod
@@ -95,26 +81,63 @@ class TenorFit(Answer):
     """What the model gives for that, in basis points."""
 
 
-class FactorDiagnostics(Answer):
+class StepFit(Answer):
+    """The estimates that one `step` gives."""
+
+    step: int
+    """In observations."""
+    volatility: float
+    """As a decimal per root year."""
+    mean_reversion: float
+    """Per year."""
+
+
+class FitWithoutNoise(Answer):
+    """The estimates from the part of each week's change that does not reverse at once."""
+
     volatility: Interval
     """As a decimal per root year."""
     mean_reversion: Interval
     """Per year."""
+    unexplained: float
+    """The share of that part's variance that one factor leaves, from about 0 to 1."""
+
+
+class FactorDiagnostics(Answer):
+    volatility: Interval
+    """As a decimal per root year."""
+    mean_reversion: Interval
+    """Per year. If it is held at 0, the interval reaches as high as its range does."""
     free_mean_reversion: float
     """The fit before it is held at 0 or above, per year."""
     observations: int
     """The number of dates."""
     by_tenor: list[TenorFit]
     """The fit."""
+    by_step: list[StepFit] = Field(default_factory=list)
+    """The fit from this step and from others, all of which the ranges hold."""
+    without_noise: FitWithoutNoise | None = None
+    """A fit that sees through noise in the quotes; null if too little movement lasts."""
+
+
+class FxDiagnostics(Answer):
+    volatility: Interval
+    """Lognormal, as a decimal per root year."""
+    observations: int
+    """The number of dates with a rate."""
+    last_fx_rate: float
+    """The latest rate as it was read: the price of one unit in the market's currency."""
 
 
 class CorrelationDiagnostics(Interval):
     """A pair's correlation as measured, before any repair of the matrix."""
 
     between: list[str]
-    """The names of the two curves."""
+    """The names of the two factors."""
     observations: int
     """The number of dates that they share."""
+    in_model: bool = True
+    """False if the model leaves the pair out, and so takes it as independent."""
 
 
 class Diagnostics(Answer):
@@ -122,11 +145,15 @@ class Diagnostics(Answer):
     """By curve."""
     correlations: list[CorrelationDiagnostics]
     """By pair."""
+    rates: dict[str, FactorDiagnostics] = Field(default_factory=dict)
+    """By currency."""
+    fx: dict[str, FxDiagnostics] = Field(default_factory=dict)
+    """By currency."""
 
 
 class CalibrationResponse(Answer):
     model: ModelInput
-    """Ready to paste into a request."""
+    """Ready to paste into a request, with the range that is plausible for each parameter."""
     diagnostics: Diagnostics
     """How far to trust it."""
     warnings: list[Caveat]

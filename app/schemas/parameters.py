@@ -43,6 +43,11 @@ class Parameter:
         return f"{self.factors[0].path}.{self.kind}{period}"
 
     @property
+    def pair(self) -> frozenset[str]:
+        """A correlation's two names, whatever their order and case."""
+        return frozenset(fold(factor.name) for factor in self.factors)
+
+    @property
     def limits(self) -> tuple[float, float]:
         """The least and the most that a request may give."""
         if self.kind == "correlation":
@@ -71,9 +76,8 @@ class Parameter:
 
     def places_in(self, model: ModelInput) -> list[int]:
         """Where `model.correlations` lists this correlation."""
-        pair = {fold(factor.name) for factor in self.factors}
-        entries = enumerate(model.correlations)
-        return [place for place, entry in entries if set(map(fold, entry.between)) == pair]
+        pair = self.pair
+        return [place for place, entry in enumerate(model.correlations) if pair_of(entry) == pair]
 
 
 def parameters_of(model: ModelInput, periods: bool = False) -> Iterator[Parameter]:
@@ -101,10 +105,18 @@ def parse_parameter(path: str, model: ModelInput, field: str) -> Parameter:
 def with_values(model: ModelInput, values: Mapping[Parameter, float]) -> ModelInput:
     """The model with these parameters replaced, in order. The caller keeps them within `limits`,
     and `resolve` checks the correlation matrix."""
+    pairs = {
+        each.pair: (each, float(v)) for each, v in values.items() if each.kind == "correlation"
+    }
     for parameter, value in values.items():
-        change = _with_correlation if parameter.kind == "correlation" else _with_factor
-        model = change(model, parameter, float(value))
-    return model
+        if parameter.kind != "correlation":
+            model = _with_factor(model, parameter, float(value))
+    return _with_correlations(model, pairs) if pairs else model
+
+
+def pair_of(entry: CorrelationInput) -> frozenset[str]:
+    """The `Parameter.pair` that an entry gives."""
+    return frozenset(map(fold, entry.between))
 
 
 def _entry(model: ModelInput, factor: FactorKey) -> Any:
@@ -132,13 +144,19 @@ def _by_period(values: list[float], period: int | None, value: float) -> list[fl
     return [value * (each / highest) if highest else value for each in values]
 
 
-def _with_correlation(model: ModelInput, parameter: Parameter, value: float) -> ModelInput:
-    entries, places = list(model.correlations), parameter.places_in(model)
-    for place in places:
-        entries[place] = entries[place].model_copy(update={"value": value})
-    if value and not places:
-        between = [factor.name for factor in parameter.factors]
-        entries.append(CorrelationInput.model_construct(between=between, value=value))
+def _with_correlations(
+    model: ModelInput, values: dict[frozenset[str], tuple[Parameter, float]]
+) -> ModelInput:
+    listed = [(pair_of(entry), entry) for entry in model.correlations]
+    entries = [
+        entry.model_copy(update={"value": values[pair][1]}) if pair in values else entry
+        for pair, entry in listed
+    ]
+    known = {pair for pair, _ in listed}
+    for pair, (parameter, value) in values.items():
+        if value and pair not in known:
+            between = [factor.name for factor in parameter.factors]
+            entries.append(CorrelationInput.model_construct(between=between, value=value))
     return model.model_copy(update={"correlations": entries})
 
 

@@ -23,7 +23,9 @@ _MOST_ROUNDS = 8
 _FIRST_STEP, _NEARER = 0.2, 0.5
 _SHORTENED = np.array([[0.6], [0.3]])
 # A round that gains less than this share of the whole range ends a climb.
-_SETTLED = 2e-4
+_SETTLED = 1e-3
+# A later climb that comes within this share of an earlier one is on the same peak.
+_MET = 0.01
 _SCATTERED = 24
 
 
@@ -40,22 +42,25 @@ class Extremes(NamedTuple):
     settled: bool
 
 
-def extremes(function: Function, region: Region, allowance: Callable[[], float]) -> Extremes:
+def extremes(
+    function: Function, region: Region, allowance: Callable[[], float], scatter: bool = True
+) -> Extremes:
     """Where the function is lowest and highest.
 
     Args:
         function: It is asked for some points more than once, so it should remember them.
         allowance: How many more points it can afford. The region's start, each coordinate's reach
             from there, and the two corners that those suggest are asked for regardless.
+        scatter: Whether to climb from other starts as well.
     """
-    search = _Search(function, region, allowance)
-    start = Peak(region.start, float(function(region.start[None])[0]))
+    search, size = _Search(function, region, allowance), len(region.start)
+    start = Peak(region.start, float(search.values(region.start[None])[0]))
     ends = np.array(region.reach(region.start))
     peaks = {sign: search.round(start, start, ends, sign) for sign in (-1, 1)}
     settled = search.climb(peaks)
-    if allowance() >= _SCATTERED + 4 * len(region.start):
-        points = region.repaired(region.low + (region.high - region.low) * _scatter(len(ends[0])))
-        points = points.clip(region.low, region.high)
+    if scatter and allowance() >= _SCATTERED + 4 * size:
+        shares = _scatter(size)
+        points = region.repaired((1 - shares) * region.low + shares * region.high)
         values = search.values(points)
         others = {sign: _best(points, values, sign) for sign in peaks}
         search.climb(others, peaks)
@@ -78,7 +83,7 @@ class _Search:
         return values
 
     def climb(self, peaks: dict[int, Peak], known: dict[int, Peak] | None = None) -> bool:
-        """Improve both `peaks` in turn, until each settles or comes to the one `known`."""
+        """Improve both `peaks` in turn, until each settles or cannot pass the one `known`."""
         region, climbing = self.region, [s for s, peak in peaks.items() if np.isfinite(peak.value)]
         for number in range(_MOST_ROUNDS):
             for sign in tuple(climbing):
@@ -88,9 +93,10 @@ class _Search:
                 point = region.inside(last.point, 0.5 * step)
                 centre = Peak(point, float(self.values(point[None])[0]))
                 peaks[sign] = peak = self.round(last, centre, self._probes(point, step), sign)
-                enough = _SETTLED * (max(self.seen) - min(self.seen))
-                met = known and abs(peak.value - known[sign].value) <= enough
-                if met or sign * (peak.value - last.value) <= enough:
+                gain, width = sign * (peak.value - last.value), max(self.seen) - min(self.seen)
+                behind = sign * (known[sign].value - peak.value) if known else -np.inf
+                hopeless = behind >= 0 and (behind <= _MET * width or gain < behind)
+                if hopeless or gain <= _SETTLED * width:
                     climbing.remove(sign)
         return True
 

@@ -11,7 +11,7 @@ from app.jobs.sides import Pricing
 from app.schemas.amendments import AmendmentTerms
 from app.schemas.model import FX
 from app.schemas.scene import Scene
-from engines.csa import Csa
+from engines.csa import ByParty, Csa
 from engines.loadings import factors_of, gaussian_rates, without_bystanders
 from engines.portfolio.adjustments import moving_periods
 from engines.portfolio.valuation import WITHOUT_VOLATILITY
@@ -34,8 +34,8 @@ def factor_groups(
     Args:
         scene: Its model has every volatility and correlation that the ranges let be other than 0.
     """
-    book, (before, after) = amended.portfolio.book, amended.csas
-    if terms.engine.method in WITHOUT_VOLATILITY or not book.horizon or _alike(before, after):
+    book, (before, after) = amended.portfolio.book, map(_valued_terms, amended.csas)
+    if terms.engine.method in WITHOUT_VOLATILITY or not book.horizon or before == after:
         return []
     if not Pricing(scene, terms, book, pricer, amended.csas).on_paths:
         return [group for csa in amended.csas for group in _on_curves(amended, scene, csa)]
@@ -63,6 +63,12 @@ def _on_curves(amended: Amended, scene: Scene, csa: Csa) -> Iterator[set[str]]:
         yield set(factors_of([*rates, growth.rate(market, model)]))
 
 
-def _alike(before: Csa, after: Csa) -> bool:
-    first, second = (replace(csa, eligible=tuple(sorted(csa.eligible))) for csa in (before, after))
-    return first == second
+def _valued_terms(csa: Csa) -> Csa:
+    """The CSA less what no value depends on."""
+    return replace(
+        csa,
+        eligible=tuple(sorted(csa.eligible)),
+        funding_curve=csa.funding_curve if csa.is_funded or not csa.has_curve else None,
+        minimum_transfer=ByParty(),
+        rounding=0.0,
+    )

@@ -3,61 +3,34 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
 from app.checks.codes import Code
 from app.jobs.amending import Amended
 from app.jobs.pricer import Pricer
+from app.jobs.ranges.axes import Axis, correlation_axes, factor_axes
 from app.jobs.ranges.dependence import factor_groups, is_forbidden, pairs_in
 from app.problems import listing, quote
 from app.schemas.amendments import AmendmentRequest
 from app.schemas.model import FX, ModelInput
-from app.schemas.model_ranges import FactorKey
-from app.schemas.parameters import Parameter, parameters_of
+from app.schemas.parameters import Parameter
 from app.schemas.scene import Scene
 from engines.factors import Factor, FactorModel
 from engines.notices import Notice
-from engines.numerics import Array
+from engines.numerics import Array, Mask
 from engines.ranges.region import Region
 
-# The defaults. A volatility is divided and multiplied by its ratio: options quote those of rates
-# and of FX, and nothing quotes a spread's.
-_VOLATILITY_RATIOS = {"factors": 2.0, "rates": 1.5, "fx": 1.5}
-_MEAN_REVERSION_RATIO, _LEAST_HIGH_MEAN_REVERSION = 2.0, 0.1
-_CORRELATION_STEP = 0.25
 # Stands for any correlation but 0, where only that matters.
 _SOME = 1e-3
-
-
-class Axis(NamedTuple):
-    """A parameter and its range, which holds its value.
-
-    Attributes:
-        names: Its factors, as the resolved model spells them.
-        stated: The range that the model gives, if any.
-    """
-
-    parameter: Parameter
-    names: tuple[str, ...]
-    value: float
-    low: float
-    high: float
-    stated: list[float] | None
-
-    @classmethod
-    def of(cls, parameter: Parameter, model: ModelInput, names: dict[FactorKey, str]) -> Self:
-        value, stated = parameter.value_in(model), parameter.range_in(model)
-        low, high = stated or _default_range(parameter, value)
-        spelled = tuple(names[factor] for factor in parameter.factors)
-        return cls(parameter, spelled, value, min(low, value), max(high, value), stated)
 
 
 @dataclass(frozen=True, eq=False)
 class Space:
     """A point has a coordinate for each of `axes`.
+
+    That of a mean reversion k is ln(1 + k horizon), since it acts mostly while it is small.
 
     Attributes:
         scene: Its model has every volatility and correlation that can be other than 0.
@@ -68,22 +41,23 @@ class Space:
     given: FactorModel
     scene: Scene
     forbidden: list[Axis]
+    horizon: float
 
     @classmethod
     def of(cls, amended: Amended, request: AmendmentRequest, pricer: Pricer) -> Self:
         model, given = request.model or ModelInput(), amended.scene.model
         names = dict(zip(model.factor_keys(), _factor_names(given), strict=True))
-        own = [Axis.of(parameter, model, names) for parameter in parameters_of(model)]
+        own = list(factor_axes(model, names))
         awake = _with_volatilities(given, own)
 
         # Pairs are looked at only among factors in use, since a model may have hundreds.
         scene = replace(amended.scene, model=awake)
         near = _within_reach(amended, scene)
-        keys = [key for key, name in names.items() if name in near]
-        pairs = [Axis.of(Parameter("correlation", p), model, names) for p in combinations(keys, 2)]
-        pairs = [axis for axis in pairs if axis.low < axis.high]
-        forbidden = [axis for axis in pairs if is_forbidden(amended, frozenset(axis.names))]
-        pairs = [axis for axis in pairs if axis not in forbidden]
+        pairs: list[Axis] = []
+        forbidden: list[Axis] = []
+        for axis in correlation_axes(model, {k: n for k, n in names.items() if n in near}):
+            if axis.low < axis.high:
+                (forbidden if is_forbidden(amended, frozenset(axis.names)) else pairs).append(axis)
         linked = {frozenset(a.names): _SOME for a in pairs if a.names[0] in given.factors}
         scene = replace(scene, model=replace(awake, correlations={**awake.correlations, **linked}))
 
@@ -92,7 +66,7 @@ class Space:
         axes = [axis for axis in own if axis.names[0] in used and axis.low < axis.high]
         axes += [axis for axis in pairs if frozenset(axis.names) in together]
         stated = [axis for axis in forbidden if axis.stated and used.issuperset(axis.names)]
-        return cls(axes, given, scene, stated)
+        return cls(axes, given, scene, stated, amended.portfolio.book.horizon)
 
     @cached_property
     def region(self) -> Region:
@@ -103,17 +77,23 @@ class Space:
         matrix[count:, count:] = model.of_fx.parameters(list(model.fx))[2]
         pairs = {k: axis.names for k, axis in enumerate(self.axes) if len(axis.names) == 2}
         cells = np.array([[*map(names.index, pair)] for pair in pairs.values()], np.intp)
-        ends = np.array([(axis.value, axis.low, axis.high) for axis in self.axes]).reshape(-1, 3).T
-        start, low, high = ends
+        start, low, high = self._marks[1]
         return Region(start, low, high, matrix, np.array([*pairs], np.intp), cells.reshape(-1, 2).T)
+
+    def values(self, points: Array) -> Array:
+        """The parameters at points. An axis's value and its ends come back exactly."""
+        found = np.where(self._is_speed, np.expm1(points) / self.horizon, points)
+        for values, coordinates in zip(*self._marks, strict=True):
+            found = np.where(points == coordinates, values, found)
+        return found.clip(*self._marks[0][1:])
 
     def changes(self, point: Array) -> dict[Parameter, float]:
         """The parameters that differ from the model's at a point."""
-        values = zip(self.axes, point.tolist(), strict=True)
+        values = zip(self.axes, self.values(point).tolist(), strict=True)
         return {axis.parameter: value for axis, value in values if value != axis.value}
 
     def by_path(self, point: Array) -> dict[str, float]:
-        values = zip(self.axes, point.tolist(), strict=True)
+        values = zip(self.axes, self.values(point).tolist(), strict=True)
         return {axis.parameter.path: value for axis, value in values}
 
     def notices(self) -> Iterator[Notice]:
@@ -129,19 +109,15 @@ class Space:
                 "ignored. With flows in another currency, a rate and a spread are uncorrelated."
             )
 
+    @cached_property
+    def _is_speed(self) -> Mask:
+        return np.array([axis.parameter.kind == "mean_reversion" for axis in self.axes], bool)
 
-def _default_range(parameter: Parameter, value: float) -> tuple[float, float]:
-    if parameter.kind == "correlation":
-        ends = value - _CORRELATION_STEP, value + _CORRELATION_STEP
-    elif parameter.kind == "mean_reversion":
-        high = max(value * _MEAN_REVERSION_RATIO, _LEAST_HIGH_MEAN_REVERSION)
-        ends = value / _MEAN_REVERSION_RATIO, high
-    else:
-        ratio = _VOLATILITY_RATIOS[parameter.factors[0].section]
-        ends = value / ratio, value * ratio
-    least, most = parameter.limits
-    low, high = (float(f"{end:.10g}") for end in ends)
-    return max(low, least), min(high, most)
+    @cached_property
+    def _marks(self) -> tuple[Array, Array]:
+        """Rows of each axis's value, low end and high end: as parameters, and as coordinates."""
+        marks = np.array([(axis.value, axis.low, axis.high) for axis in self.axes]).reshape(-1, 3).T
+        return marks, np.where(self._is_speed, np.log1p(np.abs(marks) * self.horizon), marks)
 
 
 def _factor_names(model: FactorModel) -> list[str]:

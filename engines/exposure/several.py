@@ -89,7 +89,7 @@ class SharedPaths:
         seconds: float,
         checkpoint: Callable[[], None],
     ) -> Combinations:
-        """On as many of the points as `seconds` pay for.
+        """On as many of the points as `seconds` pay for. A curve with no bound adds no error.
 
         Args:
             weights: A row for each sum whose error is wanted, and a column for each side.
@@ -111,8 +111,7 @@ class SharedPaths:
         values += [sample.value(mix) for mix in mixes]
         errors = self._path_errors(controls, sample, weights @ mixes)
         errors += _curves_errors(sides, weights * shares)
-        bounded = all(side.on_curve.errors is not None for side in sides if side.has_curve)
-        return Combinations(values, errors if bounded else None, sample.paths)
+        return Combinations(values, errors, sample.paths)
 
     def _sample(self, controls: Controls, level: int) -> Sample:
         stage = self.stage if level == self.level else Stage.on(self.simulation, self.grids, level)

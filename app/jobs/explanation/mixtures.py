@@ -113,14 +113,16 @@ class Mixtures:
         amendment = self.amended.amendment
         own = dict(zip(self.ends, (amendment.before, amendment.after), strict=True))
         if self.are_known:
-            errors = None if amendment.error is None else amendment.error * weights.any(axis=1)
+            moves = np.abs(weights).max(axis=1)
+            errors = None if amendment.error is None else amendment.error * moves
             paths = self.amended.estimate.paths if self.amended.estimate else None
             return Combinations(np.array([own[k].value for k in sorted(own)]), errors, paths)
         pricing = self.pricing
         for csa, currency in product(self.csas, pricing.book.foreign):
             pricing.scene.check_model_for(currency, csa)
         if pricing.on_paths:
-            return self._on_paths(weights, seconds - self.seconds)
+            sampled = self._on_paths(weights, seconds - self.seconds)
+            return sampled._replace(errors=None) if amendment.error is None else sampled
         if self.amended.estimate:  # for terms that move no value, so its sides have no bounds
             own = {}
         found = np.empty((2, len(self.csas)))

@@ -16,7 +16,7 @@ from app.schemas.answers import caveats
 from app.schemas.explanation import Explanation, TermShare
 from engines.notices import Notice
 from engines.numerics import Array
-from engines.portfolio.shapley import reconciled
+from engines.portfolio.shapley import Orders, reconciled
 
 # Estimated core-seconds for paths beyond the fewest.
 _SECONDS_FOR_PATHS = 8.0

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date, timedelta
+from decimal import Decimal
 from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
@@ -23,6 +24,10 @@ BUILT_IN_FORMATS = {9: "0%", 10: "0%"} | dict.fromkeys(
     [*range(14, 18), 22, *range(27, 32), *range(34, 37), *range(50, 59)], "yyyy"
 )
 _DATE = "date"
+# A number that a format shows in thousands, millions or billions is written as it is shown, and
+# then with one of these powers of ten. So it is the stored number to any reader, and its multiple
+# is known to one that looks. No other stored number gets a power that starts with two zeros.
+SHOWN_IN = {"e+003": "thousands", "e+006": "millions", "e+009": "billions"}
 
 
 class Tab(NamedTuple):
@@ -58,9 +63,10 @@ def _holds_a_table(tab: Tab) -> bool:
 
 @lru_cache(maxsize=1024)
 def meaning_of_format(code: str) -> str:
-    """What a number format adds to a number: `_DATE`, `SHOWN_IN_PERCENT`, a unit, or nothing.
+    """What a number format adds to a number: a date, a percentage, a multiple, a unit, or nothing.
 
     A bare % multiplies by 100, so the number is stored as a decimal. A quoted one only labels it.
+    Each comma after the digits divides by 1,000, so the number is stored in full.
     """
     literals: list[str] = []
 
@@ -74,9 +80,10 @@ def meaning_of_format(code: str) -> str:
         return SHOWN_IN_PERCENT
     if re.search("[dy]|mmm", bare):
         return _DATE
+    if commas := "".join(re.findall(r"(?<=[0#?.]),+(?![0#?,])", bare)):
+        return f"e+{3 * min(len(commas), len(SHOWN_IN)):03}"
     unit = _ROUND_A_UNIT.sub("", "".join(literals).strip())
-    scaled = re.search(r"[0#],+(?![0#,])", bare)
-    return unit if _UNIT.fullmatch(unit) and not scaled else ""
+    return unit if _UNIT.fullmatch(unit) else ""
 
 
 def number_as_text(value: float, meaning: str, days_offset: int) -> str:
@@ -84,7 +91,11 @@ def number_as_text(value: float, meaning: str, days_offset: int) -> str:
     if meaning == _DATE and 1 <= value + days_offset <= _LAST_DAY:
         # A time of day is dropped, unless it is midnight less a rounding error.
         return (_DAY_ZERO + timedelta(int(value + 1e-7) + days_offset)).isoformat()
-    text = repr(value).removesuffix(".0")
+    if meaning in SHOWN_IN:
+        text = f"{Decimal(repr(value)).scaleb(-int(meaning[1:])).normalize():f}"
+        text += ".0" * ("." not in text)
+    else:
+        text = repr(value).removesuffix(".0")
     if text[-4:-3] == "." and text.lstrip("-")[0] != "0":
         text += "0"
     return text if meaning == _DATE else text + meaning

@@ -7,10 +7,13 @@ from app.imports.files.reading import check_body, ignored, read_sheet, source_no
 from app.imports.files.sheet import Source
 from app.imports.findings import Findings, previewing
 from app.imports.trades import ore, strata
+from app.imports.trades.limits import afford_trades
 from app.imports.trades.reading import Reading
 from app.imports.trades.sorting import of_netting_set, sorted_out
-from app.imports.trades.tables import read_table
+from app.imports.trades.tables import read_table, table_of
+from app.imports.trades.tables.layout.header import header_of
 from app.problems import InputError, quote
+from app.runtime import collector
 from app.runtime.settings import Settings
 from app.schemas.answers import caveats
 from app.schemas.imports.trades import TradesImported, TradesOptions, TradesRead
@@ -22,6 +25,11 @@ _OF_ANY_TABLE = frozenset({"date_order", "decimal", "mapping"})
 
 def import_trades(body: bytes, options: TradesOptions, settings: Settings) -> TradesImported:
     """Every trade of the file is either imported, or listed with the reason."""
+    with collector.paused_for(body):
+        return _imported(body, options, settings)
+
+
+def _imported(body: bytes, options: TradesOptions, settings: Settings) -> TradesImported:
     findings = Findings()
     read = _read_xml if xml.is_xml(body) else _read_table
     reading = read(body, options, settings, findings)
@@ -55,6 +63,7 @@ def _read_xml(
             f"This XML starts with {quote(document.root)}, and only ORE's, which starts with "
             '"Portfolio", is read. Send a table of its trades or its payments, as CSV or XLSX.',
         )
+    afford_trades("ore_portfolio", body.count(b"</Trade>"), settings)
     source = Source("xml", encoding=document.encoding)
     return Reading("ore_portfolio", source, ore.read_portfolio(document, findings))
 
@@ -65,12 +74,19 @@ def _read_table(
     sheet = read_sheet(body, options, settings)
     with previewing(sheet):
         if ore.is_flows_report(sheet):
+            afford_trades("ore_flows", len(sheet) - 1, settings)
             entries = list(ore.read_flows(sheet, options, findings))
             return Reading("ore_flows", sheet.source, entries, _OF_ANY_TABLE)
         if strata.is_strata(sheet):
+            afford_trades("strata", len(sheet) - 1, settings)
             entries = list(strata.read_strata(sheet, options, findings))
             return Reading("strata", sheet.source, entries, _OF_ANY_TABLE)
-        return read_table(sheet, options, findings)
+        header = header_of(sheet, options.mapping)
+    with previewing(sheet, header.place):
+        table = table_of(sheet, header, options, findings)
+        source, header_row = sheet.source, int(sheet.numbers[header.place])
+        del sheet  # the columns that are left out make room for the trades
+        return read_table(table, source, header_row, settings)
 
 
 def _ignored_options(options: TradesOptions, reading: Reading) -> Iterator[Notice]:

@@ -102,8 +102,10 @@ def test_a_number_format_gives_a_unit_only_where_it_labels_the_stored_number(kin
         (12.5, r"\+0.0\ \b\p;\-0.0\ \b\p", "12.5bp"),
         (5, '0"Y"', "5Y"),
         (25, '0"m"', "25m"),
-        (25_000_000, '#,##0,,"m"', "25000000"),
-        (25_000, '#,##0,"k"', "25000"),
+        (25_000_000, '#,##0,,"m"', "25.0e+006"),
+        (25_000, '#,##0,"k"', "25.0e+003"),
+        (-1_234_567.89, "#,##0.0,_);(#,##0.0,)", "-1234.56789e+003"),
+        (25_125_000, "0,,.00", "25.1250e+006"),
         (25_000, '#,##0.00_);[Red](#,##0.00)', "25000"),
         (25_000, '"USD "#,##0', "25000"),
         (0.5, "0.00E+00", "0.5"),
@@ -128,6 +130,45 @@ def test_every_kind_of_workbook_gives_the_same_curve(load, kind):
     assert curves["USD"]["pillars"] == ["2026-03-03", "2030-03-04"]
     assert curves["USD"]["zero_rates"] == pytest.approx([0.04, 0.041])
     assert curves["EUR"]["zero_spreads"] == pytest.approx([0.001, -0.00025])
+
+
+def scaled_blotter(kind, heading, notional, code):
+    header = ["Id", "Ccy", "Side", heading, "Fixed Rate (%)", "Start", "End"]
+    swap = ["A", "JPY", "Pay", (notional, code), 1.25, "2026-03-18", "10Y"]
+    return written(kind, [header, swap, ["", "", "", (notional, code)]])
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "xls"])
+@pytest.mark.parametrize(
+    ("heading", "code"),
+    [("Notional (000s)", "#,##0,"), ("Notional (m)", "#,##0.0,,"), ("Notional", '0,,"m"')],
+)
+def test_an_amount_that_is_shown_in_a_multiple_is_not_multiplied_again(load, kind, heading, code):
+    answer = load("trades", scaled_blotter(kind, heading, 750_125.5, code))
+    assert (answer["trades"][0]["notional"], answer["not_imported"]) == (750_125.5, [])
+
+
+def test_a_format_against_its_heading_is_a_doubt(load):
+    body = scaled_blotter("xlsx", "Notional (m)", 25_000, "#,##0,")
+    assert load("trades", body, 422)["field"] == "amounts_in"
+    assert load("trades", body, amounts_in="units")["trades"][0]["notional"] == 25_000
+    assert "format" in load("trades", body, amounts_in="millions")["not_imported"][0]["reason"]
+
+
+def test_a_power_of_ten_in_a_text_file_is_no_format(load):
+    text = "Id,Date,Ccy,Amount (000s)\nA,2027-01-05,USD,-2.5e+003"
+    assert load("trades", text)["trades"][0]["flows"][0]["amount"] == -2.5e6
+
+
+def test_curves_and_quotes_take_the_stored_number_under_a_scaling_format(load):
+    def answers(code):
+        rows = [["1Y", (4.125, code)], ["5Y", (4.5, code)]]
+        curves = load("curves", written("xlsx", [["Tenor", "USD zero (%)"], *rows]), currency="USD")
+        body = written("xlsx", [["Tenor", "USD OIS (%)"], *rows])
+        quotes = load("quotes", body, currency="USD", valuation_date="2026-03-16")
+        return curves["market"], {k: v for k, v in quotes.items() if k != "read_as"}
+
+    assert answers("0.00000,") == answers("General")
 
 
 def test_three_stored_decimals_never_pass_for_thousands(load):

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from app.imports.files.sheet import Sheet, column_letters
-from app.imports.findings import Findings, previewing
+from app.imports.files.sheet import Sheet, Source, column_letters
+from app.imports.findings import Findings
 from app.imports.tables.column import Column
 from app.imports.tables.notation import Notation
+from app.imports.trades.limits import afford_trades, check_paying_trades
 from app.imports.trades.reading import Reading
 from app.imports.trades.tables.blotter import read_trades
 from app.imports.trades.tables.cells import spellings
@@ -14,10 +15,11 @@ from app.imports.trades.tables.cells.days import FIRST_YEAR
 from app.imports.trades.tables.cells.marks import settle_mark
 from app.imports.trades.tables.cells.rows import Table
 from app.imports.trades.tables.layout.body import body_of
-from app.imports.trades.tables.layout.fields import Fields, fields_of, headed
-from app.imports.trades.tables.layout.header import Header, Note, header_of
+from app.imports.trades.tables.layout.fields import Fields, fields_of, headed, of_both_legs
+from app.imports.trades.tables.layout.header import Header, Note
 from app.imports.trades.tables.layout.headings import FEATURE, UNKNOWN
-from app.imports.trades.tables.layout.shape import are_payments, in_context
+from app.imports.trades.tables.layout.neighbours import in_context
+from app.imports.trades.tables.layout.shape import are_payments, check_one_report
 from app.imports.trades.tables.layout.titles import (
     Statement,
     cited,
@@ -26,36 +28,38 @@ from app.imports.trades.tables.layout.titles import (
     statements_in,
 )
 from app.imports.trades.tables.outcomes import Outcomes
-from app.imports.trades.tables.payments import read_payments
 from app.imports.trades.tables.products.screening import obstacles
+from app.imports.trades.tables.report import read_payments
 from app.problems import InputError, quote
-from app.schemas.imports.trades import FieldRead, TradesOptions
+from app.runtime.settings import Settings
+from app.schemas.imports.trades import FieldRead, TradesLayout, TradesOptions
 
 
-def read_table(sheet: Sheet, options: TradesOptions, findings: Findings) -> Reading:
-    header = header_of(sheet, options.mapping)
-    with previewing(sheet, header.place):
-        table = _table(sheet, header, options, findings)
-        fields, context = table.fields, table.context
-        outcomes = Outcomes(_is_theirs(fields, table.notes, context))
-        read = read_payments if fields.are_payments else read_trades
-        entries = list(read(table, obstacles(fields, table.notes, table.numbers), outcomes))
-        outcomes.check()
+def read_table(table: Table, source: Source, header_row: int, settings: Settings) -> Reading:
+    fields, context = table.fields, table.context
+    layout: TradesLayout = "payments" if fields.are_payments else "trades"
+    afford_trades(layout, _count(table), settings)
+    if fields.are_payments:
+        check_paying_trades(sum(len(column.texts) for column in fields.columns(["id"])))
+    outcomes = Outcomes(_is_theirs(fields, table.notes, context))
+    read = read_payments if fields.are_payments else read_trades
+    entries = list(read(table, obstacles(fields, table.notes, table.numbers), outcomes))
+    outcomes.check()
     table.close()
     context.warn()
     return Reading(
-        "payments" if fields.are_payments else "trades",
-        sheet.source,
+        layout,
+        source,
         entries,
         frozenset(context.options_used),
-        int(sheet.numbers[header.place]),
+        header_row,
         _columns_read(fields, context),
         context.notation.order,
         outcomes.rows,
     )
 
 
-def _table(sheet: Sheet, header: Header, options: TradesOptions, findings: Findings) -> Table:
+def table_of(sheet: Sheet, header: Header, options: TradesOptions, findings: Findings) -> Table:
     """The rows of data, with all the text round them."""
     _check_currency(options.currency)
     for title in header.titles:
@@ -66,6 +70,8 @@ def _table(sheet: Sheet, header: Header, options: TradesOptions, findings: Findi
     columns = Column.all_of(sheet, header.headings, places)
     named = in_context(headed(columns, header.units, options.mapping))
     fields = fields_of(named, are_payments(named), findings)
+    if fields.are_payments:
+        check_one_report(named)
     for column in fields.columns(["trade_date"]):
         findings.leave_out(f"Column{column.label[6:]}: the trade date, which is not the start")
     notation = Notation(options, sheet.source, FIRST_YEAR)
@@ -76,8 +82,14 @@ def _table(sheet: Sheet, header: Header, options: TradesOptions, findings: Findi
         raise InputError("amounts_in", f"{message} If they are, set amounts_in to units.")
     statements = [each for note in notes for each in statements_in(note)]
     _check_holds_throughout(statements, int(sheet.numbers[places[0]]), sheet.numbers[places[-1]])
-    context = Context(options, notation, statements, findings)
+    context = Context(options, notation, statements, findings, sheet.source.is_workbook)
     return Table(fields, sheet.numbers[places], notes, context)
+
+
+def _count(table: Table) -> int:
+    """Its trades or its payments, of which a row may have one each way."""
+    both = table.fields.columns(of_both_legs("amount")) if table.fields.are_payments else []
+    return max(len(table.numbers), sum(int(column.where(bool).sum()) for column in both))
 
 
 def _check_currency(option: str | None) -> None:

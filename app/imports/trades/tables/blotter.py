@@ -1,6 +1,5 @@
 """A table with a row for each trade."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,15 +11,15 @@ from app.imports.trades.tables.layout.fields import PAYMENT_DATES, of_both_legs
 from app.imports.trades.tables.outcomes import Outcomes, netting_set_of
 from app.imports.trades.tables.payments import Payments, cashflows
 from app.imports.trades.tables.products.forwards import forward
-from app.imports.trades.tables.products.legs import LEG_RATES, legs
-from app.imports.trades.tables.products.screening import hints, kind_of
-from app.imports.trades.tables.products.swaps import Label, swap
+from app.imports.trades.tables.products.kinds import Label, label_of
+from app.imports.trades.tables.products.legs import LEG_RATES, as_swap, legs
+from app.imports.trades.tables.products.screening import hints
+from app.imports.trades.tables.products.swaps import USUAL_COLUMNS, Columns, swap
 from app.imports.trades.tables.products.terms import Terms
 
 _SWAPS = ("swap", "ois")
-# Where columns give a row several types, the first of these is the most exact.
-_EXACT_FIRST = ("legs", "fx_forward", "ois", "swap", "payment", "")
 _OF_A_SWAP = ("fixed_rate", "index", "rate", "start", "notional")
+_OF_A_FORWARD = ("pair", "fx_rate", *of_both_legs("currency"))
 
 
 def read_trades(table: Table, obstacles: dict[int, str], outcomes: Outcomes) -> Iterator[Entry]:
@@ -52,7 +51,7 @@ class _Blotter:
         self._obstacles, self._hints = obstacles, hints(table.fields, table.notes, table.numbers)
         self._payments = Payments(table)
         self._types = _types(table)
-        labels = {text: _label(text) for text in set(self._types)}
+        labels = {text: label_of(text) for text in set(self._types)}
         self._labels = [labels[text] for text in self._types]
         exchanges = np.array([label.kind == "fx_forward" for label in self._labels])
         for column in table.fields.columns(["pair", "receive_amount"]):
@@ -67,7 +66,8 @@ class _Blotter:
         label = self._labels[row.place]
         kind = label.kind or _kind_by_cells(row)
         if kind == "legs" or (kind in _SWAPS and row.first(*LEG_RATES)):
-            return legs(row)
+            columns = None if label.kind == "legs" else as_swap(row)
+            return self._swap(row, label, columns) if columns else legs(row)
         if kind == "fx_forward":
             return forward(row, is_typed=bool(label.kind))
         if kind == "payment":
@@ -75,9 +75,19 @@ class _Blotter:
             flows = self._payments.of(row, row.need(*PAYMENT_DATES, *["end"] * bool(label.kind)))
             row.finish("a payment")
             return cashflows(flows)
+        return self._swap(row, label, USUAL_COLUMNS)
+
+    def _swap(self, row: Row, label: Label, columns: Columns) -> Terms:
         if reason := self._hints["two legs"].get(row.place):
             raise NotImportedError(reason)
-        return swap(row, label._replace(term_rate=self._hints["term rate"].get(row.place)))
+        if term_rate := self._hints["term rate"].get(row.place):
+            label = label._replace(term_rate=term_rate)
+        trade = swap(row, label, columns)
+        if reason := self._hints["receiver" if trade["side"] == "payer" else "payer"].get(
+            row.place
+        ):
+            raise NotImportedError(reason)
+        return trade
 
 
 def _types(table: Table) -> list[tuple[str, ...]]:
@@ -86,19 +96,11 @@ def _types(table: Table) -> list[tuple[str, ...]]:
     return list(zip(*columns, strict=True)) if columns else [()] * len(table.numbers)
 
 
-def _label(texts: tuple[str, ...]) -> Label:
-    kind = min((kind_of(text) or "" for text in (*texts, "")), key=_EXACT_FIRST.index)
-    sides = set(re.findall(r"payer|receiver", " ".join(texts).lower()))
-    if len(sides) != 1:
-        return Label(kind)
-    of_float = re.search(r"fl(oa)?t\w* (pay|rec)|(payer|receiver) fl", " ".join(texts).lower())
-    return Label(kind, None if of_float else sides == {"payer"})
-
-
 def _kind_by_cells(row: Row) -> str:
-    if row.first(*LEG_RATES):
+    filled = row.cells.keys()
+    if not filled.isdisjoint(LEG_RATES):
         return "legs"
-    if row.first("pair", "fx_rate", *of_both_legs("currency")) or _has_pair(row):
+    if not filled.isdisjoint(_OF_A_FORWARD) or _has_pair(row):
         return "fx_forward"
     is_paid = row.table.has("amount", *PAYMENT_DATES) and not row.first(*_OF_A_SWAP)
     return "payment" if is_paid else "swap"

@@ -44,5 +44,6 @@ class Outcomes:
 def netting_set_of(row: Row) -> str | None:
     """Its netting set, or its counterparty in a table that has no netting sets."""
     named = row.cells.pop("netting_set", None), row.cells.pop("counterparty", None)
+    captioned = row.table.netting_sets.get(row.place)
     headed = row.table.fields.used.get("netting_set")
-    return named[0] if headed and not headed.column.is_blank else named[1]
+    return named[0] if headed and not headed.column.is_blank else named[1] or captioned

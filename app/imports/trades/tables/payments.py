@@ -1,26 +1,27 @@
-"""Rows that are payments, and the trades that they add up to."""
+"""A row that is a payment, or one each way."""
 
+import math
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from app.checks.codes import Code
 from app.imports.tables.numbers import is_number
-from app.imports.trades.entries import Entry, NotImportedError
+from app.imports.trades.entries import NotImportedError
 from app.imports.trades.tables.cells import spellings
 from app.imports.trades.tables.cells.rows import Row, Table
 from app.imports.trades.tables.layout.fields import PAYMENT_DATES, of_both_legs
 from app.imports.trades.tables.layout.headings import UNKNOWN
-from app.imports.trades.tables.outcomes import Outcomes, netting_set_of
 from app.imports.trades.tables.products.directions import paid_size
+from app.imports.trades.tables.products.screening import under_captions
 from app.imports.trades.tables.products.terms import Terms
-from app.problems import InputError, quote
+from app.problems import InputError
 
-_FLOATING = re.compile(r"float|flt|project|estimat|forecast|ibor", re.IGNORECASE).search
 _DIRECTED = re.compile(r"\b(pays?|paid|payable|payer|out(flow|going)?)\b", re.IGNORECASE).search
+_ALL_PAID = re.compile(
+    r"(we )?(pay|paid|payables?|out(flow|going)s?)( leg| side)?:?", re.I
+).fullmatch
 _SET_POSITIVE = "Add a column headed Pay/Receive, or set positive_means to receive or pay."
 
 
@@ -29,6 +30,7 @@ class Payments:
 
     def __init__(self, table: Table) -> None:
         self._table = table
+        self._paid = under_captions(table.notes, table.numbers, _says_paid)
 
     def of(self, row: Row, dated: str) -> list[Terms]:
         """`dated` is the field that has their date."""
@@ -39,8 +41,6 @@ class Payments:
             return [
                 {"time": time, "amount": self._signed(row, name, currency), "currency": currency}
             ]
-        # Beside the two columns, an amount is their net and a direction is its sign.
-        row.drop("amount", "side")
         shared, flows = row.cells.get("currency"), []
         for side, sign in (("receive", 1), ("pay", -1)):
             if (name := f"{side}_amount") in row.cells:
@@ -48,12 +48,19 @@ class Payments:
                 currency = row.currency(row.first(f"{side}_currency") or "currency", name)
                 amount = sign * paid_size(row, name, currency) + 0.0
                 flows.append({"time": time, "amount": amount, "currency": currency})
+        # Beside the two columns, an amount is their net and a direction is its sign.
+        if "amount" in row.cells and len({flow["currency"] for flow in flows}) == 1:
+            _check_net(row, flows)
+        row.drop("amount", "side")
         return [flow for flow in flows if flow["amount"]] or flows[:1]
 
     def _signed(self, row: Row, name: str, currency: str) -> float:
         amount, table = row.amount(name, currency), self._table
         if not table.has("side"):
-            return amount if self._positive_is_received(name) else 0.0 - amount
+            signed = amount if self._positive_is_received(name) else 0.0 - amount
+            if signed > 0 and (reason := self._paid.get(row.place)):
+                raise NotImportedError(reason)
+            return signed
         side = row.take(row.need("side"), spellings.side)
         if side not in ("pay", "receive"):
             raise row.fault("side", "does not say who makes this payment. Write Pay or Receive.")
@@ -97,85 +104,22 @@ class Payments:
         return None
 
 
-@dataclass(slots=True)
-class _Group:
-    netting_set: str | None
-    flows: list[Terms] = field(default_factory=list)
-    reason: str | None = None
+def _says_paid(caption: str) -> str | None:
+    return _ALL_PAID(caption) and "is against an amount's sign. Add a column headed Pay/Receive."
+
+
+def _check_net(row: Row, flows: list[Terms]) -> None:
+    """Each column may be rounded, to a thousandth of the larger or so."""
+    net, amounts = row.amount("amount", flows[0]["currency"]), [flow["amount"] for flow in flows]
+    rounding = 1 + 1e-3 * max(map(abs, amounts))
+    if not math.isclose(abs(net), abs(sum(amounts)), abs_tol=rounding):
+        raise row.fault("amount", "is not the net of what is paid and received. Ignore one.")
 
 
 def cashflows(flows: list[Terms]) -> Terms:
     """A trade in the currency of its first flow. Only flows in another keep their own."""
     currency = flows[0]["currency"]
-    return {
-        "type": "cashflows",
-        "currency": currency,
-        "flows": [
-            flow
-            if flow["currency"] != currency
-            else {"time": flow["time"], "amount": flow["amount"]}
-            for flow in flows
-        ],
-    }
-
-
-def read_payments(table: Table, obstacles: dict[int, str], outcomes: Outcomes) -> Iterator[Entry]:
-    """A trade for each id, in the order of their first rows. One bad row lists its whole trade."""
-    payments, groups = Payments(table), dict[str, _Group]()
-    floating = _floating_rows(table)
-    dated = next(name for name in PAYMENT_DATES if _is_filled(table, name))
-    for row in table.rows():
-        netting_set = netting_set_of(row)
-        name = _id_of(row, netting_set)
-        if (group := groups.get(name)) is None:
-            group = groups[name] = _Group(netting_set)
-            outcomes.rows[name] = row.number
-        group.netting_set = group.netting_set or netting_set
-        if netting_set not in (None, group.netting_set):
-            group.reason = (
-                f"Row {row.number} puts it in a second netting set, {quote(netting_set)}."
-            )
-            group.netting_set = None
-        group.reason = group.reason or obstacles.get(row.place)
-        if floating[row.place]:
-            message = "floating payments are taken as known, and will not move with rates."
-            table.context.assume(Code.CONVENTION_ASSUMED, message)
-        if group.reason is None:
-            try:
-                group.flows += payments.of(row, row.need(dated))
-            except NotImportedError as error:
-                group.reason = outcomes.failed(error)
-        table.context.close_row(None if group.reason else name)
-    for name in list(groups):
-        group = groups.pop(name)
-        if group.reason:
-            yield Entry(name, reason=group.reason, netting_set=group.netting_set)
-        else:
-            if len({tuple(flow.values()) for flow in group.flows}) < len(group.flows):
-                message = "two payments have the same date and amount, and both are counted."
-                table.context.assume(Code.CONVENTION_ASSUMED, message)
-                table.context.close_row(name)
-            yield outcomes.read(name, cashflows(group.flows), group.netting_set)
-
-
-def _id_of(row: Row, netting_set: str | None) -> str:
-    if not row.table.has("id"):
-        message = "no column gives ids, so the payments are one trade."
-        row.table.context.assume(Code.NAME_ASSUMED, message)
-        return netting_set or "payments"
-    if "id" not in row.cells:
-        message = "It is blank, so some trade would lack this payment. Fill it in."
-        raise row.table.fields.used["id"].column.error(row.number, message)
-    return row.cells.pop("id")
-
-
-def _is_filled(table: Table, name: str) -> bool:
-    return any(not column.is_blank for column in table.fields.columns([name]))
-
-
-def _floating_rows(table: Table) -> list[bool]:
-    found = np.zeros(len(table.numbers), bool)
-    for each in table.fields.screened:
-        if each.field in ("leg", "type", "status"):
-            found |= each.column.where(_FLOATING)
-    return list(found.tolist())
+    for place, flow in enumerate(flows):  # in place, so that a long list is not held twice
+        if flow["currency"] == currency:
+            flows[place] = {"time": flow["time"], "amount": flow["amount"]}
+    return {"type": "cashflows", "currency": currency, "flows": flows}

@@ -2,9 +2,10 @@
 
 import re
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from app.checks.codes import Code
+from app.imports.files.workbook import SHOWN_IN
 from app.imports.tables.column import Column
 from app.imports.trades.tables.cells.context import Context
 from app.imports.trades.tables.cells.spellings import CellError
@@ -18,6 +19,7 @@ _FACTORS: dict[Multiple, float] = {"units": 1, "thousands": 1e3, "millions": 1e6
 _MONEY = re.compile(r"(?<![A-Za-z])(?:[A-Z]{3}(?![A-Za-z])|US\$)|[$€£¥]")
 _SUFFIX = re.compile(r"(?<=\d) ?([a-z]{1,8})\.?(?=\)?-?$)", re.IGNORECASE)
 _HAS_MARKS = re.compile(r"[A-Za-z$€£¥]").search
+_GROUPED = re.compile(r"-?(?:[1-9]\d{0,2}(?:,\d{3}){1,9}|\d{1,30})(?:\.\d+)?", re.ASCII).fullmatch
 _SMALLEST_NOTIONAL = 10_000
 _LARGEST = 5e10
 # Currencies whose unit is worth about a cent or less, and so come in far larger amounts.
@@ -30,9 +32,12 @@ class _Parts(NamedTuple):
     currencies: tuple[str, ...] = ()
 
 
+_UNMARKED = _Parts("")
+
+
 def digits_of(column: Column) -> Column:
     """The column without multiples and currencies, for the decimal mark to be read from."""
-    return replace(column, texts=[_parts(text).digits for text in column.texts])
+    return replace(column, texts=[_parts(t).digits if _HAS_MARKS(t) else t for t in column.texts])
 
 
 class Amounts:
@@ -59,15 +64,16 @@ class Amounts:
         self._currencies = headed.clues.currencies or next(
             (each.clues.currencies for each in titles if each.clues.currencies), ()
         )
-        numbers = (context.notation.number(_parts(text).digits) for text in headed.column.texts)
-        values = [number[0] for number in numbers if number]
+        marked = list(filter(_HAS_MARKS, headed.column.texts))
+        self._has_mm = any(text.endswith("MM") for text in marked)
+        values = [value for value in map(self._value, headed.column.texts) if value]
         self.has_positive = any(value > 0 for value in values)
         self.has_negative = any(value < 0 for value in values)
-        sizes = [abs(value) for value in values if value] or [0.0]
+        sizes = list(map(abs, values)) or [0.0]
         self._all_small = max(sizes) < _SMALLEST_NOTIONAL and not any(
-            _parts(text).multiple for text in headed.column.texts
+            self._parts(text).multiple for text in marked
         )
-        # A workbook may store whole amounts, and only show them in thousands.
+        # A file that was saved from a workbook may have whole amounts that it showed in thousands.
         self._all_large = min(sizes) >= _FACTORS["millions"]
 
     def currencies(self, text: str) -> tuple[str, ...]:
@@ -75,23 +81,51 @@ class Amounts:
         return _parts(text).currencies or self._currencies
 
     def read(self, text: str, currency: str, is_notional: bool) -> float:
-        digits, own, marked = _parts(text)
-        number = self._context.notation.number(digits)
-        if number is None or number[1]:
+        value = self._value(text)
+        if value is None:
             raise CellError("is not an amount, with the file's decimal mark.")
+        _, own, marked = self._parts(text) if _HAS_MARKS(text) else _UNMARKED
+        if own:
+            self._check_multiple(text, own)
         allowed = marked or (() if self._headed.mapped else self._currencies)
         if allowed and currency not in allowed:
             raise CellError(
                 f"is marked as {allowed[0]}, but its currency is {currency}, so it may have been "
                 "converted. Give the amount in its own currency."
             )
-        if own and self._source and own != self._multiple and not self._given:
-            raise self._doubt(f"{self._source} says {self._multiple}, but a cell is {quote(text)}")
         factor = _FACTORS[own or self._multiple]
-        amount = number[0] if factor == 1 else float(f"{number[0] * factor:.15g}")
+        amount = value if factor == 1 else float(f"{value * factor:.15g}")
         if not self._given:
             self._check_size(text, abs(amount), currency, is_notional, scaled=not own)
         return amount
+
+    def _parts(self, text: str) -> _Parts:
+        if multiple := self._shown_in(text):
+            return _Parts(text[:-5], multiple)
+        return _parts(text)
+
+    def _shown_in(self, text: str) -> Multiple | None:
+        """The multiple in which a workbook's format shows a number that is stored in full."""
+        return cast(Multiple | None, SHOWN_IN.get(text[-5:])) if self._context.is_workbook else None
+
+    def _value(self, text: str) -> float | None:
+        """Before any multiple."""
+        if self._context.notation.mark == "." and _GROUPED(text):
+            return float(text.replace(",", ""))
+        number = self._context.notation.number(self._parts(text).digits)
+        return None if number is None or number[1] else number[0]
+
+    def _check_multiple(self, text: str, own: Multiple) -> None:
+        if self._source and own != self._multiple and not self._given:
+            cell = f"shown in {own}" if self._shown_in(text) else quote(text)
+            raise self._doubt(f"{self._source} says {self._multiple}, but a cell is {cell}")
+        if self._shown_in(text) and self._given not in (None, "units", own):
+            raise CellError(
+                f"is shown in {own}, but amounts_in is {self._given}. Clear the cell's number "
+                "format, or set amounts_in to units if it is stored in full."
+            )
+        if self._has_mm and text.endswith("M") and not text.endswith("MM"):
+            raise CellError("may be in thousands, since the column writes millions as MM.")
 
     def _check_size(
         self, text: str, size: float, currency: str, is_notional: bool, scaled: bool

@@ -25,6 +25,7 @@ class Context:
     notation: Notation
     statements: list[Statement]
     findings: Findings
+    is_workbook: bool
     options_used: set[str] = field(default_factory=lambda: {"mapping", "date_order", "decimal"})
     units: dict[str, Unit | Multiple] = field(default_factory=dict)
     pending: list[tuple[Code, str]] = field(default_factory=list)

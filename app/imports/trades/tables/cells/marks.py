@@ -1,10 +1,19 @@
 """A table's decimal mark."""
 
+import re
+from itertools import filterfalse
+
 from app.imports.tables.notation import Notation
 from app.imports.tables.numbers import decimal_marks
 from app.imports.trades.tables.cells.amounts import digits_of
 from app.imports.trades.tables.layout.fields import AMOUNTS, RATES, SPREADS, Fields
 from app.problems import quote
+
+# Most numbers can be read with one mark only, which is quicker to see than to work out.
+_SURELY = {
+    ".": re.compile(r"-?\d+(?:\.(?:\d\d?|\d{4,}))?|-?\d+(?:,\d{3})+(?:,\d{3}|\.\d+)").fullmatch,
+    ",": re.compile(r"-?\d+(?:,(?:\d\d?|\d{4,}))?|-?\d+(?:\.\d{3})+(?:\.\d{3}|,\d+)").fullmatch,
+}
 
 
 def settle_mark(notation: Notation, fields: Fields, is_given: bool) -> None:
@@ -16,7 +25,7 @@ def settle_mark(notation: Notation, fields: Fields, is_given: bool) -> None:
         return
     other, in_doubt = None, None
     for column in (*rates, *amounts):
-        for text in column.texts:
+        for text in filterfalse(_SURELY[notation.mark], column.texts):
             marks = decimal_marks(text) if "," in text or "." in text else set()
             if len(marks) > 1:
                 in_doubt = in_doubt or (column, text)

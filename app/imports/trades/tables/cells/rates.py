@@ -19,7 +19,12 @@ _LOW_RATES = ("JPY", "CHF")
 
 
 class Rates:
-    """Reads a column's cells. `texts` are those of its cells that are rates of interest."""
+    """Reads a column's cells. `texts` are those of its cells that are rates of interest.
+
+    Attributes:
+        doubt: Whether a rate that was read as a decimal is one, in a currency with low rates.
+        shows_decimals: Whether one was so read in another currency, where it is no percentage.
+    """
 
     def __init__(self, headed: Headed, texts: list[str], context: Context) -> None:
         self._headed, self._context = headed, context
@@ -30,7 +35,8 @@ class Rates:
         self._bare = {text: abs(x) for text, (x, unit) in found.items() if x and unit is None}
         # A workbook's number that is shown in percent is stored as a decimal.
         self._own = {"bp" if u == "bp" else "percent": t for t, (_, u) in found.items() if u}
-        self._assumed = False
+        self._assumed = self.shows_decimals = False
+        self.doubt: InputError | None = None
         self._unit = self._settled()
         if self._bare:
             context.units[headed.field] = self._unit
@@ -54,8 +60,13 @@ class Rates:
 
     def _check_bare(self, text: str, size: float, currency: str) -> None:
         low = currency in _LOW_RATES
-        if self._assumed and size < _LIKE_A_DECIMAL and (self._unit == "decimal") == low:
-            raise self._doubt(f"{quote(text)} in {currency} may be percent or a decimal")
+        if self._assumed and size < _LIKE_A_DECIMAL:
+            if (self._unit == "decimal") != low:
+                self.shows_decimals |= not low
+            elif self.doubt is None:
+                self.doubt = self._doubt(f"{quote(text)} in {currency} may be percent or a decimal")
+                if not low:
+                    raise self.doubt
         if self._unit == "percent" and size < _LIKE_A_DECIMAL and not low:
             message = f"{self._headed.column.label} is read as percent, but looks like a decimal."
             self._context.assume(Code.CHECK_UNITS, message)
@@ -135,3 +146,11 @@ class Rates:
     def _doubt(self, doubt: str) -> InputError:
         mend = f"Set {self._option} to percent, bp or decimal."
         return InputError(self._option, f"In {self._headed.column.label}, {doubt}. {mend}")
+
+
+def check_decimals(columns: list[Rates]) -> None:
+    """Refuse rates that look like decimals only in currencies where percentages do too."""
+    if not any(each.shows_decimals for each in columns):
+        for each in columns:
+            if each.doubt:
+                raise each.doubt

@@ -15,8 +15,9 @@ from app.imports.trades.tables.cells import spellings
 from app.imports.trades.tables.cells.amounts import Amounts
 from app.imports.trades.tables.cells.context import Context
 from app.imports.trades.tables.cells.days import Days
-from app.imports.trades.tables.cells.rates import Rates
+from app.imports.trades.tables.cells.rates import Rates, check_decimals
 from app.imports.trades.tables.cells.spellings import CellError
+from app.imports.trades.tables.layout.captions import netting_sets
 from app.imports.trades.tables.layout.fields import Fields
 from app.imports.trades.tables.layout.header import Note
 from app.problems import quote
@@ -42,6 +43,7 @@ class Table:
     Attributes:
         numbers: Each row's number in the file.
         notes: Its titles, captions and footnotes, and the sheet's name.
+        netting_sets: Those that captions name, by the places of the rows under them.
         with_interest: Whether each row's rates are rates of interest.
     """
 
@@ -49,14 +51,16 @@ class Table:
         self, fields: Fields, numbers: np.ndarray, notes: list[Note], context: Context
     ) -> None:
         self.fields, self.numbers, self.notes, self.context = fields, numbers, notes, context
+        self.netting_sets = netting_sets(notes, numbers)
         self.with_interest = np.ones(len(numbers), bool)
         self.days = Days(fields, context)
+        self._rate_readers: list[Rates] = []
         self.rates, self.amounts = cache(self._rates), cache(self._amounts)
         self.spelled: Callable[[Callable[[str], Any], str], Any] = cache(_spelled)
 
     def has(self, *names: str) -> bool:
         """Whether a column gives any of these fields."""
-        return any(name in self.fields.used for name in names)
+        return not self.fields.used.keys().isdisjoint(names)
 
     def rows(self) -> Iterator["Row"]:
         names = list(self.fields.used)
@@ -69,13 +73,17 @@ class Table:
                 yield Row(self, place, number, cells)
 
     def close(self) -> None:
-        """Drop the readers, which refer to the table and so would keep it alive."""
+        """Raise any doubt that no later row settled. Drop the readers, which refer to the table and
+        so would keep it alive."""
+        check_decimals(self._rate_readers)
         del self.rates, self.amounts
 
     def _rates(self, name: str) -> Rates:
         headed = self.fields.used[name]
         codes = np.unique(headed.column.codes[self.with_interest]).tolist()
-        return Rates(headed, [headed.column.texts[code] for code in codes], self.context)
+        reader = Rates(headed, [headed.column.texts[code] for code in codes], self.context)
+        self._rate_readers.append(reader)
+        return reader
 
     def _amounts(self, name: str) -> Amounts:
         return Amounts(self.fields.used[name], self.context)
@@ -98,8 +106,9 @@ class Row:
 
     def need(self, *names: str) -> str:
         """The same, where one must be."""
-        if name := self.first(*names):
-            return name
+        for name in names:
+            if name in self.cells:
+                return name
         for name in names:
             if headed := self.table.fields.used.get(name):
                 raise NotImportedError(f"Row {self.number}, {headed.column.label}: it is blank.")

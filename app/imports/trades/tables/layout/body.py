@@ -70,7 +70,7 @@ class _Rows:
     def unusual(self) -> np.ndarray:
         """Whether each row has no date or amount, or is marked as a total."""
         dated = self._any(self._dates, _DIGIT) & self._any(self._amounts, _DIGIT)
-        marked = self._any([0, *self._ids, *self._types], _ONLY_TOTAL)
+        marked = self._any([0, *self._ids, *self._types], _is_total)
         return np.asarray(~dated | marked | self._any(self._amounts, _is_heading))
 
     def kind(self, place: int) -> str | None:
@@ -85,6 +85,8 @@ class _Rows:
         names = [cells[k] for k in self._ids + self._types if cells[k]]
         dates = sum(bool(_DIGIT(cells[k])) for k in self._dates)
         if any(map(_ONLY_TOTAL, names)) and dates < 2:
+            return "a total"
+        if not dates and not names and len(filled) > 1 and any(map(_ONLY_TOTAL, filled)):
             return "a total"
         if dates and len(filled) > SURE:
             return None
@@ -133,6 +135,10 @@ class _Rows:
 
     def _passing(self, codes: list[int], test: Callable[[str], object]) -> Iterator[int]:
         return (code for code in codes if test(self._sheet.texts[code]))
+
+
+def _is_total(text: str) -> bool:
+    return "total" in text.lower() and bool(_ONLY_TOTAL(text))
 
 
 def _is_heading(text: str) -> bool:

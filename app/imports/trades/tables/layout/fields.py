@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from functools import cache
 
 from app.checks.codes import Code
 from app.imports.findings import Findings
@@ -23,13 +24,17 @@ from app.imports.trades.tables.layout.vocabulary import FIELDS
 from app.problems import InputError, listing, quote
 
 
+@cache
 def of_both_legs(*terms: str) -> tuple[str, ...]:
     return tuple(f"{side}_{term}" for term in terms for side in ("pay", "receive"))
 
 
 PAYMENT_DATES = ("payment_date", "settlement", "date")
 DATES = (*PAYMENT_DATES, "start", "end", "tenor", "first_regular_date", "last_regular_date")
-AMOUNTS = ("notional", "amount", "pay", "receive", *of_both_legs("notional", "amount"))
+AMOUNTS = (
+    "notional", "amount", "base_amount", "counter_amount", "pay", "receive",
+    *of_both_legs("notional", "amount"),
+)  # fmt: skip
 SPREADS = ("float_spread", *of_both_legs("spread"))
 RATES = (
     "fixed_rate", "rate", "accrued_rate", "current_fixing", "unpaid_rate",

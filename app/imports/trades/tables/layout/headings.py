@@ -84,8 +84,9 @@ def heading_of(text: str) -> Heading:
         return Heading(vocabulary.PHRASES[whole], clues_in("")[1], rank=_RANKS[whole])
     rest = _plain(rest)
     kept = [word for word in rest if word not in vocabulary.FILLERS]
-    if (phrase := "".join(kept)) in vocabulary.PHRASES:
-        return Heading(vocabulary.PHRASES[phrase], clues, rank=_RANKS[phrase])
+    for phrase in _phrases(kept):
+        if phrase in vocabulary.PHRASES:
+            return Heading(vocabulary.PHRASES[phrase], clues, rank=_RANKS[phrase])
     field = vocabulary.PHRASES.get("".join(word for word in kept if word not in _OTHERS))
     if field in _DIRECTIONS:
         return Heading(field, clues, theirs=True)
@@ -121,6 +122,13 @@ def is_unit(text: str) -> bool:
 
 def _plain(found: list[str]) -> list[str]:
     return [vocabulary.SYNONYMS.get(word, word) for word in found]
+
+
+def _phrases(found: list[str]) -> list[str]:
+    """The words joined; and a lone one as each two that it could be, as PAYREC is."""
+    whole = "".join(found)
+    cuts = range(2, len(whole) - 1) if len(found) == 1 and len(whole) < 25 else ()
+    return [whole, *("".join(_plain([whole[:cut], whole[cut:]])) for cut in cuts)]
 
 
 def _parted(match: re.Match[str]) -> str:

@@ -1,20 +1,16 @@
-"""Whether a table has a row for each trade or for each payment, and what turns on that."""
+"""Whether a table has a row for each trade or for each payment."""
 
-from app.imports.tables.column import words
-from app.imports.tables.numbers import is_missing, is_number
-from app.imports.trades.tables.cells import spellings
+import re
+
+from app.imports.tables.column import paired
 from app.imports.trades.tables.layout.fields import PAYMENT_DATES, Headed, of_both_legs
-from app.imports.trades.tables.layout.headings import FEATURE, NO_TERM
+from app.imports.trades.tables.layout.headings import NO_TERM, UNKNOWN
 from app.problems import InputError
 
 _PAID = ("amount", *of_both_legs("amount"))
 _RATES = {"fixed_rate", "rate", "index", *of_both_legs("rate", "index")}
-
-
-def in_context(columns: list[Headed]) -> list[Headed]:
-    """With the fields that only other columns, or a column's cells, can settle."""
-    names = {each.field for each in columns}
-    return [each.taken_as(_field(each, names)) for each in columns]
+_OF_A_TRADE = ("start", "end", "tenor", "fx_rate")
+_VERSION = re.compile(r"version|scenario|snapshot|\brun\b", re.IGNORECASE).search
 
 
 def are_payments(columns: list[Headed]) -> bool:
@@ -26,7 +22,8 @@ def are_payments(columns: list[Headed]) -> bool:
     if filled.keys() >= set(of_both_legs("currency")):
         return repeats and "payment_date" in filled and filled.keys().isdisjoint(["end", "tenor"])
     if filled.keys().isdisjoint(_RATES):
-        return True
+        # Beside a maturity, a lone amount with a mere value date is a notional.
+        return repeats or "payment_date" in filled or filled.keys().isdisjoint(_OF_A_TRADE)
     if filled.keys().isdisjoint(["end", "tenor"]):
         # Beside a rate, an amount with a mere value date may be a notional.
         return repeats or "payment_date" in filled
@@ -43,25 +40,16 @@ def are_payments(columns: list[Headed]) -> bool:
     )
 
 
-def _field(each: Headed, names: set[str]) -> str:
-    name = each.field
-    cells = [text for text in each.column.texts[:1000] if not is_missing(text)]
-    if name in ("pay", "receive"):
-        paid = not names.isdisjoint(PAYMENT_DATES) and names.isdisjoint(["end", "tenor"])
-        return f"{name}_amount" if paid else f"{name}_rate"
-    if each.mapped or not cells:
-        return name
-    said = words(each.column.heading)
-    if name in ("pay_currency", "pay_amount", "pay_frequency") and said[:1] == ["pay"]:
-        # With nothing received, "pay" is short for "payment".
-        alone = {"receive", name.replace("pay", "receive")}.isdisjoint(names)
-        legs = not names.isdisjoint(["receive_currency", "receive_rate", "receive_index"])
-        return name.removeprefix("pay_") if alone and not legs else name
-    if name in ("type", "leg") and "side" not in names and all(map(spellings.is_side, cells)):
-        return "side"
-    if name in ("fixing", "index") and all(map(is_number, cells)):
-        # An index of numbers alone counts the rows.
-        return NO_TERM if said == ["index"] else "current_fixing"
-    if name == NO_TERM and "mtm" in said and spellings.is_flag(cells[0]):
-        return FEATURE
-    return name
+def check_one_report(columns: list[Headed]) -> None:
+    """Refuse payments of which a trade has several versions or scenarios."""
+    ids = next((each.column.codes for each in columns if each.field == "id"), None)
+    for each in columns:
+        if each.field in (NO_TERM, UNKNOWN) and _VERSION(each.column.heading):
+            codes = each.column.codes
+            trades = 0 * codes if ids is None else ids
+            if paired(trades, codes).max() > trades.max():
+                raise InputError(
+                    "mapping",
+                    f"A trade has several values in {each.column.label}, so a payment may be "
+                    "listed once for each. Keep one's rows, or set mapping to ignore the column.",
+                )

@@ -17,7 +17,9 @@ _STATEMENT = re.compile(
     rf"(?:\bin |\(|\b(?:units?|scale)[:,] ?){_OF_MONEY}|(?<!\w){_CODE} ?{_MULTIPLE}"
     r"|(?<!\d)(?<!\d )\b(?:thousands|millions|billions|000s)\b|\bx ?1,?000\b(?!,)"
     r"|(?-i:\b[TMk](?:EUR|CHF|USD|SEK|NOK|DKK)\b)"
-    rf"|(?P<money>(?:\bin |currency[:,]? ){_CODE}(?!\w))"
+    r"|(?<![\d'])'000s?\b"
+    rf"|(?P<money>(?:\bin |currency[:,]? \(?|(?:convert|translat)ed (?:in)?to ){_CODE}(?!\w)"
+    rf"|(?<!\w){_CODE}[- ]equiv)"
     r"|(?:\bin |\(|[:,] ?)(?:%|(?:per ?cent|bps?|basis points|decimals?)\b)",
     re.IGNORECASE,
 )

@@ -7,23 +7,28 @@ SYNONYMS = {
         "currency": "ccy curr cur crncy cncy devise währung waehrung",
         "amount": "amt amounts montant betrag",
         "notional": "nominal notl ntl principal notionals notionnel",
-        "receive": "rec rcv recv receiver received receives receiving receivable receipts",
+        "receive": "rec rcv rcvd recv receiver received receives receiving receivable receipts",
         "pay": "payer paid pays paying payable",
-        "payment": "pmt pymt payments",
-        "float": "flt floating variable",
-        "fixed": "fix fxd",
+        "payment": "pmt pmnt pymt payments",
+        "float": "flt fltg floating variable",
+        "fixed": "fix fxd fixe",
         "frequency": "freq",
         "date": "dt datum",
-        "daycount": "dc dcc dcf daycounter",
-        "counterparty": "cpty cp ctpy cparty",
+        "daycount": "daycnt dc dcc dcf daycounter",
+        "counterparty": "cpty cp ctpy cparty counterpart contrepartie kontrahent",
         "number": "no num nr nbr",
         "reference": "ref",
         "buy": "bought purchase purchased",
         "sell": "sold sale",
         "forward": "fwd",
         "effective": "eff",
-        "maturity": "mat",
-        "settlement": "settle",
+        "maturity": "mat matures mty fälligkeit faelligkeit échéance echeance",
+        "settlement": "settle settl sett stl",
+        "coupon": "cpn",
+        "spread": "sprd spd",
+        "index": "idx",
+        "transaction": "txn trans",
+        "trade": "trd",
         "cashflow": "cf cashflows",
         "calendar": "calendars",
     }.items()
@@ -31,7 +36,7 @@ SYNONYMS = {
 }
 FILLERS = frozenset(["in", "the", "our", "we", "leg", "pa", "per", "annum", "ind", "indicator"])
 
-_SIDE = "pay receive, receive pay, pay or receive, p r, side, direction"
+_SIDE = "pay receive, receive pay, pay or receive, receive or pay, p r, r p, side, direction"
 _DAY_COUNT = (
     "day count, day count convention, day count fraction, day count basis, day basis, accrual basis"
 )
@@ -61,35 +66,51 @@ _OF_A_LEG = {
 _HEADINGS = {
     "id": "trade id, deal id, trade number, deal number, trade reference, deal reference, id, "
     "trade, deal, swap id, transaction id, contract id, contract number, ticket, ticket number, "
-    "position id, trade name, reference, identifier, contract, uti, swap, name",
+    "transaction number, transaction reference, contract reference, ticket id, swap number, "
+    "swap reference, trade identifier, external id, external reference, reference number, "
+    "position id, trade name, reference, identifier, contract, uti, usi, swap, name",
     "type": "product, product type, trade type, deal type, instrument type, swap type, sub type, "
-    "product subtype, sub product, contract type, transaction type",
+    "product subtype, sub product, contract type, transaction type, security type, "
+    "derivative type, typology",
     "description": "trade description, desc, comment, comments, note, notes, remarks, details, "
     "instrument, structure, narrative, product name, product description, memo, asset class",
     "status": "state, trade status, deal status, payment status, active, live",
-    "netting_set": "netting set id, netting id, netting agreement, csa, csa id, agreement",
+    "netting_set": "netting set id, netting id, netting agreement, netting group, csa, "
+    "csa id, agreement",
     "counterparty": "counterparty name, counterparty id, counterparty code, client, customer",
     "side": f"{_SIDE}, {_after('fixed', _SIDE)}, pay receive fixed, buy sell, b s, long short, "
-    "position, trade direction, trade side, payment direction, cash flow direction, out, dir",
+    "position, trade direction, trade side, payment direction, cash flow direction, out, dir, "
+    "buy or sell, long or short, pay receive flag, buy sell flag, swap direction, "
+    "fixed rate direction, pay receive fixed rate, flow direction",
     "float_side": f"{_after('float', _SIDE)}, pay receive float",
     "pays_fixed": "pay fixed, is pay",
     "currency": "trade currency, notional currency, payment currency, cash flow currency, "
     "flow currency, deal currency, dealt currency, currency code, amount currency",
     "notional": "notional amount, notional value, size, face, face value, face amount, "
-    "trade notional, current notional, original notional",
+    "trade notional, current notional, original notional, notional outstanding, "
+    "outstanding notional, swap notional, local notional, notional local",
     "amount": "payment amount, cash flow, cash flow amount, flow, flow amount, payment, "
-    "net amount, net cash flow, net payment, signed amount, dealt amount, settlement amount",
-    "fixed_rate": "fixed, coupon, fixed coupon, coupon rate, swap rate, fixed interest rate",
+    "net amount, net cash flow, net payment, signed amount, dealt amount, settlement amount, "
+    "local amount, amount local, undiscounted amount, undiscounted cash flow, projected amount, "
+    "projected cash flow, deal amount",
+    "base_amount": "base currency amount, base notional, currency 1 amount, amount 1",
+    "counter_amount": "counter currency amount, contra amount, quote amount, "
+    "quote currency amount, terms amount, currency 2 amount, amount 2",
+    "fixed_rate": "fixed, coupon, fixed coupon, coupon rate, swap rate, fixed interest rate, "
+    "fixed coupon rate, festzins, taux fixed",
     "rate": "contract rate, deal rate, trade rate, traded rate, interest rate",
     "float_spread": f"{_SPREAD}, {_after('float', _SPREAD)}, float rate spread, index spread",
     "index": f"{_INDEX}, {_after('float', _INDEX)}, float, float rate, underlying, reference index",
     "index_tenor": "float tenor, float index tenor, designated maturity",
     "projection": "",
-    "start": "start date, effective, effective date, from, begin, begin date",
-    "end": "end date, maturity, maturity date, termination, termination date, to, final maturity",
-    "tenor": "term, swap tenor, length",
+    "start": "start date, effective, effective date, from, begin, begin date, "
+    "commencement date, date start, date effective",
+    "end": "end date, maturity, maturity date, termination, termination date, to, final maturity, "
+    "final maturity date, date end, date maturity",
+    "tenor": "term, swap tenor, swap term, original tenor, original term, length",
     "trade_date": "deal date, traded, execution date, booking date, transaction date",
-    "payment_date": "pay date, cash flow date, flow date, due date, due, time",
+    "payment_date": "pay date, cash flow date, flow date, due date, due, time, "
+    "date of payment, adjusted payment date",
     "settlement": "settlement date, value date, delivery date",
     "date": "",
     "fixed_frequency": _after("fixed", _FREQUENCY),
@@ -112,8 +133,9 @@ _HEADINGS = {
     "accrued_rate": "",
     "current_fixing": "last fixing, current float rate, last reset rate, reset rate, fixing rate",
     "unpaid_rate": "",
-    "pair": "currency pair, fx pair",
-    "fx_rate": "forward rate, outright, outright rate, all rate, forward price",
+    "pair": "currency pair, fx pair, currencies",
+    "fx_rate": "forward rate, outright, outright rate, all rate, forward price, "
+    "forward fx rate, fx forward rate, forward outright, contract fx rate, agreed rate",
     "exchange_notional": "notional exchange, exchange of notional, exchange notionals",
     "leg": "leg type, leg number, leg id, flow type, cash flow type, payment type",
     "pay": "",
@@ -143,7 +165,8 @@ FEATURE = (
     r"premium|gearing|leverage|multiplier|barrier|knock\w*|exercise|expiry|option\w*|break|"
     r"cancel\w*|terminated|early termination|step\w*|schedule|inflation|cpi|resett\w+|"
     r"(mtm|fx|notional) resets?|look ?back|lock ?out|cut ?off|shift|compounding|averaging|stub|"
-    r"roll|arrears|points|pips|ndf|non deliverable|near|far|zero coupon|extend\w*|cms"
+    r"roll|arrears|points|pips|ndf|non deliverable|near|far|zero coupon|extend\w*|cms|"
+    r"deleted|void(ed)?|matured|expired|unwind|unwound|novat\w+|closed|close (out|date)"
 )
 NO_TERM = (
     r"n?pv|mtm|(dv|pv|cs) 01|bpv|delta|gamma|vega|par|market|mark|fair|present|discount\w*|df|"
@@ -156,5 +179,5 @@ TERM = (
     r"spread|margin|index|frequency|daycount|day count|notional|rate|coupon|fixing|reset|lag|"
     r"calendar|convention|pay|receive|side|direction|sign|currency|amount|fixed|float|exchange|"
     r"units?|scale|status|type|product|maturity|start|end|effective|buy|sell|quantity|factor|"
-    r"dr|cr|debit|credit"
+    r"dr|cr|debit|credit|lots|contracts"
 )

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from app.imports.trades.entries import NotImportedError
 from app.imports.trades.tables.cells import spellings
 from app.imports.trades.tables.cells.rows import MissingColumnError, Row
 from app.problems import InputError, quote
@@ -11,16 +12,19 @@ _OPPOSITES = {"pay": "receive", "receive": "pay", "payer": "receiver", "receiver
 _NO_SIGNS = "Give amounts with no sign, or set positive_means if the two agree."
 
 
-def pays_fixed(row: Row, notional: str, size: float, type_says: bool | None) -> bool:
-    """By every cell that says so, which must agree. `size` has the notional's sign."""
+def pays_fixed(row: Row, notional: str, size: float, stated: set[bool | None]) -> bool:
+    """By every cell that says so, which must agree. `size` has the notional's sign.
+
+    `stated` has what its type and the columns of its legs say, or None where they do not.
+    """
     said = {name: _pays_fixed_by(row, name) for name in _SIDES if name in row.cells}
-    if type_says is not None:
-        said["type"] = type_says
-    if not said:
+    if not (ways := {way for way in (*stated, *said.values()) if way is not None}):
         return _by_sign(row, notional, size)
-    pays, *others = set(said.values())
-    if others:
+    pays = ways.pop()
+    if ways and said:
         raise row.fault(next(iter(said)), "is against the direction in another of its cells.")
+    if ways:
+        raise NotImportedError(f"Row {row.number} has a type that is against its legs' directions.")
     if size < 0 and row.table.context.option("positive_means") != ("receive" if pays else "pay"):
         raise row.fault(notional, f"is negative beside a direction. {_NO_SIGNS}")
     return pays

@@ -11,6 +11,7 @@ from app.imports.trades.tables.cells.rows import Row
 from app.imports.trades.tables.layout.fields import of_both_legs
 from app.imports.trades.tables.products import terms
 from app.imports.trades.tables.products.directions import pays_fixed
+from app.imports.trades.tables.products.kinds import Label
 from app.imports.trades.tables.products.terms import Terms
 
 _OF_EACH_LEG: dict[str, Callable[[str], object]] = {
@@ -31,52 +32,70 @@ _USUAL_FIXED_LEGS = {
 }
 
 
-class Label(NamedTuple):
-    """What a row's type and free text say of it.
+class Columns(NamedTuple):
+    """The fields that hold a swap's rates.
 
     Attributes:
-        kind: As `kind_of` has it.
-        pays_fixed: If its type names a direction, as "Payer swap" does.
-        term_rate: Why it may not float on the overnight rate.
+        pays_fixed: If these say so, by naming the legs that we pay and receive.
     """
 
-    kind: str
+    fixed: tuple[str, ...] = ("fixed_rate", "rate")
+    floating: str = "index"
+    spread: str = "float_spread"
+    fixing: str = "current_fixing"
     pays_fixed: bool | None = None
-    term_rate: str | None = None
 
 
-def swap(row: Row, label: Label) -> Terms:
+USUAL_COLUMNS = Columns()
+
+
+def swap(row: Row, label: Label, columns: Columns = USUAL_COLUMNS) -> Terms:
     notional = row.need("notional") if row.table.has("notional") else row.need("notional", "amount")
-    currency = row.currency("currency", notional, terms.implied_currency(row.cells.get("index")))
+    implied = terms.implied_currency(row.cells.get(columns.floating))
+    currency = row.currency("currency", notional, implied)
+    if others := label.currencies - {currency}:
+        message = f"Row {row.number} is in {currency}, but its type speaks of {min(others)}."
+        raise NotImportedError(f"{message} If it has two currencies, state it leg by leg.")
     size = row.amount(notional, currency, is_notional=True)
+    pays = pays_fixed(row, notional, size, {label.pays_fixed, columns.pays_fixed})
     trade = {
         "type": "swap",
-        "side": "payer" if pays_fixed(row, notional, size, label.pays_fixed) else "receiver",
+        "side": "payer" if pays else "receiver",
         "currency": currency,
         "notional": abs(size),
-        "fixed_rate": row.rate(row.need("fixed_rate", "rate"), currency),
+        "fixed_rate": row.rate(row.need(*columns.fixed), currency),
         **terms.schedule(row),
-        **terms.stated(row, _OF_EACH_LEG),
-        **terms.fixing_terms(row),
     }
-    trade |= _by_direction(row, trade)
-    index, written = None, None
-    if "index" in row.cells:
-        index, written = terms.floating(row, "index", currency, trade.get("float_frequency"))
-    _share_out(row, trade, index)
-    if index:
-        _float_on(row, trade, index, label)
+    if row.cells:
+        _add_further_terms(row, trade, label, columns)
+        row.finish("a swap")
     else:
         _check_is_overnight(row, trade, label)
-    if (spread := terms.spread_of(row, "float_spread", currency, written)) is not None:
+    return trade
+
+
+def _add_further_terms(row: Row, trade: Terms, label: Label, columns: Columns) -> None:
+    currency = trade["currency"]
+    trade |= terms.stated(row, _OF_EACH_LEG) | terms.fixing_terms(row)
+    trade |= _by_direction(row, trade)
+    index, written = None, None
+    if columns.floating in row.cells:
+        index, written = terms.floating(
+            row, columns.floating, currency, trade.get("float_frequency")
+        )
+    _share_out(row, trade, index)
+    if index:
+        _float_on(row, columns.floating, trade, index, label)
+    else:
+        _check_is_overnight(row, trade, label)
+    if (spread := terms.spread_of(row, columns.spread, currency, written)) is not None:
         trade["float_spread"] = spread
-    if index and index.is_overnight and "current_fixing" in row.cells:
-        _drop_daily_fixing(row)
-    trade |= {name: row.rate(name, currency) for name in _KNOWN_RATES if name in row.cells}
+    if columns.fixing in row.cells and trade.get("fixing") != "advance":
+        _drop_daily_fixing(row, columns.fixing)
+    known = {name: name for name in _KNOWN_RATES} | {"current_fixing": columns.fixing}
+    trade |= {name: row.rate(cell, currency) for name, cell in known.items() if cell in row.cells}
     if "exchange_notional" in row.cells:
         row.take("exchange_notional", spellings.flag)  # in one currency the exchanges cancel
-    row.finish("a swap")
-    return trade
 
 
 def _by_direction(row: Row, trade: Terms) -> Terms:
@@ -92,11 +111,11 @@ def _by_direction(row: Row, trade: Terms) -> Terms:
     }
 
 
-def _drop_daily_fixing(row: Row) -> None:
+def _drop_daily_fixing(row: Row, name: str) -> None:
     """Only under a request's own heading is it the rate of a whole period."""
-    column = row.table.fields.used["current_fixing"].column
+    column = row.table.fields.used[name].column
     if column.heading != "current_fixing":
-        row.drop("current_fixing")
+        row.drop(name)
         message = f"{column.label} is left out, since one day's fixing does not set a compounded "
         row.table.context.assume(Code.FIELD_IGNORED, f"{message}rate. Give accrued_rate.")
 
@@ -125,27 +144,27 @@ def _share_out(row: Row, trade: Terms, index: RateIndex | None) -> None:
             row.table.context.assume(Code.CONVENTION_ASSUMED, message)
 
 
-def _float_on(row: Row, trade: Terms, index: RateIndex, label: Label) -> None:
+def _float_on(row: Row, name: str, trade: Terms, index: RateIndex, label: Label) -> None:
     fixing = "arrears" if index.is_overnight else "advance"
     if trade.get("fixing", fixing) != fixing or (label.kind == "ois" and not index.is_overnight):
-        raise row.fault("index", f"is fixed in {fixing}, and the row says otherwise.")
+        raise row.fault(name, f"is fixed in {fixing}, and the row says otherwise.")
     implied = terms.index_terms(row, index, trade.get("float_day_count"))
     implied |= terms.own_conventions(index, "float_day_count")
     if not index.is_overnight:
-        implied |= {"float_frequency": index.tenor} | _usual_fixed_leg(row, trade, index)
+        implied |= {"float_frequency": index.tenor} | _usual_fixed_leg(row, name, trade, index)
     elif "float_day_count" in implied:
         implied["fixed_day_count"] = index.day_count
-    for name, value in implied.items():
-        trade.setdefault(name, value)
+    for term, value in implied.items():
+        trade.setdefault(term, value)
 
 
-def _usual_fixed_leg(row: Row, trade: Terms, index: RateIndex) -> Terms:
+def _usual_fixed_leg(row: Row, cell: str, trade: Terms, index: RateIndex) -> Terms:
     missing = [name for name in ("fixed_frequency", "fixed_day_count") if name not in trade]
     if not missing:
         return {}
     usual = _USUAL_FIXED_LEGS.get(index.family) or _USUAL_FIXED_LEGS.get(str(index.projection))
     if usual is None:
-        raise row.fault("index", f"has no usual fixed leg here. Give {' and '.join(missing)}.")
+        raise row.fault(cell, f"has no usual fixed leg here. Give {' and '.join(missing)}.")
     both = {"fixed_frequency": usual[0], "fixed_day_count": usual[1]}
     taken = " and ".join(f"{name} {both[name]}" for name in missing)
     message = f"the fixed leg takes {taken}, as is usual against {index.family}."

@@ -40,7 +40,10 @@ class Floating(NamedTuple):
 
 def schedule(row: Row) -> Terms:
     """The dates and the conventions that a trade's legs share."""
-    terms: Terms = {"start": row.time(row.need("start")), "end": row.time(row.need("end", "tenor"))}
+    start, ending = row.time(row.need("start")), row.need("end", "tenor")
+    terms: Terms = {"start": start, "end": row.time(ending)}
+    if ending == "end" and _is_ahead(start) and _is_ahead(terms["end"]):
+        _check_counts_from_start(row)
     # Beside an end, a tenor may be the time that is left.
     row.drop("tenor", "settlement", "date")
     for name in ("first_regular_date", "last_regular_date"):
@@ -49,7 +52,20 @@ def schedule(row: Row) -> Terms:
     return terms | stated(row, _CONVENTIONS)
 
 
+def _is_ahead(time: str | float) -> bool:
+    """Whether it is a tenor of more than a few days."""
+    return isinstance(time, str) and time[-1] in "WMY"
+
+
+def _check_counts_from_start(row: Row) -> None:
+    """An end that is a tenor does so in a request, and so under a request's own heading."""
+    if row.table.fields.used["end"].column.heading.lower() != "end":
+        raise row.fault("end", "may count from the start or from today. Head the column Tenor.")
+
+
 def stated(row: Row, readers: dict[str, Callable[[str], object]]) -> Terms:
+    if row.cells.keys().isdisjoint(readers):
+        return {}
     return {name: row.take(name, read) for name, read in readers.items() if name in row.cells}
 
 

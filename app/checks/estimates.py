@@ -37,7 +37,8 @@ def noise_in_estimates(name: str, fit: FactorFit, ranges: FactorRanges) -> Itera
     ):
         yield Code.NOISE_IN_ESTIMATES.notice(
             f"{quote(name)} has a volatility of {fit.volatility.value / BASIS_POINT:.3g} bp and a "
-            f"mean reversion of {fit.mean_reversion.value:.3f}, but its moves that last give "
+            f"mean reversion of {fit.mean_reversion.value:.3f}, but the part of each "
+            "week's move that lasts gives "
             f"{volatility.value / BASIS_POINT:.3g} bp and {speed.value:.3f}. Noise in the quotes "
             "does that. The ranges hold both; set remove_noise to estimate without it."
         )
@@ -73,7 +74,7 @@ def rates_with_spreads(
         )
     elif clear := _clearly_correlated(measured):
         yield Code.CORRELATION_LEFT_OUT.notice(
-            f"The model takes rates as independent of spreads, so that it can value flows in any "
+            "The model takes rates as independent of spreads, so that it can value flows in any "
             f"currency. The histories give {clear}. If all flows are in the market's currency, "
             "set correlate_rates_with_spreads."
         )

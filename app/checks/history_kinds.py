@@ -70,7 +70,7 @@ def mixed_kinds(curves: Mapping[str, Look], has_rates: bool) -> Iterator[Notice]
         reading = "as spreads, since it has rates" if has_rates else "as one kind"
         yield Code.HISTORIES_MIXED.notice(
             f"In histories, there seem to be outright rates in {outright}{beside}. The model reads "
-            f"them all {reading}, which would overstate the option. Give spreads over the base in "
+            f"them all {reading}, which would misstate the option. Give spreads over the base in "
             "histories, and each currency's own overnight curve in rates."
         )
 

@@ -201,16 +201,24 @@ def _convexity(a: ConvexityResponse) -> Table:
 
 @tabulate.register
 def _calibration(a: CalibrationResponse) -> Table:
-    estimates = [
-        (parameter, name, getattr(fit, parameter))
-        for name, fit in a.diagnostics.factors.items()
-        for parameter in ("volatility", "mean_reversion")
+    """Each estimate with its 95% interval, and its range if the model has it."""
+    found, rows = a.diagnostics, []
+    fits = [
+        *found.factors.items(),
+        *((f"rates.{name}", fit) for name, fit in found.rates.items()),
+        *((f"fx.{name}", fit) for name, fit in found.fx.items()),
     ]
-    estimates += [
-        ("correlation", " with ".join(pair.between), pair) for pair in a.diagnostics.correlations
-    ]
-    rows = [(parameter, name, e.value, e.low, e.high) for parameter, name, e in estimates]
-    return Table([], ["parameter", "curve", "value", "low_95", "high_95"], rows)
+    for name, fit in fits:
+        for parameter, ends in a.model.ranges[name].model_dump().items():
+            e = getattr(fit, parameter)
+            rows.append((parameter, name, e.value, e.low, e.high, *ends))
+    ranges = {tuple(pair.between): pair.range for pair in a.model.correlations}
+    for e in found.correlations:
+        parameter = "correlation" if e.in_model else "correlation (not in the model)"
+        ends = ranges.get(tuple(map(str.strip, e.between))) or [None, None]
+        rows.append((parameter, " with ".join(e.between), e.value, e.low, e.high, *ends))
+    header = ["parameter", "curve", "value", "low_95", "high_95", "range_low", "range_high"]
+    return Table([], header, rows)
 
 
 @tabulate.register

@@ -35,8 +35,8 @@ from engines.notices import Notice
 from engines.numerics import BASIS_POINT
 
 _MAX_FX_VOLATILITY = 3.0
-# Half-lives of about two years for a spread, and seven for a currency's own rate.
-_LIMITS = {"factors": Limits(MAX_MEAN_REVERSION, 0.3), "rates": Limits(MAX_MEAN_REVERSION, 0.1)}
+# Half-lives of under two years for a spread, and of seven for an outright rate.
+_OF_SPREADS, _OF_RATES = Limits(MAX_MEAN_REVERSION, 0.4), Limits(MAX_MEAN_REVERSION, 0.1)
 _Factor = TypeVar("_Factor", FactorInput, FxFactorInput)
 _Diagnostics = TypeVar("_Diagnostics", FactorDiagnostics, FxDiagnostics)
 
@@ -62,7 +62,8 @@ FittedSpot = Fitted[FxFactorInput, FxDiagnostics]
 def fit_curve(source: CurveSource, request: CalibrationRequest) -> FittedCurve:
     checkpoint()
     name, history, fit = source.name, source.history, _fit(source, request)
-    ranges = factor_ranges(history, fit, request.step, _LIMITS[source.part], request.remove_noise)
+    limits = _OF_RATES if source.part == "rates" or source.looks_outright else _OF_SPREADS
+    ranges = factor_ranges(history, fit, request.step, limits, request.remove_noise)
     notices = [
         *checks.fit_notices(quote(name), history, fit, request.step),
         *_ignored_tenors(source, fit),

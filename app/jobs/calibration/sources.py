@@ -30,6 +30,7 @@ class Source(Generic[_Given, _Resolved]):
     path: str
     given: _Given
     history: _Resolved
+    looks_outright: bool = False
 
     @property
     def name(self) -> str:
@@ -136,7 +137,7 @@ def _add_curves(sources: Sources, request: CalibrationRequest) -> None:
     factors, rates = (
         {c.name: looks[c.path] for c in curves if c.part == part} for part in ("factors", "rates")
     )
-    sources.curves = curves
+    sources.curves = [replace(c, looks_outright=looks[c.path].is_outright) for c in curves]
     sources.notices += [*kinds.mixed_kinds(factors, bool(rates)), *kinds.rates_like_spreads(rates)]
 
 

@@ -1,5 +1,11 @@
 """Examples that need no market: sticky collateral, convexity and calibration."""
 
+import math
+import random
+from itertools import accumulate
+from statistics import NormalDist
+from typing import Any
+
 from app.schemas.examples.parts import Examples, example
 from app.schemas.simulated import weekly_spreads
 
@@ -85,11 +91,41 @@ CONVEXITY: Examples = {
     ),
 }
 
+
+def _with_rates_and_fx(spread: dict[str, Any]) -> dict[str, Any]:
+    """A spread's history, with independent ones of a rate and an FX rate on its weekly dates."""
+    uniform, dates, tenors = random.Random(1).random, spread["dates"], (1, 5, 10, 30)
+
+    def path(volatility: float, kappa: float) -> list[float]:
+        shock = NormalDist(0, volatility * math.sqrt(7 / 365))
+        shocks = (shock.inv_cdf(uniform()) for _ in dates)
+        return list(accumulate(shocks, lambda x, move: x * math.exp(-kappa * 7 / 365) + move))
+
+    rows = [
+        [round(0.04 - x * math.expm1(-0.03 * u) / (0.03 * u), 6) for u in tenors]
+        for x in path(0.01, 0.03)
+    ]
+    spots = [round(1.08 * math.exp(x), 4) for x in path(0.08, 0.0)]
+    return {
+        "currency": "USD",
+        "histories": {"EUR": spread},
+        "rates": {"USD": {"dates": dates, "tenors": [f"{u}Y" for u in tenors], "zero_rates": rows}},
+        "fx": {"EUR": {"pair": "EURUSD", "dates": dates, "fx_rates": spots}},
+        "step": 1,
+    }
+
+
 CALIBRATIONS: Examples = {
     "two_spreads": example(
         "Two spreads over USD",
         "Sixty simulated weeks. The true volatilities are 0.002 and 0.0015, the mean reversions "
         "0.05 and 0.08, and the correlation 0.5.",
         {"histories": weekly_spreads(60), "step": 1},
-    )
+    ),
+    "rates_and_fx": example(
+        "A spread, a rate and an FX rate",
+        "Sixty simulated weeks. The true volatilities are 0.002, 0.01 and 0.08, the mean "
+        "reversions 0.05 and 0.03, and the three are independent.",
+        _with_rates_and_fx(weekly_spreads(60)["EUR"]),
+    ),
 }

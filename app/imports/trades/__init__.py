@@ -7,7 +7,7 @@ from app.imports.files.reading import check_body, ignored, read_sheet, source_no
 from app.imports.files.sheet import Source
 from app.imports.findings import Findings, previewing
 from app.imports.trades import ore, strata
-from app.imports.trades.limits import afford_trades
+from app.imports.trades.limits import afford_trades, check_rows
 from app.imports.trades.reading import Reading
 from app.imports.trades.sorting import of_netting_set, sorted_out
 from app.imports.trades.tables import read_table, table_of
@@ -73,6 +73,7 @@ def _read_table(
 ) -> Reading:
     sheet = read_sheet(body, options, settings)
     with previewing(sheet):
+        check_rows(len(sheet))
         if ore.is_flows_report(sheet):
             afford_trades("ore_flows", len(sheet) - 1, settings)
             entries = list(ore.read_flows(sheet, options, findings))

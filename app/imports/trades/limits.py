@@ -7,6 +7,8 @@ from app.schemas.fields import MAX_TRADES
 from app.schemas.imports.trades import TradesLayout
 
 MAX_PAYMENTS = 400_000
+# Room for totals and notes, and for the trades of netting sets that are not chosen.
+MAX_ROWS = 500_000
 # For each trade or payment, from the file's bytes to the answer's.
 _SECONDS: dict[TradesLayout, float] = {
     "trades": 1e-4,
@@ -15,6 +17,13 @@ _SECONDS: dict[TradesLayout, float] = {
     "ore_portfolio": 1e-3,
     "strata": 5e-4,
 }
+
+
+def check_rows(count: int) -> None:
+    """Before a table's columns are looked at, which takes memory too."""
+    if count > MAX_ROWS:
+        message = f"The file has {count:,} rows, and the most is {MAX_ROWS:,}."
+        raise InputError("file", f"{message} Split it, and keep each trade in one part.")
 
 
 def check_paying_trades(count: int) -> None:

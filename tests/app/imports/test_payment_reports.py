@@ -71,6 +71,11 @@ def test_a_report_of_too_many_trades_is_refused(load, monkeypatch):
     )
 
 
+def test_too_many_rows_are_refused(load, monkeypatch):
+    monkeypatch.setattr("app.imports.trades.limits.MAX_ROWS", 2)
+    assert "3 rows" in load("trades", report("Book", "-1,B", "2,B"), 422)["message"]
+
+
 def test_a_payment_each_way_counts_twice_against_the_limit(load, monkeypatch):
     monkeypatch.setattr("app.imports.trades.limits.MAX_PAYMENTS", 3)
     assert load("trades", report("Book", "-1,B", "2,B", "3,B"))["trades"]

@@ -18,11 +18,11 @@ class Orders:
     share, and causes that interact only in pairs get their exact Shapley values.
 
     Attributes:
-        turns: How many rotations of 0, 1, 2, ... are taken, evenly spaced. None is every order.
+        pairs: How many shuffles are taken, which are always the same. None is every order.
     """
 
     size: int
-    turns: int | None = None
+    pairs: int | None = None
 
     @property
     def everyone(self) -> int:
@@ -31,18 +31,19 @@ class Orders:
     def steps(self) -> Iterator[tuple[int, int, float]]:
         """Each cause, a coalition that it joins, and the share of the orders in which it does."""
         size = self.size
-        if self.turns is None:
+        if self.pairs is None:
             for cause in range(size):
                 for others in range(1 << size):
                     if not others >> cause & 1:
                         yield cause, others, 1 / (size * math.comb(size - 1, others.bit_count()))
             return
-        for turn in range(self.turns):
-            order = [(turn * size // self.turns + k) % size for k in range(size)]
+        shuffler = np.random.RandomState(0)  # whose stream no release of NumPy may change
+        for _ in range(self.pairs):
+            order = shuffler.permutation(size).tolist()
             for causes in (order, order[::-1]):
                 others = 0
                 for cause in causes:
-                    yield cause, others, 0.5 / self.turns
+                    yield cause, others, 0.5 / self.pairs
                     others |= 1 << cause
 
     def coalitions(self) -> set[int]:

@@ -214,7 +214,7 @@ def many_margins():
 def test_many_terms_are_averaged_over_some_orders_and_their_reverses(post):
     before, after = many_margins()
     answer, undone = (post("amendments", amendment(*p)) for p in ((before, after), (after, before)))
-    assert (answer["explanation"]["method"], answer["explanation"]["orders"]) == ("orders", 18)
+    assert (answer["explanation"]["method"], answer["explanation"]["orders"]) == ("orders", 32)
     assert "explanation_simplified" in codes(answer)
     assert sum(shares(answer).values()) == approx(answer["compensation"], abs=1e-6)
     assert shares(answer) == approx({k: -x for k, x in shares(undone).items()}, abs=1e-6)

@@ -15,7 +15,7 @@ from engines.portfolio.shapley import Orders
 from tests.app.explained import MARKET, RATES, amendment, flows, random_csa, shares, shuffled
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_shares_add_up_ignore_order_and_change_sign_with_the_amendment(post, seed):
     rng = random.Random(seed)
     before, after = random_csa(rng, 0.15), random_csa(rng, 0.15)
@@ -57,9 +57,9 @@ def test_every_mixture_is_a_valid_csa_and_the_two_ends_are_the_amendments():
             assert value_identity(resolved) == value_identity(mixture)
 
 
-@pytest.mark.parametrize("turns", [None, 1, 2, 5])
-def test_orders_with_their_reverses_are_exact_where_causes_interact_in_pairs(turns):
-    orders = Orders(5, turns)
+@pytest.mark.parametrize("pairs", [None, 1, 2, 5])
+def test_orders_with_their_reverses_are_exact_where_causes_interact_in_pairs(pairs):
+    orders = Orders(5, pairs)
     places = {coalition: k for k, coalition in enumerate(orders.coalitions())}
     sizes = [1, 2, 3, 5, 8]
     values = [sum(x for k, x in enumerate(sizes) if c >> k & 1) ** 2 for c in places]

@@ -17,7 +17,7 @@ MOST_ON_CURVES, MOST_ON_PATHS = 256, 64
 COMFORT = 1 / 3
 # Terms that move nothing add no valuation, so more may be tried than those limits suggest.
 _MOST_IN_EVERY_ORDER = 10
-_TURNS = (16, 8, 4, 2, 1)
+_PAIRS = (32, 16, 8, 4, 2, 1)
 
 
 @dataclass(frozen=True)
@@ -60,12 +60,12 @@ class Plan:
 
 
 def orders_of(size: int) -> Iterator[Orders]:
-    """Every order, and then ever fewer. The rotations of three terms are all their orders."""
+    """Every order, and then ever fewer. With three terms, fewer would need the same mixtures."""
     if size <= _MOST_IN_EVERY_ORDER:
         yield Orders(size)
     if size > 3:
-        for turns in dict.fromkeys(min(size, turns) for turns in _TURNS):
-            orders = Orders(size, turns)
+        for pairs in _PAIRS:
+            orders = Orders(size, pairs)
             if len(orders.coalitions()) <= 2 * MOST_ON_CURVES:
                 yield orders
 

@@ -94,8 +94,8 @@ def _explanation(
     ]
     return Explanation(
         terms=sorted(found + idle, key=lambda share: -abs(share.compensation)),
-        method="orders" if orders.turns else "shapley",
-        orders=orders.turns and 2 * orders.turns,
+        method="orders" if orders.pairs else "shapley",
+        orders=orders.pairs and 2 * orders.pairs,
         grouped=len(plan.terms) < count,
         valuations=len(mixtures.csas),
         paths=paths,
@@ -139,9 +139,9 @@ def _notices(plan: Plan, count: int, refused: Exception | None) -> Iterator[Noti
         )
     elif len(plan.terms) < count:
         yield Code.EXPLANATION_SIMPLIFIED.notice(f"{limits} So they are grouped by field.")
-    if plan.orders.turns:
+    if plan.orders.pairs:
         yield Code.EXPLANATION_SIMPLIFIED.notice(
-            f"{limits} So each share is an average over {2 * plan.orders.turns} fixed orders. The "
+            f"{limits} So each share is an average over {2 * plan.orders.pairs} fixed orders. The "
             "shares add up, but differ from Shapley values where three terms or more interact."
         )
     if obstacles := plan.mixtures.obstacles():

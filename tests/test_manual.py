@@ -68,7 +68,7 @@ def test_every_command_runs(page, port, tmp_path):
             result = subprocess.run(local, shell=True, cwd=tmp_path, capture_output=True)
             assert (result.returncode, result.stderr) == (0, b""), command
     if page.name == "guide.md":
-        assert "The counterparty pays us USD" in (tmp_path / "report.html").read_text()
+        assert "Party B pays Party A USD" in (tmp_path / "report.html").read_text()
 
 
 @every_page

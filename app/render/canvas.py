@@ -3,9 +3,11 @@
 import io
 import textwrap
 import threading
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, Literal
 
+import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -25,11 +27,17 @@ Legend = tuple[Sequence[Any], Sequence[str]]
 
 
 class Canvas:
-    """Panels one above the other, for a page `width` pixels wide."""
+    """Panels one above the other, for a page `width` pixels wide.
+
+    Attributes:
+        keeps_text: Whether an SVG holds its text as text, and not as outlines. The reader's fonts
+            then draw it, so that a name can be in any script.
+    """
 
     def __init__(self, width: int) -> None:
         self.width, self.narrow = width, width < _NARROW
         self.figure = Figure(layout="constrained", facecolor="white")
+        self.keeps_text = False
 
     def panels(self, *heights: int, shared: bool = True) -> list[Axes]:
         """Heights are in pixels."""
@@ -83,7 +91,13 @@ def draw(chart: Callable[[Canvas], None], kind: Picture, width: int) -> bytes:
         canvas = Canvas(width)
         chart(canvas)
         blank = {"Date": None, "Creator": None} if kind == "svg" else {"Software": None}
-        canvas.figure.savefig(file, format=kind, dpi=2 * _PIXELS_AN_INCH, metadata=blank)
+        # Without a salt of our own an SVG's ids are random, and no two would be the same.
+        fonts = "none" if canvas.keeps_text else "path"
+        settings = matplotlib.rc_context({"svg.hashsalt": "ctd", "svg.fonttype": fonts})
+        with settings, warnings.catch_warnings():
+            if canvas.keeps_text:
+                warnings.filterwarnings("ignore", r"Glyph \d+ .*missing from")
+            canvas.figure.savefig(file, format=kind, dpi=2 * _PIXELS_AN_INCH, metadata=blank)
     return file.getvalue()
 
 

@@ -150,20 +150,24 @@ def comparison(canvas: Canvas, answer: CompareResponse) -> None:
 def amendment(canvas: Canvas, answer: AmendmentResponse) -> None:
     """Compensation by maturity, and below it any exposure."""
     axes, *below = canvas.panels(320, *_EXPOSURE_HEIGHTS * bool(answer.exposure), shared=False)
-    legends = [_by_maturity(canvas, axes, answer), *_exposure(canvas, below, answer)]
+    bars = _by_maturity(canvas, axes, answer, who_pays(answer), "Compensation to us, ")
+    legends = [bars, *_exposure(canvas, below, answer)]
     canvas.legends([axes, *below], legends)
 
 
-def by_maturity(canvas: Canvas, answer: AmendmentResponse) -> None:
-    amendment(canvas, answer.model_copy(update={"exposure": None}))
+def by_maturity(canvas: Canvas, answer: AmendmentResponse, party: str = "us") -> None:
+    (axes,) = canvas.panels(270)
+    canvas.legend(axes, *_by_maturity(canvas, axes, answer, f"Compensation to {party}"))
 
 
-def exposure(canvas: Canvas, answer: AmendmentResponse) -> None:
+def exposure(canvas: Canvas, answer: AmendmentResponse, party: str = "us") -> None:
     panels = canvas.panels(*_EXPOSURE_HEIGHTS)
-    canvas.legends(panels, _exposure(canvas, panels, answer))
+    canvas.legends(panels, _exposure(canvas, panels, answer, party))
 
 
-def _exposure(canvas: Canvas, panels: list[Axes], answer: AmendmentResponse) -> list[Legend]:
+def _exposure(
+    canvas: Canvas, panels: list[Axes], answer: AmendmentResponse, party: str = "us"
+) -> list[Legend]:
     """The trades' value through time, and the collateral under each CSA.
 
     The last time is left out: all is paid by then, and a line down to 0 would show a run-off.
@@ -187,8 +191,9 @@ def _exposure(canvas: Canvas, panels: list[Axes], answer: AmendmentResponse) -> 
         value.fill_between(times, low, high, color=_TIME_VALUE, alpha=0.35, linewidth=0),
     ]
     lines = [held.plot(times, row, **line_style(k))[0] for k, row in enumerate((before, after))]
-    canvas.describe(value, "Value of the trades to us", y=unit)
-    canvas.describe(held, "Expected collateral that we hold", _YEARS, unit)
+    holder = "we hold" if party == "us" else f"{party} holds"
+    canvas.describe(value, f"Value of the trades to {party}", y=unit)
+    canvas.describe(held, f"Expected collateral that {holder}", _YEARS, unit)
     for axes in panels:
         axes.axhline(0, color=_INTRINSIC, linewidth=0.8)
         axes.set_xlim(0, profile.times[-1])
@@ -196,7 +201,9 @@ def _exposure(canvas: Canvas, panels: list[Axes], answer: AmendmentResponse) -> 
     return [(parts, labels), (lines, ["Before", "After"])]
 
 
-def _by_maturity(canvas: Canvas, axes: Axes, answer: AmendmentResponse) -> Legend:
+def _by_maturity(
+    canvas: Canvas, axes: Axes, answer: AmendmentResponse, title: str, measure: str = ""
+) -> Legend:
     buckets = answer.by_maturity
     intrinsic, time_value = np.array([[b.intrinsic, b.time_value] for b in buckets]).T
     scale, unit = money_scale(
@@ -216,12 +223,7 @@ def _by_maturity(canvas: Canvas, axes: Axes, answer: AmendmentResponse) -> Legen
     labels = [f"{round(b.start, 1):g}\u2013{round(b.end, 1):g}" for b in buckets]
     crowded = 75 * len(labels[::every]) > canvas.width
     axes.set_xticks(places[::every], labels[::every], rotation=45 * crowded)
-    canvas.describe(
-        axes,
-        who_pays(answer),
-        "Flows paid in these years from today",
-        f"Compensation to us, {unit}",
-    )
+    canvas.describe(axes, title, "Flows paid in these years from today", measure + unit)
     return parts, ["Total", "Time value", "Intrinsic"]
 
 

@@ -2,9 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
+from typing import Any
 
-from engines.csa import Csa, FactorModel, Market
+from app.schemas.answers import Problem
+from app.schemas.explanation import Explanation
+from app.schemas.ranges import RangeResponse
+from app.schemas.risk import RiskResponse
 from engines.ctd.estimate import CurveEstimate
 from engines.market.curve import Curve
 from engines.model import GaussianRates
@@ -28,23 +31,36 @@ class PlanExhibit:
 
 
 @dataclass(frozen=True)
-class ReportExhibit:
-    """What an amendment's report tells. Pairs are in the order before, after.
+class InternalExhibit:
+    """What only the internal copy of a report tells.
 
     Attributes:
-        model: Only the factors in use.
-        horizon: The last payment, in years.
-        scenarios: The compensation by what every volatility is multiplied by; None if refused.
+        withheld: The market's curves that the copy to send leaves out.
     """
 
-    today: date | None
-    market: Market
-    model: FactorModel
-    csas: list[Csa]
+    risk: RiskResponse | Problem
+    withheld: list[str]
+
+
+@dataclass(frozen=True)
+class ReportExhibit:
+    """What an amendment's report tells. A part that was refused is the problem that says why.
+
+    Attributes:
+        request: As JSON, with only what the figures use.
+        estimates: The curves of the CSAs before and after; none if the exposure is simulated.
+        horizon: The last payment, in years.
+        outright: Whether the curves' factors are of outright rates, and not of spreads.
+    """
+
+    request: Mapping[str, Any]
+    base: Curve
     estimates: list[CurveEstimate]
     horizon: float
-    scenarios: Mapping[float, float | None]
-    inputs_hash: str
+    outright: bool
+    range: RangeResponse | Problem
+    explanation: Explanation | Problem
+    internal: InternalExhibit | None = None
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import pytest
 
 from app.schemas.examples import AMENDMENTS
 from benchmarks.markets import currency_cases
+from tests.app.report_page import fetch
 from tests.helpers import BP, changed, flows, swap
 
 MARKET = {
@@ -303,14 +304,12 @@ def test_risk_to_a_rate_that_only_its_own_flows_load_on_is_what_bumping_gives(po
     assert (pair["between"], pair["value"]) == (["rates.EUR", "rates.GBP"], pytest.approx(moved - risk["compensation"], rel=0.01))  # fmt: skip
 
 
-def test_tables_and_the_report_show_each_currency(client, post):
+def test_tables_and_the_report_show_each_currency(uncached, post):
     parts, risk = post("amendments", EXAMPLE)["by_currency"], post("amendments/risk", EXAMPLE)
-    page = client.post("/v1/amendments?format=html", json=EXAMPLE).text
+    shown = fetch(uncached, EXAMPLE)["currency"].rows
     for part in parts:
-        cells = "".join(
-            f"<td>{part[name]:,.0f}</td>" for name in ("compensation", "pv_before", "pv_after")
-        )
-        assert f'<th scope="row">{part["currency"]}</th>{cells}' in page
+        fields = ("pv_before", "pv_after", "compensation")
+        assert shown[part["currency"]] == [f"{part[name]:,.0f}" for name in fields]
 
     from app.render.tables import tabulate
     from app.schemas.amendments import AmendmentResponse

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import re
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -12,6 +13,7 @@ from app.render import canvas, charts
 from app.schemas import examples
 from app.schemas.amendments import AmendmentResponse
 from benchmarks.cases import ROOT
+from tests.app.report_page import Page
 from tests.helpers import changed, flows
 
 BOOK = examples.AMENDMENTS["swap_book"]["value"]
@@ -119,35 +121,16 @@ def test_a_trades_id_stays_text_in_a_csv(fetch):
     assert float(table[0]["pv_before"]) < 0
 
 
-def test_the_report_says_who_pays_and_how_to_reproduce_it(fetch, post):
-    request = changed(
-        renamed(BOOK, "<b>x</b>"), {"trades.0.id": "<script>1</script>", "model.correlations": []}
-    )
-    page = fetch("amendments", request, "html").text
-    for scale in (0.5, 1, 2):
-        factors = {
-            n: f | {"volatility": scale * f["volatility"]}
-            for n, f in request["model"]["factors"].items()
-        }
-        figure = post("amendments", changed(request, {"model.factors": factors}))["compensation"]
-        assert f"<td>{figure:,.0f}</td>" in page
-    for text in (
-        "The counterparty pays us USD",
-        "&lt;b&gt;x&lt;/b&gt;",
-        "&lt;script&gt;",
-        "correlation_assumed",
-    ):
-        assert text in page
-    assert not any(text in page for text in ("<b>x", "<script", "http:", "https:"))
+def test_the_report_says_who_pays_and_gives_the_digest_of_its_inputs(fetch, post):
+    def page(changes):
+        return Page(fetch("amendments", changed(BOOK, {"model": ...} | changes), "html").text)
 
-    def inputs_hash(changes):
-        return fetch("amendments", changed(request, changes), "html").text.split("<code>")[1][:64]
+    def digest(changes):
+        return re.search(r"digest is (\w{64})", page(changes).text)[1]
 
-    assert (
-        inputs_hash({"engine.method": "auto"})
-        == page.split("<code>")[1][:64]
-        != inputs_hash({"trades.0.notional": 2e8})
-    )
+    figure = post("amendments", changed(BOOK, {"model": ...}))["compensation"]
+    assert page({}).all("h1")[0].text == f"Party B pays Party A USD {figure:,.0f}"
+    assert digest({"engine.method": "auto"}) == digest({}) != digest({"trades.0.notional": 2e8})
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 
 import pytest
@@ -75,11 +76,11 @@ def test_from_an_upload_to_a_downloaded_report(workbench, tmp_path):
         page.get_by_role("button", name="Download the report").click()
     download.value.save_as(tmp_path / "report.html")
     page.goto((tmp_path / "report.html").as_uri())
-    expect(page.locator("h1")).to_have_text(headlines[-1])
+    expect(page.locator("h1")).to_contain_text(f"USD {abs(answer['compensation']):,.0f}")
     expect(page.locator("main")).to_contain_text("USD, <b>x</b>, =1+1, $a_b$")
-    assert page.locator("main b").count() == 0
+    assert page.locator("b", has_text=re.compile("^x$")).count() == 0
     assert (
-        page.evaluate("[...document.images].filter((image) => image.naturalWidth > 0).length") == 2
+        page.evaluate("[...document.images].filter((image) => image.naturalWidth > 0).length") == 3
     )
 
 

@@ -34,6 +34,14 @@ def amendment(seed: int) -> tuple[str, Request]:
     return kind, request
 
 
+def on_five_curves() -> Request:
+    """From five currencies to one, on curves that are quick to read and with no stated range."""
+    request = _on_spreads(random.Random(0), len(_NAMES))
+    pairs = [{"between": pair, "value": 0.5} for pair in combinations(_NAMES, 2)]
+    csas = {"before": {"eligible": ["USD", *_NAMES]}, "after": {"eligible": ["USD"]}}
+    return request | csas | {"model": request["model"] | {"correlations": pairs}}
+
+
 def draws(request: Request, drivers: list[dict[str, Any]], seed: int) -> Iterator[Request]:
     """Amendment requests with every parameter uniform in its range. Correlations may be invalid."""
     rng = random.Random(seed)

@@ -47,11 +47,12 @@ class Region:
         return np.asarray(self.slack(points) >= self._least)
 
     def moved(self, point: Array, values: Array) -> Array:
-        """Row k is `point` with coordinate k alone moved to `values[k]`."""
-        return np.where(np.eye(len(point), dtype=bool), values, point)
+        """For each row of `values`, and each k: `point` with coordinate k alone moved there."""
+        alone = np.where(np.eye(len(point), dtype=bool), values[:, None], point)
+        return alone.reshape(-1, len(point))
 
-    def reach(self, point: Array) -> tuple[Array, Array]:
-        """How low and how high each coordinate can go alone, from a point in the region."""
+    def reach(self, point: Array) -> Array:
+        """Rows of how low and how high each coordinate can go alone, from a point inside."""
         low, high = self.low.copy(), self.high.copy()
         if len(self.places):
             # With P the inverse, a change d in one cell scales the determinant by
@@ -65,7 +66,7 @@ class Region:
             at = point[self.places]
             low[self.places] = np.maximum(low[self.places], at - _trimmed(down))
             high[self.places] = np.minimum(high[self.places], at + _trimmed(up))
-        return low, high
+        return np.array([low, high])
 
     def repaired(self, points: Array) -> Array:
         """Points within the ranges, with any invalid correlations drawn toward valid ones."""

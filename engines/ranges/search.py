@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engines.numerics import Array
+from engines.numerics import Array, Mask
 from engines.ranges.region import Region
 
 # Values at rows of points. NaN is a point that has none.
@@ -26,6 +26,8 @@ _SHORTENED = np.array([[0.6], [0.3]])
 _SETTLED = 1e-3
 # A later climb that comes within this share of an earlier one is on the same peak.
 _MET = 0.01
+# A thrifty climb leaves a coordinate with less than this share of all their effects.
+_SLIGHT = 0.01
 _SCATTERED = 24
 
 
@@ -43,7 +45,7 @@ class Extremes(NamedTuple):
 
 
 def extremes(
-    function: Function, region: Region, allowance: Callable[[], float], scatter: bool = True
+    function: Function, region: Region, allowance: Callable[[], float], starts: int = 1
 ) -> Extremes:
     """Where the function is lowest and highest.
 
@@ -51,15 +53,23 @@ def extremes(
         function: It is asked for some points more than once, so it should remember them.
         allowance: How many more points it can afford. The region's start, each coordinate's reach
             from there, and the two corners that those suggest are asked for regardless.
-        scatter: Whether to climb from other starts as well.
+        starts: The further climbs to each extreme. With none, the first is thrifty too: it leaves
+            the coordinates that barely matter at the better of their ends, and settles sooner.
     """
-    search, size = _Search(function, region, allowance), len(region.start)
+    size, ends = len(region.start), region.reach(region.start)
+    search = _Search(function, region, allowance, np.ones(size, bool), thrifty=not starts)
     start = Peak(region.start, float(search.values(region.start[None])[0]))
-    ends = np.array(region.reach(region.start))
     peaks = {sign: search.round(start, start, ends, sign) for sign in (-1, 1)}
+    if search.thrifty:
+        effects = np.abs(search.values(region.moved(start.point, ends)) - start.value)
+        effects = np.nan_to_num(effects).reshape(ends.shape).max(axis=0)
+        # One with no effect at all is waiting for another, as on a factor with no volatility.
+        search.live = (effects >= _SLIGHT * effects.sum()) | (effects == 0)
     settled = search.climb(peaks)
-    if scatter and allowance() >= _SCATTERED + 4 * size:
-        shares = _scatter(size)
+    for number in range(starts):
+        if allowance() < _SCATTERED + 4 * size:
+            break
+        shares = _scatter(size, number)
         points = region.repaired((1 - shares) * region.low + shares * region.high)
         values = search.values(points)
         others = {sign: _best(points, values, sign) for sign in peaks}
@@ -70,11 +80,17 @@ def extremes(
 
 @dataclass
 class _Search:
-    """A sign of 1 looks for the highest value, and -1 for the lowest."""
+    """A sign of 1 looks for the highest value, and -1 for the lowest.
+
+    Attributes:
+        live: The coordinates that a climb moves.
+    """
 
     function: Function
     region: Region
     allowance: Callable[[], float]
+    live: Mask
+    thrifty: bool
     seen: list[float] = field(default_factory=list)
 
     def values(self, points: Array) -> Array:
@@ -84,26 +100,27 @@ class _Search:
 
     def climb(self, peaks: dict[int, Peak], known: dict[int, Peak] | None = None) -> bool:
         """Improve both `peaks` in turn, until each settles or cannot pass the one `known`."""
-        region, climbing = self.region, [s for s, peak in peaks.items() if np.isfinite(peak.value)]
+        climbing = [sign for sign, peak in peaks.items() if np.isfinite(peak.value)]
         for number in range(_MOST_ROUNDS):
             for sign in tuple(climbing):
-                if self.allowance() < 2 * len(region.start) + 4:
+                if self.allowance() < 2 * self.live.sum() + 4:
                     return False
                 last, step = peaks[sign], _FIRST_STEP * _NEARER ** min(number, 3)
-                point = region.inside(last.point, 0.5 * step)
-                centre = Peak(point, float(self.values(point[None])[0]))
-                peaks[sign] = peak = self.round(last, centre, self._probes(point, step), sign)
+                point = self.region.inside(last.point, 0.5 * step)
+                centre = last if point is last.point else Peak(point, self.values(point[None])[0])
+                probes = self._probes(point, step, across=not (number or self.thrifty))
+                peaks[sign] = peak = self.round(last, centre, probes, sign)
                 gain, width = sign * (peak.value - last.value), max(self.seen) - min(self.seen)
                 behind = sign * (known[sign].value - peak.value) if known else -np.inf
-                hopeless = behind >= 0 and (behind <= _MET * width or gain < behind)
-                if hopeless or gain <= _SETTLED * width:
+                hopeless = behind >= -_SETTLED * width and (behind <= _MET * width or gain < behind)
+                if hopeless or gain <= (_MET if self.thrifty else _SETTLED) * width:
                     climbing.remove(sign)
         return True
 
     def round(self, peak: Peak, centre: Peak, probes: Array, sign: int) -> Peak:
         """A peak at least as good, from two other values of each coordinate around `centre`."""
         region = self.region
-        points = np.vstack([region.moved(centre.point, row) for row in probes])
+        points = region.moved(centre.point, probes)
         values = self.values(points)
         gains = sign * (values.reshape(probes.shape) - centre.value)
         target, slopes = self._best_of_each(centre.point, probes, gains)
@@ -116,11 +133,13 @@ class _Search:
             trial = _best(nearer, self.values(nearer), sign)
         return _better(best, trial, sign)
 
-    def _probes(self, point: Array, step: float) -> Array:
-        """Either side of each coordinate; or if it is at an end, beside that and at the other."""
+    def _probes(self, point: Array, step: float, across: bool) -> Array:
+        """Either side of each coordinate. One at an end has one side, and `across` the far end."""
         (low, high), steps = self.region.reach(point), step * (self.region.high - self.region.low)
         below, above = np.maximum(point - steps, low), np.minimum(point + steps, high)
-        return np.array([np.where(point > low, below, high), np.where(point < high, above, low)])
+        if across:
+            below, above = np.where(point > low, below, high), np.where(point < high, above, low)
+        return np.where(self.live, [below, above], point)
 
     def _best_of_each(self, point: Array, probes: Array, gains: Array) -> tuple[Array, Array]:
         """Where each coordinate's parabola is highest in its range, and its slope at `point`."""
@@ -152,6 +171,6 @@ def _better(first: Peak, second: Peak, sign: int) -> Peak:
 
 
 @lru_cache(maxsize=64)
-def _scatter(size: int) -> Array:
+def _scatter(size: int, number: int) -> Array:
     """Shares of each range. Most are at an end, as most coordinates of an extreme are."""
-    return np.random.default_rng(size).uniform(-0.75, 1.75, (_SCATTERED, size)).clip(0, 1)
+    return np.random.default_rng(number).uniform(-0.75, 1.75, (_SCATTERED, size)).clip(0, 1)

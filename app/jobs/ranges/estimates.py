@@ -19,9 +19,9 @@ from engines.ranges.sketch import Sketch
 # These converge on the model's own value, as a sketch does, and take any model.
 _SKETCHED_METHODS = ("auto", "projection", "mc")
 # The steps and the points of a sketch.
-_FOR_DRIVERS, _FOR_SEARCH = (80, 256), (24, 64)
+_FOR_DRIVERS, _FOR_SEARCH = (64, 256), (24, 64)
 _AT_A_TIME = 64
-# A simulation's drivers get this many core-seconds, but no fewer than this share of its paths.
+# A simulation's drivers get this many core-seconds of paths, but no less than this share of them.
 _DRIVERS_SECONDS, _LEAST_SHARE = 3.0, 1 / 8
 _FEWEST_PATHS, _FEWEST_STEPS_A_YEAR = 256, 2.0
 
@@ -141,9 +141,10 @@ def _resampled(full: Figures, estimate: Estimate) -> Estimators:
         return Estimators(full, _on_paths(full, estimate, _FEWEST_PATHS, _FEWEST_STEPS_A_YEAR))
     paths, count = estimate.paths, 2 * len(full.space.axes)
     budget = full.pricer.settings.work_budget_seconds
+    fixed = seconds_to_simulate(estimate, 0)
     while paths > _FEWEST_PATHS:
         allowed = _DRIVERS_SECONDS if paths > _LEAST_SHARE * estimate.paths else budget / 3
-        if count * seconds_to_simulate(estimate, paths) <= allowed:
+        if count * (seconds_to_simulate(estimate, paths) - fixed) <= allowed:
             break
         paths //= 2
     steps = full.request.simulation.under(full.request.engine).steps_per_year

@@ -21,6 +21,7 @@ from engines.posting import discounting, no_substitution
 # Estimated core-seconds: of any valuation, of each period of its book, and of each rate's coupons.
 _SECONDS_FIXED, _SECONDS_A_PERIOD, _SECONDS_A_PLAN = 1e-3, 3e-7, 5e-3
 
+_SECONDS_A_FACTOR = 0.012
 _HALVINGS = 3
 REMEDY = (
     "Hold some parameters still, by a range whose two ends are the value; or use a looser "
@@ -125,7 +126,7 @@ def seconds_to_value(amended: Amended, request: AmendmentRequest) -> float:
 
 
 def seconds_to_simulate(estimate: Estimate, paths: int) -> float:
-    """The paths, half as many again for the check on longer steps, and a pilot's."""
+    """Laying out the grids; the paths, more for the check on longer steps, and a pilot's."""
     stage = estimate.stage
     each = stage.cost + sum(t.cost + 0.5 * stage.book_value.cost for t in estimate.terms if t)
-    return 1e-4 * len(stage.times) + each * (1.6 * paths + 1024)
+    return _SECONDS_A_FACTOR * (2 + stage.simulation.layout.rows) + each * (1.6 * paths + 1024)

@@ -87,6 +87,12 @@ class Space:
             found = np.where(points == coordinates, values, found)
         return found.clip(*self._marks[0][1:])
 
+    def draws(self, count: int) -> Array:
+        """Up to `count` valid points, with each parameter uniform in its range."""
+        _, low, high = self._marks[0]
+        points = self._points(np.random.default_rng(0).uniform(low, high, (count, len(low))))
+        return points[self.region.holds(points)]
+
     def changes(self, point: Array) -> dict[Parameter, float]:
         """The parameters that differ from the model's at a point."""
         values = zip(self.axes, self.values(point).tolist(), strict=True)
@@ -117,7 +123,10 @@ class Space:
     def _marks(self) -> tuple[Array, Array]:
         """Rows of each axis's value, low end and high end: as parameters, and as coordinates."""
         marks = np.array([(axis.value, axis.low, axis.high) for axis in self.axes]).reshape(-1, 3).T
-        return marks, np.where(self._is_speed, np.log1p(np.abs(marks) * self.horizon), marks)
+        return marks, self._points(marks)
+
+    def _points(self, values: Array) -> Array:
+        return np.where(self._is_speed, np.log1p(np.abs(values) * self.horizon), values)
 
 
 def _factor_names(model: FactorModel) -> list[str]:

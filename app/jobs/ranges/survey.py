@@ -8,7 +8,7 @@ import numpy as np
 
 from app.checks.amounts import amount
 from app.checks.codes import Code
-from app.jobs.ranges.estimates import Estimator, Estimators, Resampled, estimators_for
+from app.jobs.ranges.estimates import Estimator, Resampled, estimators_for
 from app.jobs.ranges.figures import REMEDY, Figure, Figures
 from app.problems import quote
 from engines.notices import Notice
@@ -16,10 +16,15 @@ from engines.ranges.search import extremes
 
 # Estimates may miss a full valuation by this share of the range, besides its error.
 _CLOSE_ENOUGH = 0.01
-# The search may spend this share of the work budget. It tries other starts if they would take no
+# The search is made again, with closer estimates, if its own miss by this share.
+_SEARCH_MISS = 0.04
+# The search may spend this share of the work budget. It has other starts if each would take no
 # more than these core-seconds, at about this many points for each parameter.
 _SEARCH_SHARE = 0.25
-_SCATTER_SECONDS, _POINTS_AN_AXIS = 3.0, 16
+_START_SECONDS, _POINTS_AN_AXIS, _MORE_STARTS = 1.5, 16, 3
+# With so few parameters, or the given figure so near an end, much of the region may be near it.
+_FEW_AXES, _LOPSIDED = 6, 0.12
+_DRAWS, _MOST_CONFIRMED = 400, 12
 _VALUE = attrgetter("value")
 
 
@@ -40,13 +45,20 @@ class Survey:
 
     def run(self) -> None:
         full, count = self.full, 2 * len(self.full.space.axes)
-        estimators = estimators_for(full)
-        fixed = sum(each.cost for each in set(estimators)) * (count + 3) + 3 * full.cost
+        close, quick = self._used = list(estimators_for(full))
+        fixed = sum(each.cost for each in {close, quick}) * (count + 3) + 3 * full.cost
         full.pricer.afford(fixed, "model.ranges", REMEDY)
-        ends = self._with(estimators)
-        if estimators.close is not full and (miss := self._miss(estimators.close, ends)):
+        self._move_alone(close)
+        ends = self._search(quick, starts=1)
+        if self._is_cheap(close) and self._missed(quick, ends) > _SEARCH_MISS * self._width:
+            ends = self._search(close, _MORE_STARTS)
+        if self._is_cheap(close) and self._is_crowded:
+            self._try_draws(close)
+        miss, errors = self._missed(close, ends), [f.error or 0.0 for f in (self._given, *ends)]
+        if close is not full and miss > _CLOSE_ENOUGH * self._width + errors[0] + max(errors[1:]):
             if (count + 2) * full.cost <= self._seconds_left:
-                self._with(Estimators(full, full))
+                self._move_alone(full)
+                self._search(full, starts=1)
             else:
                 self.miss = miss
         self._confirm_outliers()
@@ -83,33 +95,48 @@ class Survey:
                 f"budget does not allow valuing them in full. {REMEDY}"
             )
 
-    def _with(self, estimators: Estimators) -> list[Figure]:
-        """Fill `alone`, and return the two extremes that the search finds."""
-        (close, quick), region = estimators, self.full.space.region
-        self._used += estimators
-        points = np.vstack([region.moved(region.start, end) for end in region.reach(region.start)])
+    def _move_alone(self, estimator: Estimator) -> None:
+        region = self.full.space.region
+        points = region.moved(region.start, region.reach(region.start))
         self.alone = [
             Figure(point, value) if np.isfinite(value) else self.full.toward(point)
-            for point, value in zip(points, close(points).tolist(), strict=True)
+            for point, value in zip(points, estimator(points).tolist(), strict=True)
         ]
-        budget = self.full.pricer.settings.work_budget_seconds
-        limit = quick.seconds + min(_SEARCH_SHARE * budget, self._seconds_left - 3 * self.full.cost)
-        scatter = _POINTS_AN_AXIS * len(region.start) * quick.cost <= _SCATTER_SECONDS
-        found = extremes(quick, region, lambda: (limit - quick.seconds) / quick.cost, scatter)
-        self.settled = found.settled
-        return [self.full.toward(point) for point in (found.lowest, found.highest)]
 
-    def _miss(self, estimator: Estimator, ends: list[Figure]) -> float:
-        """How far the estimates are from the full figures at the extremes; 0 if close enough."""
+    def _search(self, estimator: Estimator, starts: int) -> list[Figure]:
+        """The two extremes that it finds, valued in full."""
         full = self.full
-        if len(full.valued) < len(full.found):
+        share = _SEARCH_SHARE * full.pricer.settings.work_budget_seconds
+        limit = estimator.seconds + min(share, self._seconds_left - 3 * full.cost)
+        lowest, highest, self.settled = extremes(
+            estimator,
+            full.space.region,
+            lambda: (limit - estimator.seconds) / max(estimator.cost, 1e-6),
+            starts * self._is_cheap(estimator),
+        )
+        return [full.toward(lowest), full.toward(highest)]
+
+    def _try_draws(self, estimator: Estimator) -> None:
+        """Value in full the draws that are estimated near an extreme. Where an option is far from
+        the money the figure is flat, and estimates cannot tell which point is lowest."""
+        points = self.full.space.draws(_DRAWS)
+        if not len(points) or _DRAWS * estimator.cost > min(_START_SECONDS, self._seconds_left):
+            return
+        values, margin = estimator(points), _CLOSE_ENOUGH * self._width
+        for gaps in (values - self.lowest.value, self.highest.value - values):
+            for place in gaps.argsort()[:_MOST_CONFIRMED]:
+                if gaps[place] < margin and self.full.cost < _SEARCH_SHARE * self._seconds_left:
+                    self.full.at(points[place])
+
+    def _missed(self, estimator: Estimator, ends: list[Figure]) -> float:
+        """How far its estimates are from the full figures. It cannot foresee a refusal."""
+        if len(self.full.valued) < len(self.full.found):
             return np.inf
-        estimates = np.nan_to_num(estimator(np.array([end.point for end in ends])), nan=np.inf)
-        allowed = _CLOSE_ENOUGH * (self.highest.value - self.lowest.value)
-        allowed += full.at(full.space.region.start).error or 0.0
-        misses = [abs(guess - end.value) for guess, end in zip(estimates, ends, strict=True)]
-        pairs = zip(misses, ends, strict=True)
-        return max((miss for miss, end in pairs if miss > allowed + (end.error or 0)), default=0.0)
+        misses = estimator(np.array([end.point for end in ends])) - [end.value for end in ends]
+        return float(np.nan_to_num(np.abs(misses), nan=np.inf, posinf=np.inf).max())
+
+    def _is_cheap(self, estimator: Estimator) -> bool:
+        return _POINTS_AN_AXIS * len(self.full.space.axes) * estimator.cost <= _START_SECONDS
 
     def _confirm_outliers(self) -> None:
         """Value in full any driver that is estimated beyond an extreme, the furthest first."""
@@ -121,6 +148,19 @@ class Survey:
             if beyond[place := int(np.argmax(beyond))] <= 0:
                 return
             self.alone[place] = self.full.toward(self.alone[place].point)
+
+    @property
+    def _given(self) -> Figure:
+        return self.full.at(self.full.space.region.start)
+
+    @property
+    def _width(self) -> float:
+        return self.highest.value - self.lowest.value
+
+    @property
+    def _is_crowded(self) -> bool:
+        nearest = min(self._given.value - self.lowest.value, self.highest.value - self._given.value)
+        return len(self.full.space.axes) <= _FEW_AXES or nearest < _LOPSIDED * self._width
 
     @property
     def _seconds_left(self) -> float:

@@ -1,19 +1,22 @@
 """From a point down to the nearest best fit of the rough misses."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from engines.fitting.determined import Slopes
-from engines.fitting.problem import NoValueError, Quotes, Space, size_of
+from engines.fitting.problem import NoValueError, Quotes, Space, all_met, size_of
 from engines.numerics import Array, Mask
 
 _MOST_STEPS = 60
-_MOST_PULLS = 12
+# Steps back toward the start, and the share of the limit that they may spend.
+_MOST_PULLS, _PULL_SHARE = 12, 0.1
 _SETTLED = 2e-3
 _AT_BOUND = 1e-3
+_ROUNDING = 1e-9
+_LONG_WAY = 5
 # Of the way to the centre: where a descent starts again after it has left the valid points.
 _INSIDE = 0.02
 # In tolerances: what a fit may give up to stay nearer its start.
@@ -35,12 +38,17 @@ class _StopError(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Descent:
-    """Least squares on the rough misses plus `offset`, until `limit` core-seconds are spent."""
+    """Least squares on the rough misses plus `offset`, until `limit` core-seconds are spent.
+
+    Attributes:
+        pulls: The most steps back toward the start, where the quotes leave a choice.
+    """
 
     quotes: Quotes
     space: Space
     offset: Array
     limit: float
+    pulls: int = _MOST_PULLS
 
     @property
     def has_time(self) -> bool:
@@ -65,19 +73,36 @@ class Descent:
             if not (left and gained):
                 break
             at = np.where(free, best.at + _INSIDE * (self.space.centre - best.at), best.at)
-        return best
+        if all_met(best.misses) or held is not None or not self._may_be_faint(best, free):
+            return best
+        found, _ = self._least_squares(best.at, free, faint=True)
+        return found if all_met(found.misses) else best
 
     def settled(self, found: Point) -> Point:
         """As good a fit, with bounds that it tends to reached, and else nearest to the start."""
         found, held = self._on_bounds(found)
-        for _ in range(_MOST_PULLS):
-            if not self.has_time or (nearer := self._nearer(found, held)) is None:
+        pulling = replace(self, limit=min(self.limit, self.quotes.spent + _PULL_SHARE * self.limit))
+        for _ in range(self.pulls):
+            if not pulling.has_time or (nearer := pulling._nearer(found, held)) is None:
                 break
             found = nearer
         return found
 
-    def _least_squares(self, at: Array, free: Mask) -> tuple[Point, bool]:
-        """The best point tried, and whether the last lay outside the valid ones."""
+    def _may_be_faint(self, found: Point, free: Mask) -> bool:
+        """Whether a long way along directions that look like noise could remove the misses."""
+        with suppress(NoValueError):
+            if self.has_time:
+                slopes = Slopes.at(self.quotes, self.space, found.at).without(~free)
+                small = np.abs(found.misses) < 1 + _LONG_WAY * slopes.doubt
+                return bool(small.all() and (slopes.open & ~slopes.idle).any())
+        return False
+
+    def _least_squares(self, at: Array, free: Mask, faint: bool = False) -> tuple[Point, bool]:
+        """The best point tried, and whether the last lay outside the valid ones.
+
+        Args:
+            faint: Whether to follow the slopes that cannot be told from noise too.
+        """
         from scipy.optimize import least_squares
 
         space, best, outside = self.space, self.point(at), False
@@ -100,7 +125,7 @@ class Descent:
             slopes = Slopes.at(self.quotes, space, space.within(whole(move))).without(~free)
             if slopes.idle.all():
                 raise _StopError
-            return slopes.seen[:, free]
+            return (slopes.jacobian if faint else slopes.seen)[:, free]
 
         # scipy's first trust region is as large as the first point, so that is put at 1.
         bounds = (1 + (space.lower - origin)[free], 1 + (space.upper - origin)[free])
@@ -112,16 +137,20 @@ class Descent:
         return best, outside
 
     def _on_bounds(self, found: Point) -> tuple[Point, Mask]:
-        """A descent nears a bound without reaching it, and stalls where a volatility fades."""
+        """A descent nears a bound without reaching it, and stalls where an effect fades.
+
+        Volatilities go first, since at 0 they leave their other parameters with no effect.
+        """
         space, held = self.space, np.zeros(len(found.at), bool)
-        for k in range(len(held)):
-            fell = space.sizes[k] and found.at[k] < space.start[k] - _SETTLED
-            low = fell or found.at[k] < space.lower[k] + _AT_BOUND
-            if low or found.at[k] > space.upper[k] - _AT_BOUND:
+        for k in (~space.sizes).argsort(kind="stable").tolist():
+            move = found.at[k] - space.start[k]
+            bound = space.lower[k] if move < 0 else space.upper[k]
+            may_stall = (space.sizes[k] and move < 0) or not all_met(found.misses)
+            if abs(move) > _SETTLED and (may_stall or abs(found.at[k] - bound) < _AT_BOUND):
                 at = found.at.copy()
-                at[k] = space.lower[k] if low else space.upper[k]
+                at[k] = bound
                 trial = self.point(at)
-                if at[k] != space.start[k] and trial.size <= found.size + 1e-9:
+                if trial.size <= found.size * (1 + _ROUNDING) + _ROUNDING:
                     found, held[k] = trial, self._matters(trial, k)
         return found, held
 

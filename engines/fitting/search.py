@@ -16,12 +16,13 @@ from engines.fitting.determined import Slopes
 from engines.fitting.problem import NoValueError, Quotes, Space, all_met
 from engines.numerics import Array
 
-_MOST_CORRECTIONS = 8
-_CONVERGED = 2e-4
+# Corrections in all, and those that gain nothing.
+_MOST_CORRECTIONS, _MOST_IDLE = 10, 2
+_CONVERGED = 1e-5
 # Other starts: every volatility moved together by these steps, and points scattered this far.
 _LADDER = np.arange(-4.0, 6.1, 0.4)
 _SCATTERED, _SCATTER = 16, 1.7
-_MOST_STARTS = 6
+_MOST_STARTS = 5
 _MOST_OTHERS = 2
 # Two fits are distinct if a coordinate that the quotes determine differs by this much.
 _DISTANT = 0.1
@@ -49,7 +50,7 @@ def fit(quotes: Quotes, space: Space, seconds: float, others: bool = True) -> Fi
 
     Args:
         seconds: The estimated work that the search may spend.
-        others: Whether to look further once the quotes are met.
+        others: Whether to look further once the quotes are met, for other fits or nearer ones.
 
     Raises:
         NoValueError: If the quotes cannot be valued at the start, or beside it.
@@ -57,6 +58,7 @@ def fit(quotes: Quotes, space: Space, seconds: float, others: bool = True) -> Fi
     begun = quotes.spent
     Slopes.at(quotes, space, space.start)
     descent = Descent(quotes, space, np.zeros(len(quotes.noise)), begun + seconds)
+    descent = descent if others else replace(descent, pulls=0)
     first = replace(descent, limit=begun + _FIRST * seconds)
     rough = first.down(space.start)
     finished = first.has_time
@@ -77,19 +79,20 @@ def _shifted(descent: Descent, exact: Point) -> Descent:
 
 def _corrected(descent: Descent, at: Array) -> Point:
     """From a best fit of the rough misses to one of the exact."""
-    quotes, space = descent.quotes, descent.space
+    quotes, idle = descent.quotes, 0
     best = latest = Point(at, quotes.exact(at))
     with suppress(NoValueError):
         for _ in range(_MOST_CORRECTIONS):
-            shifted = _shifted(descent, latest)
+            shifted = replace(_shifted(descent, latest), pulls=0)
             found = shifted.down(latest.at)
             if np.abs(found.at - latest.at).max() < _CONVERGED or not descent.has_time:
                 break
             at = shifted.settled(found).at
-            if space.distance(at) and np.abs(at - latest.at).max() < _CONVERGED:
-                break
             latest = Point(at, quotes.exact(at))
+            idle += latest.size > 0.99 * best.size
             best = min(latest, best, key=lambda point: point.size)
+            if idle == _MOST_IDLE:
+                break
     return best
 
 

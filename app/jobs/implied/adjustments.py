@@ -7,7 +7,7 @@ import numpy as np
 from app.checks.inputs import Use, input_notices
 from app.jobs.curves import error_bp, price_curve_in
 from app.jobs.implied.targets import Figure, Quoted, Target, within_quote
-from app.jobs.implied.work import TrialPricer
+from app.jobs.implied.work import CURVE_NOISE, TrialPricer
 from app.problems import InputError, quote
 from app.schemas.curves import CurveItem
 from app.schemas.implied.request import AdjustmentQuote
@@ -16,7 +16,7 @@ from engines.ctd.estimate import CurveEstimate
 from engines.notices import Notice
 from engines.numerics import BASIS_POINT
 
-_RESOLUTION_BP, _NOISE = 1e-3, 1e-3
+_RESOLUTION_BP = 1e-3
 
 
 class Adjustments(Target):
@@ -77,7 +77,7 @@ def _quoted(place: int, given: AdjustmentQuote, scene: Scene) -> Quoted:
         unit="bp",
         tolerance=given.tolerance_bp,
         resolution=min(_RESOLUTION_BP, given.tolerance_bp),
-        noise=_NOISE,
+        noise=CURVE_NOISE,
         maturity=time,
         basis_point=1.0,
     )

@@ -37,7 +37,7 @@ class Fitted:
         weak = [
             each.parameter
             for each, doubt in zip(parameters, self._doubts, strict=True)
-            if each.uncertainty is not None and doubt > 1
+            if each.uncertainty is not None and doubt > 1 and not self.nearest
         ]
         alternatives = [self._alternative(other.at) for other in self.fit.others]
         model, widened = self._model(self._values)

@@ -4,7 +4,7 @@ import math
 
 from app.jobs.amending import Amended
 from app.jobs.implied.targets import Figure, Quoted, Target, within_quote
-from app.jobs.implied.work import TrialPricer
+from app.jobs.implied.work import CURVE_NOISE, TrialPricer
 from app.schemas.engine import AutoEngine
 from app.schemas.implied.request import CompensationQuote
 from app.schemas.scene import Scene
@@ -14,7 +14,7 @@ from engines.notices import Notice
 _TOLERANCE, _RESOLUTION = 1e-3, 1e-5
 # Of the trades' gross value: what is lost to rounding.
 _ROUNDING = 1e-10
-_NOISE, _NOISE_ON_PATHS = 1e-3, 5e-3
+_NOISE_ON_PATHS = 5e-3
 # The same paths and steps for every trial. A control variate is left out, since its share jumps.
 _ROUGH_PATHS = {"paths": 2048, "steps_per_year": 4.0, "control_variate": False}
 # So loose that nothing is refined.
@@ -67,7 +67,7 @@ class Compensation(Target):
             unit=currency,
             tolerance=tolerance,
             resolution=max(least, min(_RESOLUTION * size, tolerance)),
-            noise=_NOISE_ON_PATHS if self._first.estimate else _NOISE,
+            noise=_NOISE_ON_PATHS if self._first.estimate else CURVE_NOISE,
             maturity=self._portfolio.book.horizon,
             basis_point=None,
         )

@@ -40,7 +40,7 @@ def parameter_notices(
     idle = [p.parameter for p in parameters if not p.determined and p.parameter not in combined]
     if idle:
         yield Code.NOT_DETERMINED.notice(
-            f"No quote moves with {listing(idle)}, so the quotes do not determine "
+            f"At this fit no quote moves with {listing(idle)}, so the quotes do not determine "
             f"{'them' if len(idle) > 1 else 'it'}. Add a quote that does, or free less."
         )
     for group in combinations:

@@ -4,7 +4,7 @@ from typing import TypeVar
 
 from app.jobs.implied.adjustments import Adjustments
 from app.jobs.implied.compensations import Compensation
-from app.jobs.implied.swaptions import Swaptions
+from app.jobs.implied.swaptions import QuotedSwaptions
 from app.jobs.implied.targets import Target, within_quote
 from app.jobs.implied.work import TrialPricer
 from app.problems import InputError
@@ -37,7 +37,7 @@ def targets_of(request: ImpliedRequest, scene: Scene, pricer: TrialPricer) -> li
     for group in curves.values():
         targets.append(Adjustments(group, scene, pricer))
         pricer.check_spent("quotes", FEWER)
-    return [*targets, *(Swaptions(group, scene) for group in currencies.values())]
+    return [*targets, *(QuotedSwaptions(group, scene) for group in currencies.values())]
 
 
 def _with_engine(given: _Valued, place: int, request: ImpliedRequest) -> _Valued:

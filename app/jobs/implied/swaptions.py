@@ -1,7 +1,5 @@
 """Quoted swaptions: those of one currency depend on its rate factor alone."""
 
-from functools import lru_cache
-
 from app.checks.codes import Code
 from app.checks.units import level_notices
 from app.jobs.implied.targets import Figure, Quoted, Target
@@ -10,15 +8,15 @@ from app.problems import InputError, quote
 from app.schemas.implied.swaptions import ResolvedSwaption, SwaptionQuote
 from app.schemas.model import RATES
 from app.schemas.scene import Scene
-from engines.factors import Factor
 from engines.notices import Notice
 from engines.numerics import BASIS_POINT
+from engines.swaptions import Swaptions
 
 _RESOLUTION, _NOISE = 1e-4 * BASIS_POINT, 1e-4
-_SECONDS_EACH = 1.2e-4
+_SECONDS_A_CALL, _SECONDS_A_QUOTE, _SECONDS_A_TERM = 3e-4, 2e-6, 2e-7
 
 
-class Swaptions(Target):
+class QuotedSwaptions(Target):
     """Quotes in one currency, by their places in the request."""
 
     def __init__(
@@ -34,15 +32,13 @@ class Swaptions(Target):
                 f"has none. Add model.rates.{self._currency}, such as "
                 '{"volatility": 0.008, "mean_reversion": 0.03}.',
             )
-        self._priced = lru_cache(maxsize=256)(self._price)
+        self._all = Swaptions(self._swaptions)
 
     def figures(self, scene: Scene, pricer: TrialPricer) -> list[Figure]:
-        before = self._priced.cache_info().misses
-        figures = self._priced(scene.model.factors[RATES + self._currency])
-        pricer.work.spent += (
-            (self._priced.cache_info().misses - before) * _SECONDS_EACH * len(figures)
-        )
-        return figures
+        pricer.work.spent += _SECONDS_A_CALL + _SECONDS_A_QUOTE * len(self.quotes)
+        pricer.work.spent += _SECONDS_A_TERM * self._all.size
+        found = self._all.normal_volatilities(scene.model.factors[RATES + self._currency])
+        return [Figure(volatility, None, 0.0) for volatility in found.tolist()]
 
     def factors(self, scene: Scene) -> set[str]:
         return {RATES + self._currency}
@@ -66,9 +62,6 @@ class Swaptions(Target):
                 Code.FIELD_IGNORED.notice(f"{message} factor alone, fitted to the overnight curve.")
             )
         return notices
-
-    def _price(self, factor: Factor) -> list[Figure]:
-        return [Figure(each.normal_volatility(factor), None, 0.0) for each in self._swaptions]
 
 
 def _quoted(place: int, given: SwaptionQuote, resolved: ResolvedSwaption) -> Quoted:

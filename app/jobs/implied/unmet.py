@@ -26,11 +26,13 @@ class Nearest(NamedTuple):
     Attributes:
         values: The variables there.
         moves: Whether any of them moves its figure.
+        at_edge: Whether the correlations are at the edge of the valid ones.
     """
 
     figure: Figure
     values: list[float]
     moves: bool
+    at_edge: bool
 
 
 def nearest_figures(misses: Misses, found: Fit, budget: float) -> dict[int, Nearest]:
@@ -47,10 +49,15 @@ def nearest_figures(misses: Misses, found: Fit, budget: float) -> dict[int, Near
                 alone = misses.alone(quoted)
                 own = fit(alone, misses.trials.space, _SHARE * budget, others=False)
             if own.finished:
-                values = misses.trials.values(own.best.at)
-                moves = misses.trials.space.distance(own.best.at) > 0 or not own.slopes.unmoved[0]
-                nearest[quoted.place] = Nearest(alone.figures(values)[0], values, moves)
+                nearest[quoted.place] = _nearest(alone, own)
     return nearest
+
+
+def _nearest(alone: Misses, own: Fit) -> Nearest:
+    trials, point = alone.trials, own.best.at
+    values, at_edge = trials.values(point), bool(trials.at_edge(point).any())
+    moves = trials.space.distance(point) > 0 or not own.slopes.unmoved[0]
+    return Nearest(alone.figures(values)[0], values, moves, at_edge)
 
 
 def unmet_notices(
@@ -82,7 +89,7 @@ def unmet_notices(
 def shown(value: float, quoted: Quoted) -> str:
     if quoted.basis_point is None:
         return amount(value, quoted.unit)
-    return f"{round(value / quoted.basis_point, 3):z,.6g} bp"
+    return f"{round(value / quoted.basis_point, 4):z,.6g} bp"
 
 
 def _named(quoted: Quoted) -> str:
@@ -96,7 +103,7 @@ def _out_of_reach(quoted: Quoted, own: Nearest, misses: Misses) -> str:
         f"{shown(quoted.value, quoted)}. The nearest figure is {shown(nearest.value, quoted)}. "
         f"{_reason(quoted, own, misses)}"
     )
-    if quoted.type == "compensation" and quoted.value * nearest.value < 0:
+    if quoted.type == "compensation" and quoted.value and quoted.value * nearest.value <= 0:
         message += " Check its sign: a positive compensation is one that we receive."
     if nearest.error and abs(nearest.value - quoted.value) <= nearest.error:
         message += f" The miss is within the numerical error of {shown(nearest.error, quoted)}."
@@ -117,5 +124,7 @@ def _reason(quoted: Quoted, own: Nearest, misses: Misses) -> str:
     if intrinsic is not None and abs(nearest - intrinsic) <= quoted.tolerance:
         return "That is the intrinsic value, and volatility moves the figure away from the quote."
     if ends:
-        return f"That is with {', '.join(ends[:_MOST_LISTED])}, which is as far as the bounds go."
+        return f"That is with {', '.join(ends[:_MOST_LISTED])}, which is as far as `bounds` go."
+    if own.at_edge:
+        return "The correlations can go no further, and still be those of any factors."
     return "The figure turns back there, or stops changing, as the parameters move further."

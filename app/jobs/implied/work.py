@@ -2,11 +2,16 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from app.jobs.pricer import Pricer, Solved, horizon_for
 from app.runtime.cache import CurveCache
 from engines.ctd import auto, fd, mc, methods, projection
 from engines.ctd.estimate import SEARCH_SECONDS
 from engines.model import GaussianRates
+
+# The relative error in a sensitivity that is read from rough curves.
+CURVE_NOISE = 2.5e-3
 
 _CACHE_BYTES = 2**23
 # To build a CSA's rates and look up their curve, and what a solve takes besides its method's cost.
@@ -44,7 +49,9 @@ class TrialPricer(Pricer):
         self, problems: list[GaussianRates], longest: float, options: methods.Options
     ) -> list[Solved]:
         if self.rough and isinstance(options, auto.Options | fd.Options | mc.Options):
-            options = projection.Options()
+            # Its points would tell apart two factors of which only a combination matters.
+            several = any(np.count_nonzero(rates.volatility) > 1 for rates in problems)
+            options = projection.Options(refinement=int(several))
         solved = super().curves(problems, longest, options)
         for rates, curve in zip(problems, solved, strict=True):
             self.work.spent += _SECONDS_A_LOOK_UP

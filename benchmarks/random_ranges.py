@@ -13,8 +13,14 @@ from benchmarks import random_books
 Request = dict[str, Any]
 
 # In each 25 amendments, in this order.
-KINDS = ("spreads",) * 13 + ("rates and floors",) * 7 + ("other methods",) * 2
-KINDS += ("no substitution",) + ("thresholds",) * 2
+_COUNTS = {
+    "spreads": 13,
+    "rates and floors": 7,
+    "other methods": 2,
+    "no substitution": 1,
+    "thresholds": 2,
+}
+KINDS = [kind for kind, count in _COUNTS.items() for _ in range(count)]
 _NAMES = ("EUR", "GBP", "CHF", "JPY")
 _PILLARS = [1, 2, 5, 10, 20, 30]
 

@@ -24,4 +24,4 @@ def range_in_words(answer: RangeResponse) -> str:
         return "No parameter with a range can move the compensation"
     ends = f"{answer.currency} {money(answer.lowest)} to {money(answer.highest)}"
     change = ": the payer can change" if answer.payer_can_change else ""
-    return f"The compensation ranges from {ends}{change}"
+    return f"The compensation to us ranges from {ends}{change}"

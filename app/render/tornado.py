@@ -3,6 +3,8 @@
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator
 
 from app.render.canvas import COLOURS, Canvas, money_scale
@@ -10,7 +12,7 @@ from app.render.ranges import range_in_words
 from app.render.text import printable
 from app.schemas.ranges import Driver, RangeResponse
 
-_MOST_BARS = 12
+_MOST_BARS, _FONT_SIZE = 12, 8.5
 _ROW_PIXELS, _FRAME_PIXELS = 36, 125
 _LOW: dict[str, Any] = {"facecolor": COLOURS[0]}
 _HIGH: dict[str, Any] = {"facecolor": COLOURS[4], "edgecolor": "#555555", "hatch": "///"}
@@ -38,8 +40,8 @@ def tornado(canvas: Canvas, answer: RangeResponse) -> None:
         handles.append(axes.axvline(0, color=COLOURS[1], linewidth=1.2, linestyle="--"))
         labels.append("Payer changes")
 
-    most = int((canvas.width - (30 if canvas.narrow else 180)) / 6.6)
-    for row, label in enumerate(["All together", *(_label(driver, most) for driver in drivers)]):
+    room = 0.75 * (canvas.width - (24 if canvas.narrow else 170))  # in points
+    for row, label in enumerate(["All together", *(_label(driver, room) for driver in drivers)]):
         _write(axes, row, label)
     _frame(axes, len(drivers), lowest, highest, canvas.width)
     left_out = len(answer.drivers) - len(drivers)
@@ -69,20 +71,30 @@ def _bars(axes: Axes, drivers: list[Driver], middle: float, scale: float) -> lis
     ]
 
 
-def _label(driver: Driver, most: int) -> str:
-    """In `most` characters. A long path loses its middle, since both its ends tell it apart."""
-    ends = f": {driver.low:z.3g} to {driver.high:z.3g}"
-    path, room = printable(driver.parameter), max(most - len(ends), 16)
-    if len(path) > room:
-        tail = room // 2
-        path = f"{path[: room - tail - 1]}\u2026{path[-tail:]}"
-    return path + ends
+def _label(driver: Driver, room: float) -> str:
+    """No wider than `room`. A long path loses its middle, since both its ends tell it apart."""
+    ends, path = f": {driver.low:z.3g} to {driver.high:z.3g}", printable(driver.parameter)
+    label, kept = path + ends, len(path)
+    while kept > 12 and (share := room / _width(label)) < 1:
+        kept = min(kept - 2, int(kept * share**0.5))
+        label = f"{path[: kept // 2]}\u2026{path[kept // 2 - kept :]}{ends}"
+    return label
+
+
+def _width(text: str) -> float:
+    font = FontProperties(size=_FONT_SIZE)
+    return float(text_to_path.get_text_width_height_descent(text, font, ismath=False)[0])
 
 
 def _write(axes: Axes, row: int, label: str) -> None:
     backing = {"facecolor": "white", "linewidth": 0, "pad": 0.5, "alpha": 0.85}
     place = axes.get_yaxis_transform()
-    style: dict[str, Any] = {"fontsize": 8.5, "va": "bottom", "parse_math": False, "clip_on": True}
+    style: dict[str, Any] = {
+        "fontsize": _FONT_SIZE,
+        "va": "bottom",
+        "parse_math": False,
+        "clip_on": True,
+    }
     axes.text(0.004, row - 0.24, label, transform=place, bbox=backing, in_layout=False, **style)
 
 

@@ -90,7 +90,7 @@ class Pass:
     @property
     def cost(self) -> float:
         """Estimated core-seconds for one model."""
-        (count, size), points = self.loadings.shape, self.sets.shape[2]
+        count, size, points = len(self.loadings), len(self.places), int(self.sets.shape[2])
         sampling = 1.5e-10 * points * (size + 2) * (max(size, count) + 2)
         return 2e-5 + (len(self.edges) + len(self.starts)) * (1e-6 + 6e-9 * size**3 + sampling)
 
@@ -117,7 +117,8 @@ class Pass:
         return np.array(found)
 
     def _forwards(self, process: Process) -> Array:
-        return _march(self._grid(process), process, self.loadings, self.sets, 1, False)[0][0]
+        results = _march(self._grid(process), process, self.loadings, self.sets, 1, False)[0]
+        return np.asarray(results[0])
 
     def _coupon_terms(self, process: Process) -> Array:
         grid, b = self._grid(process), self.loadings[-1]

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from engines.numerics import Array, Indices
+from engines.numerics import Array, Indices, Mask
 
 # An eigenvalue this far below 0 is rounding. A request's matrix is allowed ten times as much.
 _ROUNDING = 1e-11
-_SPLITTING_STEPS = 60
-_SETTLED = 1e-4
+_SPLITTING_STEPS = 40
+_SETTLED = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class Region:
             return np.ones(len(points))
         return np.linalg.eigvalsh(self.matrices(points))[:, 0]
 
-    def holds(self, points: Array) -> Array:
+    def holds(self, points: Array) -> Mask:
         return np.asarray(self.slack(points) >= self._least)
 
     def moved(self, point: Array, values: Array) -> Array:
@@ -82,12 +82,12 @@ class Region:
         """The point, with correlations that are nearly singular drawn in so that each can move."""
         if self.slack(point[None])[0] > 0.1 * share:
             return point
-        return self._toward(point[None], self._centre[0], np.array([share]))[0]
+        return self._toward(point[None], self._centre[0], np.array([share])).ravel()
 
     def furthest(self, point: Array, slopes: Array) -> Array:
         """`point`, with the valid correlations that take a plane with these slopes highest."""
         pull = slopes[self.places] / max(float(np.abs(slopes[self.places]).max()), 1e-300)
-        return self.repaired(self._split(point, pull, 0.0)[None])[0]
+        return self.repaired(self._split(point, pull, 0.0)[None]).ravel()
 
     def _toward(self, points: Array, centre: Array, shares: Array) -> Array:
         found, at = points.copy(), self.places
@@ -127,4 +127,4 @@ class Region:
 
 def _trimmed(steps: Array) -> Array:
     """A little short of singular, where rounding could pass it."""
-    return np.maximum(steps - 1e-9, 0.0) * (steps > 1e-6)
+    return np.where(steps > 1e-6, steps - 1e-9, 0.0)

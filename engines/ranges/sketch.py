@@ -13,6 +13,7 @@ the CSA's rate, and e and p the period's end and payment,
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -70,8 +71,8 @@ class Sketch:
     def changes(self, models: Models) -> Array:
         """The value in each model, less that in `start`."""
         found = np.zeros(len(models.volatility))
-        for curve, weights, coupons in self.flows:
-            logs = curve.log_discounts(models) - curve.log_discounts(self.start)
+        for (curve, weights, coupons), at_start in zip(self.flows, self._logs, strict=True):
+            logs = curve.log_discounts(models) - at_start
             found += np.expm1(logs) @ weights
             for rates, by_step in coupons:
                 gains = rates.coupon_terms(models) - rates.coupon_terms(self.start)
@@ -83,6 +84,10 @@ class Sketch:
     def cost(self) -> float:
         """Estimated core-seconds for one model."""
         return sum(f.curve.cost + sum(c.rates.cost for c in f.coupons) for f in self.flows)
+
+    @cached_property
+    def _logs(self) -> list[Array]:
+        return [flows.curve.log_discounts(self.start) for flows in self.flows]
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,5 @@
 """Quick estimates of the compensation at points of a `Space`, anchored to the full figure."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -8,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from app.jobs.amending import Amended
+from app.jobs.playing import exact_obstacle
 from app.jobs.ranges.figures import Figures, seconds_to_simulate
 from app.jobs.ranges.space import Space
 from app.runtime import cancellation
+from engines.csa import Csa
 from engines.exposure.amendment import Estimate
 from engines.numerics import Array, Indices
 from engines.ranges.passes import Models, Resolution
@@ -23,7 +24,7 @@ _FOR_DRIVERS, _FOR_SEARCH = (64, 256), (24, 64)
 _AT_A_TIME = 64
 # A simulation's drivers get this many core-seconds of paths, but no less than this share of them.
 _DRIVERS_SECONDS, _LEAST_SHARE = 3.0, 1 / 8
-_FEWEST_PATHS, _FEWEST_STEPS_A_YEAR = 256, 2.0
+_FEWEST_PATHS, _USUAL_PATHS, _FEWEST_STEPS_A_YEAR = 256, 1024, 2.0
 
 
 @dataclass(eq=False)
@@ -126,41 +127,55 @@ class Estimators(NamedTuple):
 def estimators_for(full: Figures) -> Estimators:
     """`full` itself, where nothing quicker stands in for it."""
     amended, space = full.amended, full.space
-    if amended.estimate:
+    if amended.estimate and amended.estimate.paths > 1:
         return _resampled(full, amended.estimate)
-    has_curves = all(csa.has_curve and not any(csa.locked) for csa in amended.csas)
-    if has_curves and full.request.engine.method in _SKETCHED_METHODS:
+    if any(_may_need_paths(full, csa) for csa in amended.csas):
+        given = full.request.simulation.under(full.request.engine)
+        close = _on_paths(full, given.paths or _USUAL_PATHS, given.steps_per_year, full.each)
+        return Estimators(close, close)
+    if (
+        not any(any(csa.locked) for csa in amended.csas)
+        and full.request.engine.method in _SKETCHED_METHODS
+    ):
         return Estimators(
             *(Sketched(amended, space, *size) for size in (_FOR_DRIVERS, _FOR_SEARCH))
         )
     return Estimators(full, full)
 
 
+def _may_need_paths(full: Figures, csa: Csa) -> bool:
+    """Whether some parameters need paths. The exact game takes one mean reversion, and no rate."""
+    scene, book = full.space.scene, full.amended.portfolio.book
+    if not any(csa.locked):
+        return not csa.has_curve
+    spreads = sum(map(scene.model.is_stochastic, csa.collateral))
+    return spreads > 1 or exact_obstacle(scene, csa, "", book) is not None
+
+
 def _resampled(full: Figures, estimate: Estimate) -> Estimators:
-    if estimate.paths == 1:  # nothing moves yet, so it says nothing of the paths that are needed
-        return Estimators(full, _on_paths(full, estimate, _FEWEST_PATHS, _FEWEST_STEPS_A_YEAR))
-    paths, count = estimate.paths, 2 * len(full.space.axes)
+    def seconds(paths: int) -> float:
+        return seconds_to_simulate(estimate, paths)
+
+    def on(paths: int, steps: float) -> Estimator:
+        if (given.paths and estimate.paths, given.steps_per_year) == (paths, steps):
+            return full
+        return _on_paths(full, paths, steps, full.each - seconds(estimate.paths) + seconds(paths))
+
+    given, paths = full.request.simulation.under(full.request.engine), estimate.paths
     budget = full.pricer.settings.work_budget_seconds
-    fixed = seconds_to_simulate(estimate, 0)
     while paths > _FEWEST_PATHS:
         allowed = _DRIVERS_SECONDS if paths > _LEAST_SHARE * estimate.paths else budget / 3
-        if count * (seconds_to_simulate(estimate, paths) - fixed) <= allowed:
+        if 2 * len(full.space.axes) * (seconds(paths) - seconds(0)) <= allowed:
             break
         paths //= 2
-    steps = full.request.simulation.under(full.request.engine).steps_per_year
-    close = _on_paths(full, estimate, paths, steps or estimate.steps_per_year)
-    if paths == _FEWEST_PATHS:
+    steps = given.steps_per_year or estimate.steps_per_year
+    close = on(paths, steps)
+    if seconds(paths) < 1.5 * seconds(_FEWEST_PATHS):  # it has the drivers' points already
         return Estimators(close, close)
-    fewer = min(steps or math.inf, _FEWEST_STEPS_A_YEAR)
-    return Estimators(close, _on_paths(full, estimate, _FEWEST_PATHS, fewer))
+    return Estimators(close, on(_FEWEST_PATHS, min(steps, _FEWEST_STEPS_A_YEAR)))
 
 
-def _on_paths(full: Figures, estimate: Estimate, paths: int, steps: float) -> Estimator:
-    request = full.request
-    given = request.simulation.under(request.engine)
-    if (given.paths and estimate.paths, given.steps_per_year) == (paths, steps):
-        return full
-    options = given.model_copy(update={"paths": paths, "steps_per_year": steps})
-    pinned = request.model_copy(update={"simulation": options})
-    saved = seconds_to_simulate(estimate, estimate.paths) - seconds_to_simulate(estimate, paths)
-    return Resampled(replace(full, request=pinned, each=full.each - saved, seconds=0.0, found={}))
+def _on_paths(full: Figures, paths: int, steps: float | None, seconds: float) -> Resampled:
+    options = full.request.simulation.model_copy(update={"paths": paths, "steps_per_year": steps})
+    pinned = full.request.model_copy(update={"simulation": options})
+    return Resampled(replace(full, request=pinned, each=seconds, seconds=0.0, found={}))

@@ -7,8 +7,10 @@ import grimp
 import pytest
 
 from app.jobs import report as job
+from app.jobs.ranges import range_of
 from app.problems import InputError
 from app.render.report.caveats import PLAIN
+from app.schemas.answers import Caveat
 from tests.app.report_page import CHOICE, HO_LEE, STILL, THRESHOLDS, factor, fetch
 from tests.helpers import changed, flows
 
@@ -113,6 +115,15 @@ def test_a_part_that_is_refused_is_said_to_be_missing(uncached, monkeypatch, par
     page = fetch(uncached, HO_LEE)
     assert words in page[section].text and "budget" not in page.source
     assert "This is past the budget." in fetch(uncached, HO_LEE, audience="internal")["advice"].text
+
+
+def test_a_range_that_is_not_fully_valued_does_not_promise_one_payer(uncached, monkeypatch):
+    def cut_short(*arguments):
+        warning = Caveat(code="range_not_valued", message="Part of it overflows.")
+        return range_of(*arguments).model_copy(update={"warnings": [warning]})
+
+    monkeypatch.setattr(job, "range_of", cut_short)
+    assert fetch(uncached, HO_LEE)["range"].text.endswith("so the true range may be wider.")
 
 
 def test_without_substitution_the_internal_copy_says_why_it_has_no_risk(uncached):

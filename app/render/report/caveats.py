@@ -68,10 +68,10 @@ PLAIN = {
     "used.",
     "range_ignored": "A range was given for a parameter that the model holds fixed here, so that "
     "range is not used.",
-    "range_narrowed": "Some parameters could not be moved over the whole of the range given, since "
-    "the model would not be valid there.",
-    "range_not_settled": "The search for the ends of the range stopped early, so the true range "
-    "may be wider than the one shown.",
+    "range_narrowed": "Moved alone, some parameters cannot cover the range given, since the model "
+    "would not be valid. The overall range covers all that is valid.",
+    "range_not_settled": "The range was worked out with limited computing time, so it is "
+    "approximate, and the true range may be wider than the one shown.",
     "range_not_valued": "Some plausible parameters could not be valued, so the true range may be "
     "wider than the one shown.",
     "range_widened": "A parameter lies outside the range given for it, so that range has been "

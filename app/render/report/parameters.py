@@ -63,8 +63,8 @@ class Parameters:
             ])  # fmt: skip
         defaults = any(driver["is_default"].value for driver in self.drivers)
         note = "* No range was given for this parameter, so a default one is used." * defaults
-        header = ["Parameter", "Low end", "High end", "Compensation at low", "Compensation at high"]
-        return Table("", header, rows, "figures wide", note=note)
+        header = ["Parameter", "Low end", "High end", "Figure at low", "Figure at high"]
+        return Table("", header, rows, note=note)
 
     def factors(self) -> Table:
         ranges = {fold(key): ends for key, ends in self.model["ranges"].items()}

@@ -16,10 +16,12 @@ _JOBS = {
     "compare": "print every method's curve for a /v1/curves/compare request",
     "amendment": "print the compensation for a /v1/amendments request",
     "risk": "print the sensitivities for a /v1/amendments/risk request",
+    "range": "print the range of the compensation for a /v1/amendments/range request",
     "no-substitution": "print the posting plan for a /v1/no-substitution request",
     "sticky": "print the value for a /v1/sticky request",
     "convexity": "print the adjusted forward for a /v1/convexity request",
     "calibrate": "print the model for a /v1/calibrations request",
+    "implied": "print the model that meets the quotes in a /v1/calibrations/implied request",
     "batch": "print the results for a /v1/curves/batch or /v1/amendments/batch request",
 }
 _IMPORT_OPTIONS = {
@@ -119,7 +121,10 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _add_output(command: argparse.ArgumentParser) -> None:
-    formats = "table, json or csv; png or svg where there is a chart; html for an amendment"
+    formats = (
+        "table, json or csv; png or svg where there is a chart; xlsx for a curve, an amendment, "
+        "its risk or its range; html for an amendment"
+    )
     command.add_argument("--format", help=f"{formats}. Default: table at a terminal, else json")
     command.add_argument(
         "--output", "-o", metavar="FILE", help="write here; its extension can set the format"

@@ -73,8 +73,9 @@ def _format(options: argparse.Namespace) -> Format:
     form = Presentation(format=wanted).choose(
         (*FORMATS.get(options.command, ("json", "csv")), "table")
     )
-    if terminal and form == "png":
-        raise InputError("format", "A picture cannot be shown at a terminal. Add --output FILE.")
+    if terminal and form in ("png", "xlsx"):
+        what = "picture" if form == "png" else "workbook"
+        raise InputError("format", f"A {what} cannot be shown at a terminal. Add --output FILE.")
     return form
 
 

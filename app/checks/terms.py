@@ -134,11 +134,12 @@ def ignored_amendment_options(
             f"engine is ignored for {' and '.join(played)}, since a CSA without substitution is "
             "always valued by playing its game."
         )
-    if isinstance(terms, RangeRequest) and terms.include_explanation:
-        yield Code.FIELD_IGNORED.notice(
-            "include_explanation is ignored, since a range has no explanation. For each term's "
-            "share, post the request to /v1/amendments."
-        )
+    for part in ("explanation", "exposure", "flows") if isinstance(terms, RangeRequest) else ():
+        if getattr(terms, f"include_{part}"):
+            yield Code.FIELD_IGNORED.notice(
+                f"include_{part} is ignored, since a range has no {part}. For that, post the "
+                "request to /v1/amendments."
+            )
 
 
 def ignored_game_options(request: NoSubstitutionRequest, simulated: bool) -> Iterator[Notice]:

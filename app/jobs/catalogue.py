@@ -10,10 +10,12 @@ from app.jobs.calibration import calibrate
 from app.jobs.compare import compare_methods
 from app.jobs.convexity import adjust_forward
 from app.jobs.curves import price_curve
+from app.jobs.implied import imply_model
 from app.jobs.markets import build_market
 from app.jobs.no_substitution import plan_posting
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
+from app.jobs.ranges import measure_range
 from app.jobs.risk import measure_risk
 from app.jobs.sticky import value_sticky
 from app.runtime import collector
@@ -25,8 +27,10 @@ from app.schemas.compare import CompareRequest
 from app.schemas.convexity import ConvexityRequest
 from app.schemas.curves import CurveRequest
 from app.schemas.fields import Schema
+from app.schemas.implied import ImpliedRequest
 from app.schemas.no_substitution import NoSubstitutionRequest
 from app.schemas.quotes.request import MarketRequest
+from app.schemas.ranges import RangeRequest
 from app.schemas.reading import read
 from app.schemas.risk import RiskRequest
 from app.schemas.sticky import StickyRequest
@@ -48,10 +52,12 @@ JOBS = {
     "compare": Job(CompareRequest, compare_methods),
     "amendment": Job(AmendmentRequest, price_amendment),
     "risk": Job(RiskRequest, measure_risk),
+    "range": Job(RangeRequest, measure_range),
     "no-substitution": Job(NoSubstitutionRequest, plan_posting),
     "sticky": Job(StickyRequest, value_sticky),
     "convexity": Job(ConvexityRequest, adjust_forward),
     "calibrate": Job(CalibrationRequest, calibrate),
+    "implied": Job(ImpliedRequest, imply_model),
     "curve-batch": Job(CurveBatchRequest, price_batch),
     "amendment-batch": Job(AmendmentBatchRequest, price_batch),
 }

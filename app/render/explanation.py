@@ -1,15 +1,14 @@
 """An amendment's explanation as a table."""
 
-from app.render.tables import Table, money, who_pays
+from app.render.tables import Table, money, tabulate
 from app.schemas.amendments import AmendmentResponse
 from app.schemas.explanation import Explanation, FieldChange, Setting
 
 _HEADER = ["term", "collateral", "before", "after", "compensation", "error", "alone", "last"]
 
 
-def explanation_table(answer: AmendmentResponse) -> Table:
-    """A row for each term that changes; none if the answer has no explanation."""
-    explanation = answer.explanation or Explanation(terms=[])
+def explanation_table(answer: AmendmentResponse, explanation: Explanation) -> Table:
+    """A row for each term that changes, below the amendment's own table."""
     rows = [
         [
             share.term,
@@ -27,7 +26,7 @@ def explanation_table(answer: AmendmentResponse) -> Table:
         f"Each term's share, averaged over {orders} of the changes. They add up to "
         f"{answer.currency} {money(answer.compensation)}"
     )
-    return Table([who_pays(answer), how] if rows else [who_pays(answer)], _HEADER, rows)
+    return Table([how] if rows else ["No term changes"], _HEADER, rows, tabulate(answer))
 
 
 def _settings(changes: list[FieldChange], side: str) -> str | float:

@@ -4,12 +4,17 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from app.render import imported, text
-from app.render.tables import tabulate
+from app.render import implied, imported, ranges, text
+from app.render.explanation import explanation_table
+from app.render.sheets import sheets_of
+from app.render.tables import Table, tabulate
+from app.schemas.amendments import AmendmentResponse
 from app.schemas.compare import CompareResponse
 from app.schemas.exhibits import CurveExhibit, Exhibit, MarketExhibit, PlanExhibit, ReportExhibit
 from app.schemas.formats import MEDIA_TYPES, Format
+from app.schemas.implied import ImpliedResponse
 from app.schemas.imports import Imported
+from app.schemas.ranges import RangeResponse
 
 if TYPE_CHECKING:
     from app.render.canvas import Canvas
@@ -34,6 +39,10 @@ def present(answer: Any, exhibit: Exhibit | None, form: Format, width: int) -> R
         from app.render.canvas import draw
 
         content = draw(_chart(answer, exhibit), form, width)
+    elif form == "xlsx":
+        from app.render.workbook import as_workbook
+
+        content = as_workbook(sheets_of(answer))
     else:
         content = write(answer, form)
     codes = () if form == "json" else tuple(dict.fromkeys(w.code for w in answer.warnings))
@@ -51,13 +60,27 @@ def write(answer: Any, form: Format) -> bytes:
     """Any answer, as JSON, CSV or a table of text."""
     if form == "json":
         return bytes(answer.as_json())
-    table = imported.tabulate(answer) if isinstance(answer, Imported) else tabulate(answer)
+    table = _table(answer)
     return text.as_csv(table) if form == "csv" else text.as_text(table, answer.warnings)
 
 
-def _chart(answer: Any, exhibit: Exhibit | None) -> Callable[["Canvas"], None]:
-    from app.render import charts
+def _table(answer: Any) -> Table:
+    if isinstance(answer, Imported):
+        return imported.tabulate(answer)
+    if isinstance(answer, RangeResponse):
+        return ranges.range_table(answer)
+    if isinstance(answer, ImpliedResponse):
+        return implied.implied_table(answer)
+    if isinstance(answer, AmendmentResponse) and answer.explanation:
+        return explanation_table(answer, answer.explanation)
+    return tabulate(answer)
 
+
+def _chart(answer: Any, exhibit: Exhibit | None) -> Callable[["Canvas"], None]:
+    from app.render import charts, tornado
+
+    if isinstance(answer, RangeResponse):
+        return partial(tornado.tornado, answer=answer)
     if isinstance(exhibit, CurveExhibit):
         return partial(charts.curve, exhibit=exhibit)
     if isinstance(exhibit, MarketExhibit):

@@ -52,7 +52,7 @@ def _within(error: float | None) -> str:
     return (
         "This method has no error bound"
         if error is None
-        else f"Numerical error: at most {money(error)}"
+        else f"Numerical error, at about 99%: {money(error)}"
     )
 
 

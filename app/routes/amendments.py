@@ -6,6 +6,8 @@ from app.routes import operations, posting
 from app.schemas import examples
 from app.schemas.amendments import AmendmentResponse
 from app.schemas.batches import AmendmentBatchResponse
+from app.schemas.examples.ranges import RANGES
+from app.schemas.ranges import RangeResponse
 from app.schemas.risk import RiskResponse
 
 router = APIRouter(tags=["amendments"])
@@ -26,6 +28,12 @@ async def value_amendment(http: Request) -> Response:
 async def measure_amendment_risk(http: Request) -> Response:
     """How the compensation moves with each curve, volatility, mean reversion and correlation."""
     return await posting.run(http, "risk")
+
+
+@router.post("/v1/amendments/range", **operations.for_json("range", RangeResponse, RANGES))
+async def measure_amendment_range(http: Request) -> Response:
+    """The lowest and highest compensation over plausible parameters, and which matter most."""
+    return await posting.run(http, "range")
 
 
 @router.post(

@@ -23,7 +23,7 @@ from app.render.formats import Rendered
 from app.runtime import cancellation, compression, keys
 from app.runtime.admission import Admission
 from app.runtime.settings import Settings
-from app.schemas.formats import FORMATS, Presentation
+from app.schemas.formats import FORMATS, MEDIA_TYPES, Presentation
 from app.schemas.reading import validate
 
 # A body this small is read before it has a place in the queue, in case its reply is at hand.
@@ -34,6 +34,8 @@ def _response(reply: Rendered) -> Response:
     headers = {} if reply.cached is None else {"X-Cache": "hit" if reply.cached else "miss"}
     if reply.warnings:
         headers["X-Warnings"] = ", ".join(reply.warnings)
+    if reply.media_type == MEDIA_TYPES["xlsx"]:  # a browser can only save it, and needs a name
+        headers["Content-Disposition"] = 'attachment; filename="collateral-choice.xlsx"'
     return Response(reply.content, 200, headers, reply.media_type)
 
 

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field
 from app.problems import InputError, quote
 from app.schemas.fields import Schema, lowered
 
-Format = Literal["json", "csv", "png", "svg", "html", "table"]
+Format = Literal["json", "csv", "png", "svg", "html", "table", "xlsx"]
 
 MEDIA_TYPES: dict[Format, str] = {
     "json": "application/json",
@@ -16,21 +16,24 @@ MEDIA_TYPES: dict[Format, str] = {
     "svg": "image/svg+xml",
     "html": "text/html",
     "table": "text/plain",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 _DRAWN: tuple[Format, ...] = ("json", "csv", "png", "svg")
 # By job. Any other has JSON alone over HTTP. Every command also has `table` and `csv`.
 FORMATS: dict[str, tuple[Format, ...]] = {
     "market": _DRAWN,
-    "curve": _DRAWN,
+    "curve": (*_DRAWN, "xlsx"),
     "compare": _DRAWN,
     "no-substitution": _DRAWN,
-    "amendment": (*_DRAWN, "html"),
+    "risk": ("json", "csv", "xlsx"),
+    "range": (*_DRAWN, "xlsx"),
+    "amendment": (*_DRAWN, "html", "xlsx"),
 }
 
 
 class Presentation(Schema):
     format: Annotated[str, BeforeValidator(lowered)] = "json"
-    """`csv` gives a table, `png` and `svg` a chart, and on amendments `html` a report."""
+    """`csv` gives a table, `xlsx` a workbook, `png` and `svg` a chart, and `html` a report."""
     width: Annotated[int, Field(ge=320, le=2000)] = 800
     """The width that a chart is laid out for, in pixels. A PNG has twice as many."""
 

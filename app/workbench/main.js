@@ -70,7 +70,7 @@ async function price() {
     const amount = `${answer.currency} ${money(Math.abs(answer.compensation))}`;
     const headlines = { counterparty: `The counterparty pays us ${amount}`, us: `We pay the counterparty ${amount}` };
     const parts = `Intrinsic ${money(answer.intrinsic)}, time value ${money(answer.time_value)}.`;
-    say(headlines[answer.payer] ?? "Neither party pays", `${parts} Numerical error at most ${money(answer.error)}.`);
+    say(headlines[answer.payer] ?? "Neither party pays", `${parts} Numerical error, at about 99%: ${money(answer.error)}.`);
     list($("warnings"), answer.warnings.map((warning) => warning.message));
     const { market, model } = request;
     const curve = { market, model, csa: request[$("side").value], tenors: [answer.by_maturity.at(-1).end] };

@@ -1,6 +1,6 @@
 """An amendment term by term: the shares, against closed forms and separate amendments."""
 
-import json
+import csv
 import math
 from itertools import combinations
 
@@ -9,9 +9,7 @@ from fastapi.testclient import TestClient
 from pytest import approx
 
 from app.main import create_app
-from app.render.explanation import explanation_table
 from app.runtime.settings import Settings
-from app.schemas.amendments import AmendmentResponse
 from tests.app.explained import MARKET, RATES, SPREADS, amendment, flows, shares
 
 USD = {"eligible": ["USD"]}
@@ -273,22 +271,19 @@ def test_a_batch_explains_the_items_that_ask(post):
     assert second["explanation"] is None
 
 
-def test_a_range_says_that_it_ignores_the_flag(post):
-    answer = post("amendments/range", amendment(USD, TWO))
-    assert any("include_explanation is ignored" in w["message"] for w in answer["warnings"])
-
-
-def test_the_table_has_each_term_with_its_values(post):
+def test_the_table_has_each_term_with_its_values(client, post):
     after = USD | FUNDED | {"margins": {"USD": -0.001}, "thresholds": {"theirs": "unlimited"}}
-    answer = post("amendments", amendment(USD, after))
-    table = explanation_table(AmendmentResponse.model_validate_json(json.dumps(answer)))
-    assert [row[:4] for row in table.rows] == [
+    request = amendment(USD, after)
+    text = client.post("/v1/amendments?format=csv", json=request).text
+    header, *rows = csv.reader(text.splitlines())
+    assert header[:5] == ["term", "collateral", "before", "after", "compensation"]
+    assert [row[:4] for row in rows] == [
         [
             "thresholds.theirs + funding_curve",
-            None,
+            "",
             "thresholds.theirs 0",
             "thresholds.theirs unlimited; funding_curve FUNDING",
         ],
-        ["margins", "USD", 0.0, -0.001],
+        ["margins", "USD", "0.0", "-0.001"],
     ]
-    assert [row[4] for row in table.rows] == list(shares(answer).values())
+    assert [float(row[4]) for row in rows] == list(shares(post("amendments", request)).values())

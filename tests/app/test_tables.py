@@ -59,7 +59,7 @@ def test_a_curves_table_has_a_row_for_each_tenor_and_no_dates_without_a_valuatio
 
 @pytest.mark.parametrize(
     ("method", "bound"),
-    [("auto", "Numerical error: at most 0"), ("intrinsic", "This method has no error bound")],
+    [("auto", "Numerical error, at about 99%: 0"), ("intrinsic", "This method has no error bound")],
 )
 def test_an_amendments_table_says_who_pays_and_has_a_row_for_each_trade(method, bound):
     summary, columns = tabled("amendment", {"market": MARKET, "engine": {"method": method}} | TERMS)

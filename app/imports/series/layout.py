@@ -112,13 +112,13 @@ def _with_keys(block: Columns, series: list[Series], history: bool) -> Layout:
         layout = Layout(block, series, as_of, end or tenor, tenor if end else None, start)
     if layout.pillars is None and not any(s.heading.pillar for s in series):
         needed = "tenors" if history else "dates or tenors"
-        first = next(column for column in block.contents if not column.is_blank)
+        first = next(c for c, held in block.contents.items() if held in ("numbers", "row numbers"))
         raise InputError(
             "mapping",
             f"No column holds {needed}, and none of the headings "
             f"{listing(s.column.heading for s in series)} names one, such as 5Y. Give each its "
-            f"tenor with mapping, as in {series[-1].column.key}=5Y, or name the column of tenors, "
-            f"as in {first.key}=years.",
+            f"tenor with mapping, as in {series[-1].column.key}=5Y. Or if {first.label} holds "
+            f"the tenors, say what they count, as in {first.key}=years.",
         )
     return layout
 

@@ -264,6 +264,16 @@ def test_rows_of_parameters_and_pillars_past_the_horizon_are_left_out(load):
     assert load("curves", body.format("Other"), first_row=4, **options)["market"]["curves"] == expected  # fmt: skip
 
 
+@pytest.mark.parametrize(("start", "column"), [(",", "B"), ("", "A"), ("x,y,", "C")])
+def test_numbers_that_may_be_tenors_are_asked_about_by_their_column(load, start, column):
+    body = "\n".join(start + row for row in ("Menu,Euro", "1,0.02", "5,0.021", "10,0.03"))
+    options = {"currency": "EUR", "values": "zero_rates", "columns": "Euro"}
+    message = load("curves", body, 422, **options)["message"]
+    assert message.endswith(f'Or if column {column} ("Menu") holds the tenors, say what they count, as in Menu=years.')  # fmt: skip
+    (curve,) = load("curves", body, mapping="Menu=years", **options)["market"]["curves"].values()
+    assert curve == {"pillars": [1, 5, 10], "zero_rates": [0.02, 0.021, 0.03]}
+
+
 def test_a_value_that_stands_out_is_warned_of_by_its_cell(load):
     answer = load("curves", "tenor,USD zero (%)\n1Y,4\n2Y,0.041\n5Y,4.2")
     assert codes(answer) == ["check_units"]

@@ -12,7 +12,7 @@ import numpy as np
 from engines.numerics import Array
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Orders:
     """Orders of `size` causes. Each comes with its reverse, so undoing the change negates each
     share, and causes that interact only in pairs get their exact Shapley values.

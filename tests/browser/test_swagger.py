@@ -3,7 +3,14 @@ from playwright.sync_api import expect
 from benchmarks.cases import ROOT
 from tests.app.test_service import DOCUMENT
 
-FILES = {"/v1/imports/curves": "curves.csv", "/v1/imports/history": "history.csv"}
+# A file for each import, and the option that it needs.
+FILES = {
+    "/v1/imports/curves": ("curves.csv", {"currency": "USD"}),
+    "/v1/imports/history": ("history.csv", {}),
+    "/v1/imports/quotes": ("quotes.csv", {"currency": "USD"}),
+    "/v1/imports/trades": ("trades.csv", {}),
+    "/v1/imports/csa": ("agreement.json", {"party": "PARTY_1"}),
+}
 
 
 def test_every_example_runs_from_swagger_ui_with_a_key(page, site):
@@ -29,11 +36,10 @@ def test_every_example_runs_from_swagger_ui_with_a_key(page, site):
                     ".opblock-section-request-body .examples-select select"
                 ).select_option(name)
             else:
-                block.locator("input[type=file]").set_input_files(
-                    ROOT / "examples/files" / FILES[path]
-                )
-                if path.endswith("curves"):
-                    block.get_by_placeholder("currency").fill("USD")
+                file, options = FILES[path]
+                block.locator("input[type=file]").set_input_files(ROOT / "examples/files" / file)
+                for option, value in options.items():
+                    block.get_by_placeholder(option, exact=True).fill(value)
                     page.wait_for_timeout(500)  # Swagger UI takes in what is typed after a pause
             with page.expect_response(
                 lambda response, path=path: path in response.url, timeout=60_000

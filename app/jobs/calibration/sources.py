@@ -1,7 +1,7 @@
 """A request's histories, each with the part of the model that it is for."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Generic, Literal, TypeVar
 
 from app.checks import history_kinds as kinds
@@ -42,14 +42,14 @@ CurveSource = Source[HistoryInput, History]
 SpotSource = Source[FxHistoryInput, SpotHistory]
 
 
-@dataclass
 class Sources:
     """`currency` is the market's, if the request gives it or implies it."""
 
-    currency: str | None
-    curves: list[CurveSource] = field(default_factory=list)
-    spots: list[SpotSource] = field(default_factory=list)
-    notices: list[Notice] = field(default_factory=list)
+    def __init__(self, currency: str | None) -> None:
+        self.currency = currency
+        self.curves: list[CurveSource] = []
+        self.spots: list[SpotSource] = []
+        self.notices: list[Notice] = []
 
 
 def resolve(request: CalibrationRequest) -> Sources:

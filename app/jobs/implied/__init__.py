@@ -4,12 +4,13 @@ from app.jobs.implied.answer import Fitted
 from app.jobs.implied.free import free_parameters, variables_of
 from app.jobs.implied.misses import Misses
 from app.jobs.implied.periods import with_quoted_periods
+from app.jobs.implied.pricer import TrialPricer
 from app.jobs.implied.quotes import FEWER, targets_of
 from app.jobs.implied.trials import Trials
 from app.jobs.implied.unmet import nearest_figures
-from app.jobs.implied.work import TrialPricer, Work
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
+from app.jobs.work import Work
 from app.schemas.implied import ImpliedRequest, ImpliedResponse
 from engines.fitting.problem import NoValueError
 from engines.fitting.search import fit

@@ -6,8 +6,8 @@ import numpy as np
 
 from app.checks.inputs import Use, input_notices
 from app.jobs.curves import error_bp, price_curve_in
+from app.jobs.implied.pricer import CURVE_NOISE, TrialPricer
 from app.jobs.implied.targets import Figure, Quoted, Target, within_quote
-from app.jobs.implied.work import CURVE_NOISE, TrialPricer
 from app.problems import InputError, quote
 from app.schemas.curves import CurveItem
 from app.schemas.implied.request import AdjustmentQuote

@@ -3,8 +3,8 @@
 import math
 
 from app.jobs.amending import Amended
+from app.jobs.implied.pricer import CURVE_NOISE, TrialPricer
 from app.jobs.implied.targets import Figure, Quoted, Target, within_quote
-from app.jobs.implied.work import CURVE_NOISE, TrialPricer
 from app.schemas.engine import AutoEngine
 from app.schemas.implied.request import CompensationQuote
 from app.schemas.scene import Scene

@@ -5,9 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from app.jobs.implied.pricer import TrialPricer
 from app.jobs.implied.targets import Figure, Quoted, Target
 from app.jobs.implied.trials import Trials
-from app.jobs.implied.work import TrialPricer
 from app.problems import InputError
 from app.runtime import cancellation
 from engines.fitting.problem import NoValueError

@@ -4,9 +4,9 @@ from typing import TypeVar
 
 from app.jobs.implied.adjustments import Adjustments
 from app.jobs.implied.compensations import Compensation
+from app.jobs.implied.pricer import TrialPricer
 from app.jobs.implied.swaptions import QuotedSwaptions
 from app.jobs.implied.targets import Target, within_quote
-from app.jobs.implied.work import TrialPricer
 from app.problems import InputError
 from app.schemas.implied.request import AdjustmentQuote, CompensationQuote, ImpliedRequest
 from app.schemas.implied.swaptions import ResolvedSwaption, SwaptionQuote

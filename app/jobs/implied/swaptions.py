@@ -2,8 +2,8 @@
 
 from app.checks.codes import Code
 from app.checks.units import level_notices
+from app.jobs.implied.pricer import TrialPricer
 from app.jobs.implied.targets import Figure, Quoted, Target
-from app.jobs.implied.work import TrialPricer
 from app.problems import InputError, quote
 from app.schemas.implied.swaptions import ResolvedSwaption, SwaptionQuote
 from app.schemas.model import RATES

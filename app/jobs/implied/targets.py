@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from app.jobs.implied.work import TrialPricer
+from app.jobs.implied.pricer import TrialPricer
 from app.problems import InputError
 from app.schemas.implied.answer import QuoteType
 from app.schemas.implied.swaptions import SwapUsed

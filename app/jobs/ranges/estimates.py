@@ -1,6 +1,6 @@
 """Quick estimates of the compensation at points of a `Space`, anchored to the full figure."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from app.jobs.amending import Amended
 from app.jobs.playing import exact_obstacle
 from app.jobs.ranges.figures import Figures, seconds_to_simulate
 from app.jobs.ranges.space import Space
+from app.jobs.work import Work
 from app.runtime import cancellation
 from engines.csa import Csa
 from engines.exposure.amendment import Estimate
@@ -27,7 +28,7 @@ _DRIVERS_SECONDS, _LEAST_SHARE = 3.0, 1 / 8
 _FEWEST_PATHS, _USUAL_PATHS, _FEWEST_STEPS_A_YEAR = 256, 1024, 2.0
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Resampled:
     """Valuations on fixed paths and steps, so that a change in them holds little noise."""
 
@@ -43,11 +44,11 @@ class Resampled:
         return self.figures.cost
 
     @property
-    def seconds(self) -> float:
-        return self.figures.seconds
+    def work(self) -> Work:
+        return self.figures.work
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Sketched:
     """For two CSAs that have curves."""
 
@@ -55,7 +56,7 @@ class Sketched:
     space: Space
     steps: int
     points: int
-    seconds: float = 0.0
+    work: Work = field(default_factory=Work)
 
     def __call__(self, points: Array) -> Array:
         parts = range(0, len(points), _AT_A_TIME)
@@ -63,7 +64,7 @@ class Sketched:
 
     def _values(self, points: Array) -> Array:
         cancellation.checkpoint()
-        self.seconds += len(points) * self.cost
+        self.work.spent += len(points) * self.cost
         models = self._models(points)
         with np.errstate(all="ignore"):
             before, after = (sketch.changes(models) for sketch in self._sketches)
@@ -178,4 +179,4 @@ def _resampled(full: Figures, estimate: Estimate) -> Estimators:
 def _on_paths(full: Figures, paths: int, steps: float | None, seconds: float) -> Resampled:
     options = full.request.simulation.model_copy(update={"paths": paths, "steps_per_year": steps})
     pinned = full.request.model_copy(update={"simulation": options})
-    return Resampled(replace(full, request=pinned, each=seconds, seconds=0.0, found={}))
+    return Resampled(replace(full, request=pinned, each=seconds, work=Work(), found={}))

@@ -9,6 +9,7 @@ import numpy as np
 from app.jobs.amending import Amended
 from app.jobs.pricer import Pricer, horizon_for
 from app.jobs.ranges.space import Space
+from app.jobs.work import Work
 from app.runtime import cancellation
 from app.runtime.errors import REFUSALS
 from app.schemas.amendments import AmendmentRequest
@@ -42,13 +43,12 @@ class Figure(NamedTuple):
         return cls(point, amended.amendment.compensation, amended.amendment.error)
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Figures:
     """Valuations of one booked amendment under other parameters. Each is made once.
 
     Attributes:
         each: The estimated core-seconds of one, until some are made.
-        seconds: Their estimated work so far.
     """
 
     amended: Amended
@@ -56,7 +56,7 @@ class Figures:
     space: Space
     pricer: Pricer
     each: float
-    seconds: float = 0.0
+    work: Work = field(default_factory=Work)
     found: dict[bytes, Figure] = field(default_factory=dict)
 
     def __call__(self, points: Array) -> Array:
@@ -65,7 +65,7 @@ class Figures:
     @property
     def cost(self) -> float:
         """Estimated core-seconds for one more."""
-        return (self.each + self.seconds) / max(len(self.found), 1)
+        return (self.each + self.work.spent) / max(len(self.found), 1)
 
     @property
     def valued(self) -> list[Figure]:
@@ -90,7 +90,7 @@ class Figures:
 
     def _value(self, point: Array) -> Figure:
         cancellation.checkpoint()
-        self.pricer.afford(self.seconds, "model.ranges", REMEDY)
+        self.pricer.afford(self.work.spent, "model.ranges", REMEDY)
         scene, request, changes = self.amended.scene, self.request, self.space.changes(point)
         try:
             if changes and request.model:
@@ -99,9 +99,9 @@ class Figures:
             amended = Amended.of(scene, request, self.pricer, self.amended.portfolio)
             figure = Figure.of(point, amended)
         except REFUSALS as refusal:
-            self.seconds += _SECONDS_FIXED
+            self.work.spent += _SECONDS_FIXED
             return Figure(point, math.nan, refusal=str(refusal))
-        self.seconds += seconds_to_value(amended, request)
+        self.work.spent += seconds_to_value(amended, request)
         if not math.isfinite(figure.value + (figure.error or 0.0)):
             return Figure(point, math.nan, refusal="The value is too large to write as a number.")
         return figure

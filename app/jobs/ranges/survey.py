@@ -1,7 +1,6 @@
 """The work of a range: each parameter moved alone, and then all of them together."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from operator import attrgetter
 
 import numpy as np
@@ -28,7 +27,6 @@ _DRAWS, _MOST_CONFIRMED = 400, 12
 _VALUE = attrgetter("value")
 
 
-@dataclass(eq=False)
 class Survey:
     """Estimates find the extremes, and `full` values them.
 
@@ -37,11 +35,10 @@ class Survey:
         miss: By how much the estimates in `alone` missed at the extremes, if by too much.
     """
 
-    full: Figures
-    alone: list[Figure] = field(default_factory=list)
-    settled: bool = True
-    miss: float = 0.0
-    _used: list[Estimator] = field(default_factory=list)
+    def __init__(self, full: Figures) -> None:
+        self.full, self.settled, self.miss = full, True, 0.0
+        self.alone: list[Figure] = []
+        self._used: list[Estimator] = []
 
     def run(self) -> None:
         full, count = self.full, 2 * len(self.full.space.axes)
@@ -107,11 +104,11 @@ class Survey:
         """The two extremes that it finds, valued in full."""
         full = self.full
         share = _SEARCH_SHARE * full.pricer.settings.work_budget_seconds
-        limit = estimator.seconds + min(share, self._seconds_left - 3 * full.cost)
+        limit = estimator.work.spent + min(share, self._seconds_left - 3 * full.cost)
         lowest, highest, self.settled = extremes(
             estimator,
             full.space.region,
-            lambda: (limit - estimator.seconds) / max(estimator.cost, 1e-6),
+            lambda: (limit - estimator.work.spent) / max(estimator.cost, 1e-6),
             starts * self._is_cheap(estimator),
         )
         return [full.toward(lowest), full.toward(highest)]
@@ -164,5 +161,5 @@ class Survey:
 
     @property
     def _seconds_left(self) -> float:
-        spent = sum(each.seconds for each in {self.full, *self._used})
+        spent = sum(each.work.spent for each in {self.full, *self._used})
         return 0.5 * self.full.pricer.settings.work_budget_seconds - spent

@@ -80,4 +80,4 @@ class TradesImported(Imported):
     not_imported: list[NotImported]
     """Every other trade of the file, or of its chosen netting set."""
     read_as: TradesRead
-    """How the file was read. Check it."""
+    """What was taken from where. Check it."""

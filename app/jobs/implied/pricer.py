@@ -1,10 +1,9 @@
 """Curves for a fit's trial models, with a running estimate of the work."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from app.jobs.pricer import Pricer, Solved, horizon_for
+from app.jobs.work import Work
 from app.runtime.cache import CurveCache
 from engines.ctd import auto, fd, mc, methods, projection
 from engines.ctd.estimate import SEARCH_SECONDS
@@ -16,13 +15,6 @@ CURVE_NOISE = 2.5e-3
 _CACHE_BYTES = 2**23
 # To build a CSA's rates and look up their curve, and what a solve takes besides its method's cost.
 _SECONDS_A_LOOK_UP, _SECONDS_A_SOLVE = 3e-4, 1e-3
-
-
-@dataclass
-class Work:
-    """Estimated core-seconds. No clock is read, so that the same request gives the same answer."""
-
-    spent: float = 0.0
 
 
 class TrialPricer(Pricer):

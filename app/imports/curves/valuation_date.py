@@ -103,9 +103,31 @@ def _from_tenors(layout: Layout, notation: Notation) -> date | None:
         return None
     days = notation.dates([layout.pillars])
     rows = [*zip(layout.tenors.cells(), layout.pillars.cells(), strict=True)][:500]
-    votes: Counter[date] = Counter()
-    for period, end in rows:
-        tenor = Tenor.parse(str(tenors.tenor(period)))
-        if tenor and end in days and tenor.years < 150:
-            votes[Tenor(-tenor.months, 0).after(days[end] - timedelta(tenor.days))] += 1
-    return next((day for day, count in votes.items() if 2 * count > max(len(rows), 4)), None)
+    pairs = [
+        (tenor, days[end])
+        for period, end in rows
+        if (tenor := Tenor.parse(str(tenors.tenor(period)))) and end in days and tenor.years < 150
+    ]
+    return _start_of(pairs, max(len(rows), 4) // 2 + 1)
+
+
+def _start_of(pairs: list[tuple[Tenor, date]], needed: int) -> date | None:
+    """The one day from which most tenors, and `needed` at least, lead to their dates.
+
+    Counting back is not enough: a date may have been moved off a weekend, or cut to a month's end.
+    """
+    guesses = Counter(Tenor(-t.months, 0).after(end - timedelta(t.days)) for t, end in pairs)
+    near = {day + timedelta(k) for day, _ in guesses.most_common(5) for k in range(-3, 4)}
+    scores = {}
+    for start in near:
+        ends = [(tenor.after(start), end) for tenor, end in pairs]
+        exact = sum(plain == end for plain, end in ends)
+        scores[start] = exact + sum(_is_rolled(plain, end) for plain, end in ends), exact
+    top = max(scores.values(), default=(0, 0))
+    best = [day for day, score in scores.items() if score == top]
+    return best[0] if len(best) == 1 and top[0] >= needed else None
+
+
+def _is_rolled(plain: date, end: date) -> bool:
+    """Whether `plain` is on a weekend, and `end` is the Monday after or the Friday before."""
+    return plain.weekday() > 4 and (end - plain).days in (7 - plain.weekday(), 4 - plain.weekday())

@@ -101,6 +101,14 @@ def test_an_amount_that_a_comma_splits_refuses_the_file(load):
     assert "Row 3" in load("trades", table("Amount,Note", "-5,x", "1,250,"), 422)["message"]
 
 
+def test_a_footer_under_the_amounts_is_a_note_and_a_stray_amount_is_not(load):
+    rows = ",Amount,Trade,Pay Date,Ccy\n,-1250.5,A,2030-06-17,GBP\n,2000,A,2031-06-17,GBP\n"
+    answer = load("trades", rows + ",Page 1 of 1,,,\n")
+    assert answer["trades"] == [TRADE]
+    assert 'Row 4: a note, "Page 1 of 1"' in answer["read_as"]["left_out"]
+    assert "Row 4" in load("trades", rows + ",GBP 2 mm,,,\n", 422)["message"]
+
+
 def test_reports_of_two_days_are_not_added_together(load):
     text = table("Amount,As of", "-5,2026-03-13", "5,2026-03-16")
     assert "several dates" in load("trades", text, 422)["message"]

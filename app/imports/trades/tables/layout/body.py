@@ -28,6 +28,8 @@ _ONLY_TOTAL = re.compile(r"(.+ |sub-?)?totals?:?", re.I).fullmatch
 _DIGIT = re.compile(r"\d").search
 _FIRST_GROUP = re.compile(r"\D{0,2}\d{1,3}").fullmatch
 _NEXT_GROUP = re.compile(r"\d{3}(\.\d+)?\)?").fullmatch
+# Longer than a currency's code, which may start an amount.
+_STARTS_WITH_A_WORD = re.compile(r"[^\W\d]{4}").match
 _AS_AN_ID = re.compile(r"\S*\d\S*").fullmatch
 
 
@@ -92,7 +94,8 @@ class _Rows:
             return None
         if _TOTAL(filled[0]) and len(filled) > 1 and not any(map(_AS_AN_ID, names)):
             return "a total" if _TOTAL((names or filled)[0]) else None
-        if any(_DIGIT(cells[k]) and k for k in self._amounts):
+        is_sentence = len(filled) == 1 and _STARTS_WITH_A_WORD(filled[0])
+        if not is_sentence and any(_DIGIT(cells[k]) and k for k in self._amounts):
             return "a total" if not names and all(map(is_number, filled)) else None
         return None if self._is_named(place, cells) or len(filled) > SURE + 1 else "a note"
 

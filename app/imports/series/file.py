@@ -140,7 +140,9 @@ def _dates(layouts: list[Layout], notation: Notation, history: bool) -> dict[str
             replace(s.column, texts=[s.heading.pillar], codes=row * 0, rows=row)
             for s in layout.series
             if s.heading.pillar and (layout.pillars is None or layout.dates_across)
-            if dates.is_date(s.heading.pillar) or not period_counted(s.pillar_label, [])
+            if layout.dates_across
+            or dates.is_date(s.heading.pillar)
+            or not period_counted(s.pillar_label, [])
         ]
     days = notation.dates(strict + mixed, history)
     notation.check_dates(

@@ -300,6 +300,13 @@ def test_tenors_that_lead_to_their_dates_from_two_days_ask_which(load):
     assert load("curves", beside_tenors(LEAP), 422, currency="USD")["field"] == "valuation_date"
 
 
+def test_serial_dates_across_the_top_do_not_count_the_years_that_head_the_tenors(load):
+    body = "Zero rates (%)\nYears,45719,45720\n1,4,4.5\n5,4.25,4.75"
+    (history,) = load("history", body, name="USD")["histories"].values()
+    assert history["dates"] == ["2025-03-03", "2025-03-04"]
+    assert (history["tenors"], history["zero_rates"]) == ([1, 5], [[0.04, 0.0425], [0.045, 0.0475]])
+
+
 def test_a_value_that_stands_out_is_warned_of_by_its_cell(load):
     answer = load("curves", "tenor,USD zero (%)\n1Y,4\n2Y,0.041\n5Y,4.2")
     assert codes(answer) == ["check_units"]

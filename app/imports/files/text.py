@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -21,6 +22,7 @@ _MARKS = (
 _NOT_FOR_FILES = ("idna", "punycode", "raw-unicode-escape", "undefined", "unicode-escape", "utf-7")
 # A line added after the last. An unclosed quote swallows it, as it does the rows before it.
 _END = "\x1a\x1aend"
+_NOT_AS_IN_PROSE = re.compile(r",(?! [^\W\d])").search
 
 
 def encoding_of(body: bytes) -> str:
@@ -87,10 +89,12 @@ def _rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
 
 def _delimiter_of(lines: list[str]) -> str:
     """The one that splits the most lines alike. A tie goes against the comma, which may be a
-    decimal mark."""
+    decimal mark, and the commas of a title or a note do not count."""
+    tabular = [line for line in lines if _NOT_AS_IN_PROSE(line)]
 
     def score(delimiter: str) -> int:
-        widths = Counter(len(row) for row in csv.reader(lines, delimiter=delimiter) if len(row) > 1)
+        rows = csv.reader(tabular if delimiter == "," and tabular else lines, delimiter=delimiter)
+        widths = Counter(len(row) for row in rows if len(row) > 1)
         return widths.total() + max(widths.values(), default=0)
 
     return max(_DELIMITERS, key=score)

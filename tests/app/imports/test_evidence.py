@@ -307,6 +307,11 @@ def test_serial_dates_across_the_top_do_not_count_the_years_that_head_the_tenors
     assert (history["tenors"], history["zero_rates"]) == ([1, 5], [[0.04, 0.0425], [0.045, 0.0475]])
 
 
+def test_the_commas_of_notes_do_not_outvote_semicolons(curves):
+    notes = "\nIndicative only, not for trading\nUnaudited, and rounded"
+    assert curves("Tenor;USD zero (%)\n1Y;4,0\n5Y;4,1" + notes) == {"USD": USD}
+
+
 def test_a_value_that_stands_out_is_warned_of_by_its_cell(load):
     answer = load("curves", "tenor,USD zero (%)\n1Y,4\n2Y,0.041\n5Y,4.2")
     assert codes(answer) == ["check_units"]

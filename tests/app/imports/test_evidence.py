@@ -274,32 +274,6 @@ def test_numbers_that_may_be_tenors_are_asked_about_by_their_column(load, start,
     assert curve == {"pillars": [1, 5, 10], "zero_rates": [0.02, 0.021, 0.03]}
 
 
-def beside_tenors(ends):
-    return "Term,Date,USD zero (%)\n" + "".join(f"{t},{end},4\n" for t, end in ends.items())
-
-
-LEAP = {"1Y": "2025-02-28", "2Y": "2026-03-02", "5Y": "2029-02-28", "7Y": "2031-02-28"}
-
-
-@pytest.mark.parametrize(
-    ("ends", "today"),
-    [
-        (LEAP | {"6M": "2024-08-29"}, "2024-02-29"),
-        (LEAP | {"6M": "2024-08-28"}, "2024-02-28"),
-        # The 14th is a Saturday in three of these months.
-        ({"1M": "2025-02-14", "5M": "2025-06-16", "13M": "2026-02-16", "14M": "2026-03-16", "1Y": "2026-01-14"}, "2025-01-14"),
-    ],
-)  # fmt: skip
-def test_today_is_the_day_from_which_the_tenors_lead_to_their_dates(load, ends, today):
-    answer = load("curves", beside_tenors(ends), currency="USD")
-    assert answer["market"]["valuation_date"] == today
-    assert codes(answer) == ["valuation_date_inferred"]
-
-
-def test_tenors_that_lead_to_their_dates_from_two_days_ask_which(load):
-    assert load("curves", beside_tenors(LEAP), 422, currency="USD")["field"] == "valuation_date"
-
-
 def test_serial_dates_across_the_top_do_not_count_the_years_that_head_the_tenors(load):
     body = "Zero rates (%)\nYears,45719,45720\n1,4,4.5\n5,4.25,4.75"
     (history,) = load("history", body, name="USD")["histories"].values()

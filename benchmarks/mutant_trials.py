@@ -38,7 +38,8 @@ class Suite:
     def __init__(self, folders: Sequence[str], record: Path, seconds: float) -> None:
         os.environ.update(OPENBLAS_NUM_THREADS="1", PYTEST_DISABLE_PLUGIN_AUTOLOAD="1")
         self.seconds = seconds
-        self.imports = grimp.build_graph("app", "engines", cache_dir=None)
+        # Once grimp has started its threads here, a test that uses it would hang in a fork.
+        self.importers = _forked(_importers, _TIMEOUT)
         for name in _PRELOADED:
             importlib.import_module(name)
         warmup = importlib.import_module("app.jobs.warmup")
@@ -93,7 +94,7 @@ class Suite:
         """Forget the module, all that imports it and the kernels' digests, and then test."""
         resource.setrlimit(resource.RLIMIT_AS, (_MEMORY, _MEMORY))
         module = ".".join(path.with_suffix("").parts)
-        for name in {module, *self.imports.find_downstream_modules(module)}:
+        for name in {module, *self.importers[module]}:
             package, _, leaf = name.rpartition(".")
             sys.modules.pop(name, None)
             with suppress(KeyError, AttributeError):
@@ -130,6 +131,12 @@ class _Tracer:
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         self.seconds[report.nodeid] += report.duration
+
+
+def _importers() -> dict[str, set[str]]:
+    """For each module, those that import it, directly or not."""
+    graph = grimp.build_graph("app", "engines", cache_dir=None)
+    return {module: graph.find_downstream_modules(module) for module in graph.modules}
 
 
 def _first_failure(tests: Sequence[str], *plugins: object) -> str | None:

@@ -255,3 +255,20 @@ def test_the_tornados_bars_run_from_the_figure_to_each_end(uncached, figures, po
     assert [text.get_text() for text in axes.texts] == [
         "All together", f"{SPEED}: 0.02 to 0.5", f"{VOLATILITY}: 0.001 to 0.003",
     ]  # fmt: skip
+
+
+def test_a_long_name_loses_its_middle_and_every_bar_is_in_view(uncached, figures):
+    name = "START " + "of a bond's very long name " * 3 + "END"
+    request = changed(LONG, {
+        "market.curves": {"USD": CURVES["USD"], name: CURVES["EUR"]},
+        "model": {"factors": {name: factor(0.002, 0.1)}, "fit_curves": False},
+        "before.eligible": [name],
+    })  # fmt: skip
+    assert uncached.post(f"/v1/{ROUTE}?format=svg&width=420", json=request).status_code == 200
+    (axes,) = figures[-1].axes
+    (label,) = (text.get_text() for text in axes.texts if "0.001 to 0.004" in text.get_text())
+    start, end = label.split("\u2026")
+    assert start.startswith("factors.START") and end.endswith("END.volatility: 0.001 to 0.004")
+    assert len(label) < 70
+    bottom, top = axes.get_ylim()
+    assert all(top < bar.get_y() < bar.get_y() + bar.get_height() < bottom for bar in axes.patches)

@@ -142,6 +142,26 @@ def test_the_appendix_and_the_file_each_give_the_same_figures(pages, post, book)
     assert AmendmentRequest(**page.rebuilt()).trades == AmendmentRequest(**BOOKS[book]).trades
 
 
+def test_the_appendix_has_the_default_range_of_a_parameter_that_states_none(pages):
+    rows = [[cell.text for cell in row.children] for row in pages("choice")["appendix"].all("tr")]
+    assert ["GBP spread", "Volatility", "0.0015", "0.00075 to 0.003 (default)"] in rows
+
+
+def test_the_internal_copy_has_every_curves_deltas(pages, post):
+    shown = {tuple(figure.path) for figure in pages("currencies")["risk"].figures}
+    deltas = post("amendments/risk", CURRENCIES)["delta"]
+    wanted = {("risk", "delta", c, str(k)) for c, d in deltas.items() for k, x in enumerate(d) if abs(x) > 1}  # fmt: skip
+    assert {"USD", "EUR", "GBP"} <= {path[2] for path in wanted}
+    assert wanted <= shown
+
+
+def test_each_maturity_starts_where_the_last_ended(post):
+    buckets = post("amendments", STILL | {"buckets": [2, 5, 10]})["buckets"]
+    assert [(each["start"], each["end"]) for each in buckets] == [(0, 2), (2, 5), (5, 10)]
+    received = 1e8 * (math.exp(-0.32) - math.exp(-0.3))
+    assert [each["compensation"] for each in buckets] == pytest.approx([0, 0, received])
+
+
 def test_the_same_answer_gives_the_same_chart_to_the_byte(post):
     chart = partial(charts.by_maturity, answer=AmendmentResponse(**post("amendments", STILL)))
     assert canvas.draw(chart, "svg", 360) == canvas.draw(chart, "svg", 360)

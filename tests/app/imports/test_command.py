@@ -35,3 +35,11 @@ def test_the_command_has_a_flag_for_every_option_of_every_import(capsys):
 def test_an_import_of_quotes_is_a_request_for_a_market_as_it_stands(load, post):
     answer = load("quotes", (FILES / "quotes.csv").read_bytes(), currency="USD")
     assert post("markets", answer)["market"] == post("markets", answer["quotes"])["market"]
+
+
+def test_a_long_list_at_the_terminal_says_how_many_more_there_are(tmp_path, capsys):
+    notes = "Indicative only\n" * 13
+    (file := tmp_path / "flows.csv").write_text("Trade,Date,Ccy,Amount\nA,2030-06-17,GBP,5\n" + notes)  # fmt: skip
+    assert main(["import", "trades", str(file), "--format", "table"]) == 0
+    listed = [line for line in capsys.readouterr().out.splitlines() if line.startswith("Left out")]
+    assert (len(listed), listed[-1]) == (11, "Left out: 3 more, which the JSON lists")

@@ -156,7 +156,7 @@ def test_the_internal_copy_has_every_curves_deltas(pages, post):
 
 
 def test_each_maturity_starts_where_the_last_ended(post):
-    buckets = post("amendments", STILL | {"buckets": [2, 5, 10]})["buckets"]
+    buckets = post("amendments", STILL | {"buckets": [2, 5, 10]})["by_maturity"]
     assert [(each["start"], each["end"]) for each in buckets] == [(0, 2), (2, 5), (5, 10)]
     received = 1e8 * (math.exp(-0.32) - math.exp(-0.3))
     assert [each["compensation"] for each in buckets] == pytest.approx([0, 0, received])

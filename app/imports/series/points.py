@@ -25,7 +25,7 @@ class Points(NamedTuple):
             return False
         if times[0] == 0:
             return bool(values[0] == 1 and values[1] < 2 and abs(np.log(values[1])) < times[1])
-        forwards, zeros = self._forwards(), -np.log(values) / times
+        forwards, zeros = self._forwards(), -np.log(values) / np.maximum(times, 1e-9)
         likely = (forwards > _LIKELY_FORWARDS[0]) & (forwards < _LIKELY_FORWARDS[1])
         # Rates near 1% that rise with time pass the first test, but not this one.
         return bool(likely[0] and likely.mean() > 0.9 and not zeros.min() < 0 < 0.03 < zeros.max())

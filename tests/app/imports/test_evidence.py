@@ -367,3 +367,8 @@ def test_dates_that_leave_something_out_are_read_only_if_the_rest_settle_it(load
 def test_par_yields_in_a_history_are_read_with_a_warning(load):
     body = shared("data/uploads/schlenkrich_USD_2019_2024.csv").read_bytes()
     assert codes(load("history", body)) == ["convention_assumed", "unit_assumed"]
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_pillar_too_small_to_divide_by_is_refused_quietly(load):
+    assert load("curves", "years,USD\n1e-320,0.9\n5,0.8", 422, currency="USD")["field"] == "values"

@@ -11,7 +11,7 @@ from app.imports.files.reading import read_sheet, source_notices
 from app.imports.files.sheet import Source
 from app.imports.findings import Findings, previewing
 from app.imports.series import titles
-from app.imports.series.columns import sort_chosen
+from app.imports.series.columns import Series, sort_chosen
 from app.imports.series.keys import Columns
 from app.imports.series.layout import Layout, find_layout
 from app.imports.series.pillars import period_counted
@@ -139,16 +139,20 @@ def _dates(layouts: list[Layout], notation: Notation, history: bool) -> dict[str
         mixed += [
             replace(s.column, texts=[s.heading.pillar], codes=row * 0, rows=row)
             for s in layout.series
-            if s.heading.pillar and (layout.pillars is None or layout.dates_across)
-            if layout.dates_across
-            or dates.is_date(s.heading.pillar)
-            or not period_counted(s.pillar_label, [])
+            if s.heading.pillar and _may_be_headed_by_a_date(s, layout)
         ]
     days = notation.dates(strict + mixed, history)
     notation.check_dates(
         strict + [c for c in mixed if len(c.rows) == 1 and dates.is_date(c.texts[0])], days
     )
     return days
+
+
+def _may_be_headed_by_a_date(series: Series, layout: Layout) -> bool:
+    """Where the headings are pillars, a bare number beside "Years" or "Days" is no serial date."""
+    if layout.pillars is not None:
+        return layout.dates_across
+    return dates.is_date(series.heading.pillar or "") or not period_counted(series.pillar_label, [])
 
 
 def _titled_day(layout: Layout, notation: Notation) -> date | None:

@@ -154,6 +154,8 @@ def _may_need_paths(full: Figures, csa: Csa) -> bool:
 
 
 def _resampled(full: Figures, estimate: Estimate) -> Estimators:
+    given = full.request.simulation.under(full.request.engine)
+
     def seconds(paths: int) -> float:
         return seconds_to_simulate(estimate, paths)
 
@@ -162,8 +164,7 @@ def _resampled(full: Figures, estimate: Estimate) -> Estimators:
             return full
         return _on_paths(full, paths, steps, full.each - seconds(estimate.paths) + seconds(paths))
 
-    given, paths = full.request.simulation.under(full.request.engine), estimate.paths
-    budget = full.pricer.settings.work_budget_seconds
+    paths, budget = estimate.paths, full.pricer.settings.work_budget_seconds
     while paths > _FEWEST_PATHS:
         allowed = _DRIVERS_SECONDS if paths > _LEAST_SHARE * estimate.paths else budget / 3
         if 2 * len(full.space.axes) * (seconds(paths) - seconds(0)) <= allowed:

@@ -81,7 +81,7 @@ def main(arguments: list[str] | None = None) -> int:
     if options.command == "serve":
         from app.serve import serve
 
-        serve(options.host, options.port, settings)
+        serve(options.host, options.port, settings, options.announce, options.until_stdin_closes)
         return 0
 
     from app.commands import run
@@ -100,7 +100,13 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
     serve = commands.add_parser("serve", help="run the HTTP service")
     serve.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
-    serve.add_argument("--port", type=_port, default=8000, help="default: %(default)s")
+    serve.add_argument(
+        "--port", type=_port, default=8000, help="0 takes any free one; default: %(default)s"
+    )
+    serve.add_argument("--announce", action="store_true", help="print the URL once listening")
+    serve.add_argument(
+        "--until-stdin-closes", action="store_true", help="stop when standard input closes"
+    )
     serve.add_argument("--workers", metavar="N", help="processes; default: CTD_WORKERS, or 1")
     for name, summary in _JOBS.items():
         job = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")

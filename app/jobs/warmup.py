@@ -23,6 +23,9 @@ from app.schemas.reading import validate
 from engines import kernel_cache
 from engines.numerics import KERNELS
 
+# Through the launcher, since another `app` may come first on the child's path.
+_COMPILER = (sys.executable, "-P", "-m", "collateral_choice_service.launcher", __name__)
+
 
 async def get_ready(workers: Executor) -> None:
     """A compiler never gives its memory back, so a child process fills the cache on disk first."""
@@ -30,7 +33,7 @@ async def get_ready(workers: Executor) -> None:
         kernels.settle()
         if kernels.have_folders() and not _on_disk():
             LOG.info("Compiling the kernels. This takes a minute or two, on the first start only.")
-            child = await asyncio.create_subprocess_exec(sys.executable, "-P", "-m", __name__)
+            child = await asyncio.create_subprocess_exec(*_COMPILER)
             try:
                 await child.wait()
             finally:

@@ -1,0 +1,1 @@
+"""Starts the `ctd` command under a name that a user's own code is unlikely to have."""

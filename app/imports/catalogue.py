@@ -8,6 +8,7 @@ from pydantic import BaseModel
 from app.imports.csa import import_csa
 from app.imports.curves import import_curves
 from app.imports.history import import_history
+from app.imports.model import import_model
 from app.imports.quotes import import_quotes
 from app.imports.trades import import_trades
 from app.runtime.settings import Settings
@@ -19,6 +20,7 @@ from app.schemas.imports import (
     Imported,
 )
 from app.schemas.imports.csa import CsaImported, CsaOptions
+from app.schemas.imports.model import ModelImported, ModelOptions
 from app.schemas.imports.quotes import QuotesImported, QuotesOptions
 from app.schemas.imports.trades import TradesImported, TradesOptions
 from app.schemas.reading import validate
@@ -48,6 +50,10 @@ IMPORTERS = {
         QuotesOptions, QuotesImported, import_quotes, f"{_TABLE}, or ORE's market data file."
     ),
     "csa": Importer(
-        CsaOptions, CsaImported, import_csa, "A CDM agreement in JSON, or ORE's netting XML."
+        CsaOptions,
+        CsaImported,
+        import_csa,
+        f"{_TABLE}, a CDM agreement in JSON, or ORE's netting XML.",
     ),
+    "model": Importer(ModelOptions, ModelImported, import_model, f"{_TABLE}."),
 }

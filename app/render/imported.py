@@ -7,6 +7,7 @@ from functools import singledispatch
 from app.render.tables import Table
 from app.schemas.imports import CurvesImported, FileRead, HistoriesImported, Imported, ReadAs
 from app.schemas.imports.csa import CsaImported
+from app.schemas.imports.model import ModelImported
 from app.schemas.imports.quotes import QuotesImported
 from app.schemas.imports.trades import TradesImported
 
@@ -79,3 +80,11 @@ def _csa(a: CsaImported) -> Table:
     ]
     rows = [(term, json.dumps(value, ensure_ascii=False)) for term, value in a.csa.items()]
     return Table([f"Amounts are in {a.currency}", *points], ["term", "value"], rows)
+
+
+@tabulate.register
+def _model(a: ModelImported) -> Table:
+    parts = ("factors", "rates", "fx", "correlations")
+    counts = "; ".join(f"{part}: {len(a.model.get(part, ()))}" for part in parts)
+    rows = [(each.field, each.text, each.source) for each in a.read_as.terms]
+    return Table(_summary(a.read_as, f"The model has {counts}"), ["field", "cell", "source"], rows)

@@ -36,6 +36,13 @@ async def import_quotes_file(http: Request) -> Response:
 
 @router.post("/csa", **operations.for_import("csa"))
 async def import_csa_file(http: Request) -> Response:
-    """A CSA from an agreement in the Common Domain Model, or from ORE's netting sets. Try
-    examples/files/agreement.json with party PARTY_1."""
+    """A CSA from a table of terms, an agreement in the Common Domain Model, or ORE's netting sets.
+    Try examples/files/csa.csv with column after, or agreement.json with party PARTY_1."""
     return await posting.run_importer(http, "csa")
+
+
+@router.post("/model", **operations.for_import("model"))
+async def import_model_file(http: Request) -> Response:
+    """A model from a table of volatilities, mean reversions and correlations. Try
+    examples/files/model.csv with currency USD."""
+    return await posting.run_importer(http, "model")

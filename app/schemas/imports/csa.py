@@ -8,13 +8,16 @@ from pydantic import AfterValidator, Field
 from app.problems import quote
 from app.schemas.answers import Answer
 from app.schemas.fields import Name, Schema
-from app.schemas.imports.files import AnyCase, FileRead, Imported, Pairs
-
-
-def _currency_code(text: str) -> str:
-    if not re.fullmatch("[A-Za-z]{3}", text):
-        raise ValueError(f"{quote(text)} is not a currency's code. Write one such as EUR.")
-    return text.upper()
+from app.schemas.imports.files import (
+    AnyCase,
+    CurrencyCode,
+    FileRead,
+    Imported,
+    Multiple,
+    Pairs,
+    TermRead,
+    Unit,
+)
 
 
 def _ratings(text: str) -> str:
@@ -34,10 +37,11 @@ class CsaOptions(Schema):
     """What an agreement may leave open. Each entry of `to_confirm` names the option for it."""
 
     party: Annotated[str, Field(min_length=1, max_length=300)] | None = None
-    """Which party to a CDM agreement we are: `PARTY_1`, `PARTY_2`, or its name or identifier."""
+    """Which party we are. In a CDM agreement: `PARTY_1`, `PARTY_2`, or its name or identifier. In
+    a table: `A` or `B`, or a name that it gives to one of them."""
     netting_set: Annotated[str, Field(min_length=1, max_length=300)] | None = None
     """The ORE netting set to read, if the file has several."""
-    currency: Annotated[Name, AfterValidator(_currency_code)] | None = None
+    currency: CurrencyCode | None = None
     """The market's currency, in which amounts are returned. Default: the agreement's base."""
     fx_rates: Pairs | None = None
     """For amounts in other currencies: the price of one unit in `currency`, as `USD=0.92`; or a
@@ -58,6 +62,23 @@ class CsaOptions(Schema):
     value `none` removes a margin, floor, fixed rate or haircut."""
     encoding: Name | None = None
     """The code page of a file that is neither Unicode nor Windows-1252, such as `cp1250`."""
+    column: Annotated[str, Field(min_length=1, max_length=400)] | None = None
+    """Which of a table's columns of values to read: its heading; or `before` or `after`, for the
+    one with a heading such as Current or Proposed."""
+    sheet: Name | None = None
+    """The name of the worksheet, if several hold tables."""
+    unit: Annotated[Unit, AnyCase] | None = None
+    """The unit of a table's margins, floors and fixed rates, where it states none."""
+    haircut_unit: Annotated[Literal["decimal", "percent"], AnyCase] | None = None
+    """The unit of a table's haircuts and other shares, where it states none."""
+    amounts_in: Annotated[Multiple, AnyCase] | None = None
+    """What a table's amounts count, where no cell states it."""
+    decimal: Annotated[Literal["point", "comma"], AnyCase] | None = None
+    """A table's decimal mark, where no number settles it."""
+    mapping: Pairs | None = None
+    """What a table's labels mean, as `label=meaning` with commas between, or as a JSON object:
+    `Trigger=their threshold`. `row 7` or `column C` may stand for a label. The meaning `ignore`
+    leaves it out."""
 
 
 class OpenPoint(Answer):
@@ -99,18 +120,25 @@ class CollateralRead(Answer):
 class CsaRead(FileRead):
     """How the file was read. Check it."""
 
-    form: Literal["legacy", "vm", "ore"]
-    """A CDM agreement on a form from before 2016, or for variation margin; or ORE's netting set."""
+    form: Literal["legacy", "vm", "ore", "table"]
+    """A CDM agreement on a form from before 2016, or for variation margin; ORE's netting set; or a
+    table of terms."""
     law: str | None
     """The governing law, such as `GBEN` or `USNY`."""
     we: str | None
-    """Our role and name in a CDM agreement."""
+    """Our role and name, if the file names the parties."""
     they: str | None
     """The counterparty's."""
     netting_set: str | None
     """The netting set that was read."""
     base_currency: str | None
     """The agreement's own currency."""
+    columns: list[str] = Field(default_factory=list)
+    """The headings of all of a table's columns of values, each of which is a CSA."""
+    column: str | None = None
+    """The one that was read."""
+    terms: list[TermRead] = Field(default_factory=list)
+    """Each cell of a table that gave a field of `csa`."""
 
 
 class CsaImported(Imported):

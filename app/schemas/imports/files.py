@@ -12,6 +12,7 @@ from app.schemas.fields import Name, Schema, lowered
 
 FileFormat = Literal["csv", "xlsx", "xls", "xml", "json"]
 Unit = Literal["decimal", "percent", "bp"]
+Multiple = Literal["units", "thousands", "millions", "billions"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 AnyCase = BeforeValidator(lowered)
 
@@ -43,6 +44,15 @@ def _checked_pairs(text: str) -> str:
 
 
 Pairs = Annotated[str, Field(max_length=20_000), AfterValidator(_checked_pairs)]
+
+
+def _currency_code(text: str) -> str:
+    if not re.fullmatch("[A-Za-z]{3}", text):
+        raise ValueError(f"{quote(text)} is not a currency's code. Write one such as EUR.")
+    return text.upper()
+
+
+CurrencyCode = Annotated[Name, AfterValidator(_currency_code)]
 
 
 class SheetOptions(Schema):
@@ -79,6 +89,17 @@ class FileRead(Answer):
     """What separates a text file's cells."""
     left_out: list[str]
     """Each row, column, cell or word that was not used, and why. Blank rows are not listed."""
+
+
+class TermRead(Answer):
+    """One cell of a sheet of terms or parameters, and what it gave."""
+
+    source: str
+    """Where the cell is, and what heads it: `B4 (Their threshold)`."""
+    text: str
+    """What it says."""
+    field: str
+    """The dotted path of what it gave, such as `thresholds.theirs` or `factors.EUR.volatility`."""
 
 
 class Imported(Answer):

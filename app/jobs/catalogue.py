@@ -18,6 +18,7 @@ from app.jobs.pricer import Pricer
 from app.jobs.ranges import measure_range
 from app.jobs.risk import measure_risk
 from app.jobs.sticky import value_sticky
+from app.jobs.trade_checks import check_trades
 from app.runtime import collector
 from app.schemas.amendments import AmendmentRequest
 from app.schemas.answers import Answer, Written
@@ -34,6 +35,7 @@ from app.schemas.ranges import RangeRequest
 from app.schemas.reading import read
 from app.schemas.risk import RiskRequest
 from app.schemas.sticky import StickyRequest
+from app.schemas.trade_checks import TradeCheckRequest
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ JOBS = {
     "amendment": Job(AmendmentRequest, price_amendment),
     "risk": Job(RiskRequest, measure_risk),
     "range": Job(RangeRequest, measure_range),
+    "check-trades": Job(TradeCheckRequest, check_trades),
     "no-substitution": Job(NoSubstitutionRequest, plan_posting),
     "sticky": Job(StickyRequest, value_sticky),
     "convexity": Job(ConvexityRequest, adjust_forward),

@@ -7,8 +7,10 @@ from app.schemas import examples
 from app.schemas.amendments import AmendmentResponse
 from app.schemas.batches import AmendmentBatchResponse
 from app.schemas.examples.ranges import RANGES
+from app.schemas.examples.trade_checks import TRADE_CHECKS
 from app.schemas.ranges import RangeResponse
 from app.schemas.risk import RiskResponse
+from app.schemas.trade_checks import TradeCheckResponse
 
 router = APIRouter(tags=["amendments"])
 
@@ -43,3 +45,11 @@ async def measure_amendment_range(http: Request) -> Response:
 async def price_amendment_batch(http: Request) -> Response:
     """Many amendments on one market and model, over every core. A bad item spoils no other."""
     return await posting.run(http, "amendment-batch")
+
+
+@router.post(
+    "/v1/trades/check", **operations.for_json("check-trades", TradeCheckResponse, TRADE_CHECKS)
+)
+async def check_trades(http: Request) -> Response:
+    """Every trade that an amendment on this market would refuse, and why. Nothing is priced."""
+    return await posting.run(http, "check-trades")

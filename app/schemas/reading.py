@@ -71,7 +71,7 @@ def validate(data: object, schema: type[_Request], prefix: str = "") -> _Request
         return schema.model_validate(data)
     except ValidationError as error:
         details = schema_errors(error, data)
-    described = [_describe(detail, schema, data, prefix) for detail in details]
+    described = [describe(detail, schema, data, prefix) for detail in details]
     if len(described) < MOST_ERRORS and "market" in schema.model_fields and not prefix:
         described = errors_on_market(data, details, described)
     raise InputError.of(described)
@@ -85,9 +85,10 @@ def explain(detail: ErrorDetails) -> str:
     return f"{value} is not valid. {detail['msg']}."
 
 
-def _describe(
-    detail: ErrorDetails, schema: type[BaseModel], data: object, prefix: str
+def describe(
+    detail: ErrorDetails, schema: type[BaseModel], data: object, prefix: str = ""
 ) -> tuple[str, str]:
+    """The dotted path and the message for one of pydantic's errors in `data`."""
     path, owners = _follow(detail["loc"], schema)
     context = detail.get("ctx", {})
     if detail["type"] == "extra_forbidden":

@@ -1,6 +1,6 @@
 """Trades, and the book that they come to."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Annotated, NamedTuple
@@ -28,6 +28,7 @@ __all__ = [
     "Portfolio",
     "Trade",
     "Trades",
+    "every_fault",
     "seconds_to_book",
 ]
 
@@ -38,6 +39,7 @@ MOST_ERRORS = 20
 # fills the refusal before the rest cost anything.
 _SAMPLE, _LARGE_BOOK = 200, 20_000
 _NO_FLOWS = terms.Cashflows([], [])
+_DATED = ("swap", "legs")
 
 
 Trade = Annotated[CashflowsTrade | SwapTrade | FxForwardTrade | LegsTrade, PickedBy("type")]
@@ -69,15 +71,15 @@ class Portfolio:
             except InputError as error:
                 if len(error.errors) == MOST_ERRORS:
                     raise
-        today = market.clock.today
         ids = [trade.id for trade in trades]
-        resolved, faults = _resolve(trades, ids, market)
-        fixings = Fixings(market.market, (missing or market.given.missing_fixings) == "estimate")
+        resolved, faults = _resolve(dict(enumerate(trades)), market, MOST_ERRORS)
+        faults[:0] = islice(_repeated_ids(ids), MOST_ERRORS)
         try:
-            book = book_of(resolved, serial(today) if today else 0, MOST_ERRORS, fixings)
+            book = _book(resolved, market, missing, MOST_ERRORS)
         except terms.BookingError as error:
             faults += [
-                _Fault.within(trades, each.index, each.field, str(each)) for each in error.errors
+                _Fault.within(trades[each.index], each.index, each.field, str(each))
+                for each in error.errors
             ]
         if faults:
             faults.sort(key=lambda fault: fault.place)
@@ -98,38 +100,71 @@ class _Fault(NamedTuple):
     message: str
 
     @classmethod
-    def within(cls, trades: list[Trade], place: int, field: str, message: str) -> "_Fault":
-        named = f"In trade {quote(trades[place].id)}: {message}"
-        return cls(place, f"trades.{place}.{field}", named)
+    def within(cls, trade: Trade, place: int, field: str, message: str) -> "_Fault":
+        return cls(place, f"trades.{place}.{field}", f"In trade {quote(trade.id)}: {message}")
+
+    @classmethod
+    def undated(cls, trade: Trade, place: int) -> "_Fault":
+        message = f"In trade {quote(trade.id)}: A swap needs today's date."
+        return cls(place, "market.valuation_date", message)
+
+
+def every_fault(
+    trades: Mapping[int, Trade], market: ResolvedMarket, missing: MissingFixings | None
+) -> list[_Fault]:
+    """A fault of each bad trade, where a refusal stops at `MOST_ERRORS`. Keys are places."""
+    places, most = list(trades), len(trades)
+    resolved, faults = _resolve(trades, market, most)
+    if market.clock.today is None:
+        faults = [fault for fault in faults if fault.field.startswith("trades.")]
+        faults += [_Fault.undated(t, k) for k, t in trades.items() if t.type in _DATED]
+    faults += _repeated_ids([trade.id for trade in trades.values()], places)
+    try:
+        _book(resolved, market, missing, most)
+    except terms.BookingError as error:
+        faults += [
+            _Fault.within(trades[places[each.index]], places[each.index], each.field, str(each))
+            for each in error.errors
+        ]
+    return faults
+
+
+def _book(
+    resolved: list[terms.Trade], market: ResolvedMarket, missing: MissingFixings | None, most: int
+) -> Book:
+    today = market.clock.today
+    fixings = Fixings(market.market, (missing or market.given.missing_fixings) == "estimate")
+    return book_of(resolved, serial(today) if today else 0, most, fixings)
 
 
 def _resolve(
-    trades: list[Trade], ids: list[str], market: ResolvedMarket
+    trades: Mapping[int, Trade], market: ResolvedMarket, most: int
 ) -> tuple[list[terms.Trade], list[_Fault]]:
-    """Up to the last fault that can be listed. A bad trade keeps its place, with no flows."""
+    """Up to the fault that makes `most`. A bad trade keeps its place, with no flows."""
     resolved: list[terms.Trade] = []
     faults: list[_Fault] = []
     dated, undated = market.clock.today is not None, False
-    for trade in trades:
-        place = len(resolved)
-        if dated or trade.type not in ("swap", "legs"):
+    for place, trade in trades.items():
+        if dated or trade.type not in _DATED:
             try:
                 resolved.append(trade.resolve(market))
                 continue
             except InputError as error:
-                faults.append(_Fault.within(trades, place, *error.errors[0]))
+                faults.append(_Fault.within(trade, place, *error.errors[0]))
         elif not undated:
-            message, undated = f"In trade {quote(trade.id)}: A swap needs today's date.", True
-            faults.append(_Fault(place, "market.valuation_date", message))
+            undated = True
+            faults.append(_Fault.undated(trade, place))
         resolved.append(_NO_FLOWS)
-        if len(faults) == MOST_ERRORS:
+        if len(faults) == most:
             break
-    return resolved, [*islice(_repeated_ids(ids), MOST_ERRORS), *faults]
+    return resolved, faults
 
 
-def _repeated_ids(ids: list[str]) -> Iterator[_Fault]:
-    places: dict[str, int] = {}
-    for place, name in enumerate(ids if len(set(ids)) < len(ids) else ()):
-        if (first := places.setdefault(name, place)) != place:
+def _repeated_ids(ids: list[str], places: Sequence[int] = ()) -> Iterator[_Fault]:
+    firsts: dict[str, int] = {}
+    if len(set(ids)) == len(ids):
+        return
+    for place, name in zip(places or range(len(ids)), ids, strict=True):
+        if (first := firsts.setdefault(name, place)) != place:
             message = f"{quote(name)} is also the id of trade {first}. Give each its own."
             yield _Fault(place, f"trades.{place}.id", message)

@@ -52,7 +52,11 @@ def figures(message):
 EXAMPLES = [p for p in sorted(ROOT.glob("examples/*/*.json")) if p.parent.name not in ("files", "curves-compare")]  # fmt: skip
 
 
-@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: f"{path.parent.name}/{path.stem}")
+@pytest.mark.parametrize(
+    "path",
+    [path for path in EXAMPLES if path.parent.name != "trades-check"],  # which gives faults alone
+    ids=lambda path: f"{path.parent.name}/{path.stem}",
+)
 def test_no_example_has_a_warning(post, path):
     folder = path.parent.name
     route = folder if folder == "no-substitution" else folder.replace("-", "/")

@@ -1,6 +1,7 @@
 """Run the benchmarks named, or all, and write their figures into the README and docs.
 
-A figure's place is marked there as `<!--bench:name-->...<!--/bench-->`.
+A figure's place is marked there as `<!--bench:name-->...<!--/bench-->`. Only the terminal
+shows each figure's target, and ends with those that were missed.
 """
 
 import importlib
@@ -28,10 +29,19 @@ def main(names: list[str]) -> None:
     if unknown := set(names) - set(_BENCHMARKS):
         sys.exit(f"Unknown: {', '.join(unknown)}. Choose from {', '.join(_BENCHMARKS)}.")
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    # NumPy reads that setting when it is first imported.
+    from benchmarks.measure import Table
+
+    missed: list[str] = []
     for benchmark in names or _BENCHMARKS:
         for name, text in importlib.import_module(f"benchmarks.{benchmark}").run().items():
-            print(f"\n## {name}\n\n{text}", flush=True)
+            shown = text
+            if isinstance(text, Table):
+                shown = text.with_targets()
+                missed += [f"- {name}: {miss}" for miss in text.misses()]
+            print(f"\n## {name}\n\n{shown}", flush=True)
             publish(name, text)
+    print("\n## Missed targets\n", *(missed or ["None."]), sep="\n")
 
 
 if __name__ == "__main__":

@@ -128,7 +128,7 @@ def run() -> dict[str, str]:
             label,
             f"{figure(seconds[task])} s",
             name,
-            *against(seconds[task] / seconds[over], most),
+            against(seconds[task] / seconds[over], most),
         ]
 
     rows = [
@@ -138,9 +138,9 @@ def run() -> dict[str, str]:
         row("The same with a stochastic base", "rates", "quantlib", "QuantLib", 1),
         row("Its full risk", "rates risk", "rates", "that amendment", 3),
         row("Amendment, 100,000 swaps", "large", "value", "10,000 swaps", 10),
-        ["The service's peak memory for that", "", "", *against(peak, 700, " MB")],
+        ["The service's peak memory for that", "", "", against(peak, 700, " MB")],
     ]
     return {
-        "books": table(["Task", "Time", "Over", "Figure", "Target"], rows),
+        "books": table(["Task", "Time", "Over", "Figure"], rows),
         "ten-thousand-swaps": f"{figure(seconds['value'])} s",
     }

@@ -52,7 +52,7 @@ def run() -> dict[str, str]:
         all_auto += [result["auto"] for result in results]
         rows += [[study, *_row(name, results)] for name in _OPTIONS]
     distance, bound = np.concatenate(all_auto, axis=1)
-    header = ["Models", "Method", "Count, points", "Covered", "Target", "Median bound", "Target"]
+    header = ["Models", "Method", "Count, points", "Covered", "Median bound"]
     return {
         "error-bounds": table([*header, "Bounds within 0.1 bp"], rows),
         "coverage": f"{np.mean(distance <= bound):.1%} of points on {len(all_auto)} random models",
@@ -66,8 +66,7 @@ def _row(name: str, results: list[dict[str, Array]]) -> list[str]:
     return [
         f"`{name}`" + (f", {mc.FIRST_PATHS:,} paths" if name == "mc" else ""),
         f"{len(found)}, {len(bound):,}",
-        f"{covered:.2f}%",
-        against(covered, 99, "%", most=False)[1],
-        *against(float(np.median(bound)), 0.1, " bp"),
+        against(covered, 99, "%", most=False, shown=f"{covered:.2f}%"),
+        against(float(np.median(bound)), 0.1, " bp"),
         f"{100 * np.mean(bound <= 0.1):.0f}%",
     ]

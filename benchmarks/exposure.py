@@ -106,22 +106,22 @@ def _speed() -> dict[str, str]:
 
     def row(label: str, task: str, over: str, name: str, most: float) -> list[str]:
         ratio = seconds[task] / seconds[over]
-        return [label, f"{figure(seconds[task])} s", name, *against(ratio, most)]
+        return [label, f"{figure(seconds[task])} s", name, against(ratio, most)]
 
     share = answer["error"] / abs(answer["compensation"])
     rows = [
         [f"`one_way_swap`, to an `error` of {share:.2%}", milliseconds(quick["ours"]),
-         "the baseline", *against(quick["ours"] / quick["base"], 20)],
+         "the baseline", against(quick["ours"] / quick["base"], 20)],
         row("10,000 swaps in three currencies", "large", "quantlib", "QuantLib", 1),
         row("The same", "large", "small", "1,000 swaps", 10),
         ["Their full risk", f"{figure(seconds['risk'])} s"],
         row("1,000 swaps on 131,072 paths", "many", "few", "8,192 paths", 16),
-        ["Peak memory of the service, 8,192 paths", "", "", *against(peaks["few"], 1000, " MB")],
-        ["The same, 131,072 paths", "", "", *against(peaks["many"], 1000, " MB")],
-        ["The same, 10,000 swaps", "", "", *against(peaks["large"], 1000, " MB")],
+        ["Peak memory of the service, 8,192 paths", "", "", against(peaks["few"], 1000, " MB")],
+        ["The same, 131,072 paths", "", "", against(peaks["many"], 1000, " MB")],
+        ["The same, 10,000 swaps", "", "", against(peaks["large"], 1000, " MB")],
     ]  # fmt: skip
     return {
-        "exposure-speed": table(["Task", "Time", "Over", "Figure", "Target"], rows),
+        "exposure-speed": table(["Task", "Time", "Over", "Figure"], rows),
         "one-way": milliseconds(quick["ours"]),
     }
 

@@ -88,7 +88,7 @@ def _recoveries() -> Iterator[list[str]]:
         worst = 100 * max(each.error for each in found)
         met = f"{sum(each.met for each in found)} of {_SEEDS}"
         seconds = f"{figure(statistics.median(each.seconds for each in found))} s"
-        yield [name, met, f"{worst:.3f}%", against(worst, 1, "%")[1], seconds]
+        yield [name, met, against(worst, 1, "%", shown=f"{worst:.3f}%"), seconds]
 
 
 def _repricings() -> Iterator[list[str]]:
@@ -105,13 +105,14 @@ def _repricings() -> Iterator[list[str]]:
     }
     for label, swap, dated in rows:
         worst = [max(m.get(swap, 0.0) for m in misses[each, dated]) for each in (False, True)]
-        target = against(max(worst), 0.1, " bp")[1] if swap == "overnight" else ""
-        yield [label, *(f"{each:.3f} bp" for each in worst), target]
+        cells = [against(each, 0.1, " bp", shown=f"{each:.3f} bp") for each in worst]
+        # Only the swap that the fit assumes has a target.
+        yield [label, *(cells if swap == "overnight" else map(str, cells))]
 
 
 def run() -> dict[str, str]:
-    recovery = ["Quotes: what is free", "Quotes met", "Worst error", "Target", "Median time"]
-    repricing = ["QuantLib's swap", "Constant", "By period", "Target"]
+    recovery = ["Quotes: what is free", "Quotes met", "Worst error", "Median time"]
+    repricing = ["QuantLib's swap", "Constant", "By period"]
     return {
         "implied_recovery": table(recovery, _recoveries()),
         "implied_swaptions": table(repricing, _repricings()),

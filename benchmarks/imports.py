@@ -26,19 +26,21 @@ def _layouts() -> str:
         left_open[sample.route] += bool(sample.left_open)
     total = counts["all"] = sum(counts.values(), Counter())
     left_open["all"] = left_open.total()
-    rows = [
-        [
-            kind.capitalize(),
-            *(f"{n:,}" for n in (c.total(), left_open[kind], *(c[o] for o in Outcome))),
-        ]
-        for kind, c in counts.items()
-    ]
-    share, target = against(100 * total[Outcome.RIGHT] / total.total(), 90, "%", most=False)
-    none = "none: **missed**" if total[Outcome.MISREAD] else "none: met"
-    return table(
-        ["Kind", "Files", "That leave a question open", *(outcome.value for outcome in Outcome)],
-        [*rows, ["Target", "", "", f"{share}, {target}", "", "", none]],
-    )
+    rows = []
+    for kind, count in counts.items():
+        cells = {outcome: f"{count[outcome]:,}" for outcome in Outcome}
+        if kind == "all":
+            share = 100 * count[Outcome.RIGHT] / total.total()
+            right = f"{cells[Outcome.RIGHT]} ({share:.1f}%)"
+            cells[Outcome.RIGHT] = against(share, 90, "%", most=False, shown=right)
+            cells[Outcome.MISREAD] = against(
+                count[Outcome.MISREAD], 0, "", shown=cells[Outcome.MISREAD]
+            )
+        rows.append(
+            [kind.capitalize(), f"{count.total():,}", f"{left_open[kind]:,}", *cells.values()]
+        )
+    header = ["Kind", "Files", "That leave a question open", *(each.value for each in Outcome)]
+    return table(header, rows)
 
 
 def _blotters(format: str) -> list[str]:
@@ -56,9 +58,9 @@ def _blotters(format: str) -> list[str]:
         peak = server.megabytes("VmHWM")
     small, large = (statistics.median(times) for times in seconds.values())
     times = [f"{figure(small)} s", f"{figure(large)} s"]
-    return [format.upper(), *times, *against(large / small, 10), *against(peak, 700, " MB")]
+    return [format.upper(), *times, against(large / small, 10), against(peak, 700, " MB")]
 
 
 def run() -> dict[str, str]:
-    header = ["File", "10,000 swaps", "100,000 swaps", "Ratio", "Target", "Peak memory", "Target"]
+    header = ["File", "10,000 swaps", "100,000 swaps", "Ratio", "Peak memory"]
     return {"layouts": _layouts(), "blotters": table(header, map(_blotters, ("csv", "xlsx")))}

@@ -114,11 +114,11 @@ async def _overload(server: Server, bodies: Iterator[bytes], rate: float) -> lis
     return [
         [
             "Load offered, over the uncached rate",
-            *against(sent / _OVERLOAD_SECONDS / rate, 4, most=False),
+            against(sent / _OVERLOAD_SECONDS / rate, 4, most=False),
         ],
         ["Answers, 503s and anything else", f"{served:,}, {busy:,} and {sent - served - busy}"],
         ["Answers that differ when asked again at rest", str(wrong)],
-        ["`/healthz` at the 99th percentile", *against(1e3 * health.percentile(99), 100, " ms")],
+        ["`/healthz` at the 99th percentile", against(1e3 * health.percentile(99), 100, " ms")],
         ["Memory after 10, 20 and 30 s", ", ".join(f"{size:.0f}" for size in memory) + " MB"],
     ]
 
@@ -136,13 +136,13 @@ def _throughput() -> dict[str, str]:
         [name, f"{rate:,.0f}", milliseconds(r.percentile(50)), milliseconds(r.percentile(99))]
         for (name, r), rate in zip(runs.items(), rates, strict=True)
     ]
-    rows[1] += against(100 * rates[1] / rates[0], 40, "%", most=False)
+    rows[1].append(against(100 * rates[1] / rates[0], 40, "%", most=False))
     with serving({"CTD_CACHE_BYTES": str(8 * 2**20)}) as server:
         overload = asyncio.run(_overload(server, bodies, rates[2]))
-    header = ["Route", "Requests a second", "p50", "p99", "Of the bare route", "Target"]
+    header = ["Route", "Requests a second", "p50", "p99", "Of the bare route"]
     return {
         "throughput": table(header, rows),
-        "overload": table(["Under overload", "Figure", "Target"], overload),
+        "overload": table(["Under overload", "Figure"], overload),
     }
 
 
@@ -175,10 +175,10 @@ def _batch() -> str:
                 peak = server.megabytes("VmHWM")
     rows = [
         ["On one core, and on two", f"{figure(seconds[1])} s and {figure(seconds[2])} s"],
-        ["Speed-up", *against(seconds[1] / seconds[2], 1.6, most=False)],
-        ["Peak memory of all processes", *against(peak, 1000, " MB")],
+        ["Speed-up", against(seconds[1] / seconds[2], 1.6, most=False)],
+        ["Peak memory of all processes", against(peak, 1000, " MB")],
     ]
-    return table(["5,000 different CSAs", "Figure", "Target"], rows)
+    return table(["5,000 different CSAs", "Figure"], rows)
 
 
 def run() -> dict[str, str]:

@@ -102,8 +102,8 @@ def run() -> dict[str, str]:
     ]
     return {
         "history": table(
-            ["3 years", "30 years", "Ratio", "Peak memory", "Target"],
-            [size + against(peak, 500, " MB")],
+            ["3 years", "30 years", "Ratio", "Peak memory"],
+            [[*size, against(peak, 500, " MB")]],
         ),
         "intervals": table(["History", "Volatility", "Mean reversion", "Correlation"], rows),
     }

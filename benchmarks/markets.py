@@ -110,7 +110,7 @@ def run() -> dict[str, str]:
     seconds = median_seconds(tasks, rounds=15)
     rows = [["QuantLib's helpers", milliseconds(quantlib := seconds.pop("quantlib"))]]
     rows += [
-        [f"Interpolation `{name}`", milliseconds(taken), *against(taken / quantlib, 0.1)]
+        [f"Interpolation `{name}`", milliseconds(taken), against(taken / quantlib, 0.1)]
         for name, taken in seconds.items()
     ]
-    return {"markets": table(["Task", "Time", "Over QuantLib", "Target"], rows)}
+    return {"markets": table(["Task", "Time", "Over QuantLib"], rows)}

@@ -69,15 +69,51 @@ def milliseconds(seconds: float) -> str:
     return f"{figure(1e3 * seconds)} ms"
 
 
-def against(value: float, target: float, unit: str = "x", most: bool = True) -> list[str]:
-    """Two cells: a figure, and its target with whether it is met."""
-    met = value <= target if most else value >= target
-    side = "at most" if most else "at least"
-    return [f"{figure(value)}{unit}", f"{side} {target:g}{unit}: {'met' if met else '**missed**'}"]
+class Judged(str):
+    """A figure as the docs show it. Its target, and whether it is met, are for the terminal."""
+
+    target: str
+    met: bool
 
 
-def table(header: list[str], rows: Iterable[list[str]]) -> str:
-    lines = [header, ["---"] * len(header), *rows]
-    return "\n".join(
-        "| " + " | ".join(line + [""] * (len(header) - len(line))) + " |" for line in lines
-    )
+def against(
+    value: float, target: float, unit: str = "x", most: bool = True, shown: str = ""
+) -> Judged:
+    """A table's cell for a figure that has a target. `shown` replaces its usual digits."""
+    cell = Judged(shown or f"{figure(value)}{unit}")
+    cell.target = f"{'at most' if most else 'at least'} {target:g}{unit}"
+    cell.met = value <= target if most else value >= target
+    return cell
+
+
+class Table(str):
+    """A Markdown table of figures alone, which keeps its cells so that they can be judged."""
+
+    header: list[str]
+    rows: list[list[str]]
+
+    def with_targets(self) -> str:
+        return table(self.header, ([_with_target(cell) for cell in row] for row in self.rows))
+
+    def misses(self) -> list[str]:
+        return [
+            f"{row[0]} (row {number}), {heading}: {_with_target(cell)}"
+            for number, row in enumerate(self.rows, 1)
+            for heading, cell in zip(self.header, row, strict=False)
+            if isinstance(cell, Judged) and not cell.met
+        ]
+
+
+def _with_target(cell: str) -> str:
+    if isinstance(cell, Judged):
+        return f"{cell} ({cell.target}: {'met' if cell.met else 'MISSED'})"
+    return cell
+
+
+def table(header: list[str], rows: Iterable[list[str]]) -> Table:
+    body = list(rows)
+    lines = [header, ["---"] * len(header), *body]
+    padded = (line + [""] * (len(header) - len(line)) for line in lines)
+    result = Table("\n".join("| " + " | ".join(line) + " |" for line in padded))
+    result.header, result.rows = header, body
+    return result

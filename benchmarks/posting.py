@@ -9,7 +9,7 @@ import numpy as np
 from app.jobs.catalogue import JOBS
 from app.jobs.pricer import Pricer
 from app.runtime.settings import Settings
-from benchmarks.measure import against, baseline, figure, median_seconds, milliseconds, table
+from benchmarks.measure import against, baseline, median_seconds, milliseconds, table
 from engines.posting import exact
 from engines.posting.game import Game
 
@@ -49,14 +49,10 @@ def run() -> dict[str, str]:
     budget = Settings().work_budget_seconds
     rows = [
         ["Monthly, deterministic", _most_breakpoints(12), milliseconds(monthly["exact"]),
-         *against(monthly["exact"] / monthly["base"], 10)],
+         against(monthly["exact"] / monthly["base"], 10)],
         ["Monthly, stochastic", "", milliseconds(monthly["grid"]),
-         *against(monthly["grid"] / monthly["base"], 200)],
-        ["Daily, deterministic", _most_breakpoints(365), f"{figure(daily['exact'])} s", "",
-         against(daily["exact"], budget, " s")[1]],
-        ["Daily, stochastic", "", f"{figure(daily['grid'])} s", "",
-         against(daily["grid"], budget, " s")[1]],
+         against(monthly["grid"] / monthly["base"], 200)],
+        ["Daily, deterministic", _most_breakpoints(365), against(daily["exact"], budget, " s")],
+        ["Daily, stochastic", "", against(daily["grid"], budget, " s")],
     ]  # fmt: skip
-    return {
-        "posting": table(["Calls", "Most breakpoints", "Time", "Over the baseline", "Target"], rows)
-    }
+    return {"posting": table(["Calls", "Most breakpoints", "Time", "Over the baseline"], rows)}

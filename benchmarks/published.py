@@ -52,8 +52,8 @@ def _ci_against_mc() -> str:
     tasks = {"ci": solving(case.request, ci.Options()), "mc": solving(case.request, options)}
     seconds = median_seconds(tasks, rounds=30)
     row = [f"{figure(1e4 * error)} bp", *map(milliseconds, seconds.values())]
-    row += against(seconds["mc"] / seconds["ci"], 7.5, most=False)
-    return table(["Error", "`ci`", "`mc`", "Ratio", "Target"], [row])
+    row.append(against(seconds["mc"] / seconds["ci"], 7.5, most=False))
+    return table(["Error", "`ci`", "`mc`", "Ratio"], [row])
 
 
 def _currencies(count: int) -> dict[str, Any]:

@@ -72,15 +72,8 @@ def coverage() -> str:
         mean, least = sum(t.held for t in own) / len(own), min(t.held for t in own)
         counts = [kind.capitalize(), str(len(own)), f"{100 * mean:.2f}%"]
         worst = figure(max(each.miss for each in own))
-        rows.append([*counts, *against(100 * least, 99, "%", most=False), worst])
-    header = [
-        "Kind",
-        "Amendments",
-        "Draws held",
-        "At worst",
-        "Target",
-        "Drivers' miss over allowed",
-    ]
+        rows.append([*counts, against(100 * least, 99, "%", most=False), worst])
+    header = ["Kind", "Amendments", "Draws held", "At worst", "Drivers' miss over allowed"]
     return table(header, rows)
 
 
@@ -122,10 +115,8 @@ def cost() -> str:
         }
         one, whole = median_seconds(tasks, 5).values()
         moved = str(len(answer("range", request, pricer)["drivers"]))
-        rows.append(
-            [name, moved, milliseconds(one), milliseconds(whole), *against(whole / one, 10)]
-        )
-    return table(["Book", "Parameters", "Valuation", "Range", "Ratio", "Target"], rows)
+        rows.append([name, moved, milliseconds(one), milliseconds(whole), against(whole / one, 10)])
+    return table(["Book", "Parameters", "Valuation", "Range", "Ratio"], rows)
 
 
 def run() -> dict[str, str]:

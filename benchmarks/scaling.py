@@ -70,14 +70,14 @@ def _growth() -> str:
 
 def _memory() -> str:
     with tempfile.TemporaryDirectory() as empty, serving({"NUMBA_CACHE_DIR": empty}) as server:
-        rows = [["Idle, after compiling", *against(server.megabytes(), 300, " MB")]]
+        rows = [["Idle, after compiling", against(server.megabytes(), 300, " MB")]]
     with serving() as server:
         rows.append(
-            ["Idle, with compiled kernels on disk", *against(server.megabytes(), 300, " MB")]
+            ["Idle, with compiled kernels on disk", against(server.megabytes(), 300, " MB")]
         )
         for paths in (2**15, 2**22):
             Connection(server.port).send("/v1/curves", json.dumps(_paths(paths)).encode())
             rows.append(
                 [f"Peak, after `mc` with {paths:,} paths", f"{server.megabytes('VmHWM'):.0f} MB"]
             )
-    return table(["The service", "Resident memory", "Target"], rows)
+    return table(["The service", "Resident memory"], rows)

@@ -139,13 +139,12 @@ def _speed() -> str:
         requests, ("Monthly", "In an amendment", "Daily", "In an amendment"), strict=True
     ):
         answer = json.loads(tasks[name]())
-        figure_and_target = (
-            against(quick[name] / quick["base"], 400)
+        times = (
+            [f"{figure(quick[name])} s", against(quick[name] / quick["base"], 400)]
             if name in quick
-            else ["", against(slow[name], Settings().work_budget_seconds, " s")[1]]
+            else [against(slow[name], Settings().work_budget_seconds, " s")]
         )
-        paths, seconds = answer["simulation"]["paths"], (quick | slow)[name]
-        rows.append([label, f"{paths:,}", f"{figure(seconds)} s", *figure_and_target])
+        rows.append([label, f"{answer['simulation']['paths']:,}", *times])
     for paths in (4096, 65536):
         with serving() as server:
             body = json.dumps(monthly | {"simulation": {"paths": paths}}).encode()
@@ -158,7 +157,7 @@ def _speed() -> str:
                     f"{server.megabytes('VmHWM'):.0f} MB",
                 ]
             )
-    return table(["Calls", "Paths", "Time", "Over the baseline", "Target"], rows)
+    return table(["Calls", "Paths", "Time", "Over the baseline"], rows)
 
 
 def run() -> dict[str, str]:

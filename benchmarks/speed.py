@@ -59,9 +59,11 @@ def _methods() -> dict[str, str]:
     for label, case, _, most in targets:
         taken = seconds[label, case]
         rows.append(
-            [label, f"`{case}`", milliseconds(taken), *against(taken / seconds["baseline"], most)]
+            [label, f"`{case}`", milliseconds(taken), against(taken / seconds["baseline"], most)]
         )
-    figures = {"speed": table(["Method", "Case", "Time", "Over the baseline", "Target"], rows)}
+    figures: dict[str, str] = {
+        "speed": table(["Method", "Case", "Time", "Over the baseline"], rows)
+    }
     if taken_2025 := seconds.get(("`projection`", "market_2025")):
         figures["five-currencies"] = milliseconds(taken_2025)
     return figures
@@ -79,8 +81,8 @@ def _http() -> str:
     for case, most in _HTTP_TARGETS.items():
         if taken := seconds.get(case):
             label = f"`/v1/curves`, `{case}`, uncached"
-            rows.append([label, milliseconds(taken), *against(taken / seconds[""], most)])
-    return table(["Request", "Time", "Over `/healthz`", "Target"], rows)
+            rows.append([label, milliseconds(taken), against(taken / seconds[""], most)])
+    return table(["Request", "Time", "Over `/healthz`"], rows)
 
 
 def _uncached(connection: Connection, case: str, count: int) -> Callable[[], object]:

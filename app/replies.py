@@ -5,6 +5,7 @@ from typing import Any
 
 from app.jobs.amendments import write_amendment
 from app.jobs.catalogue import JOBS
+from app.jobs.ore_quotes import price_for_ore
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
 from app.jobs.report import prepare_report
@@ -17,6 +18,7 @@ from app.schemas.reading import read
 _BY_FORMAT: dict[tuple[str, Format], Callable[[Any, Pricer], Outcome[Any]]] = {
     ("amendment", "html"): prepare_report,
     ("amendment", "json"): write_amendment,
+    ("curve", "ore"): price_for_ore,
 }
 
 
@@ -26,8 +28,13 @@ def reply(job: str, body: bytes, pricer: Pricer, form: Format, width: int) -> Re
         return _reply(job, body, pricer, form, width)
 
 
+def run_job(job: str, body: bytes, pricer: Pricer, form: Format) -> Outcome[Any]:
+    """The answer before it is rendered, with all that `form` will need."""
+    work = _BY_FORMAT.get((job, form)) or JOBS[job].work
+    return work(read(body, JOBS[job].request), pricer)
+
+
 def _reply(job: str, body: bytes, pricer: Pricer, form: Format, width: int) -> Rendered:
     """All but the bytes are freed when this returns, so the collector never has to walk them."""
-    work = _BY_FORMAT.get((job, form)) or JOBS[job].work
-    outcome = work(read(body, JOBS[job].request), pricer)
+    outcome = run_job(job, body, pricer, form)
     return present(outcome.answer, outcome.exhibit, form, width)._replace(cached=outcome.cached)

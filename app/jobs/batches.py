@@ -23,7 +23,7 @@ from app.schemas.amendments import AmendmentItem
 from app.schemas.answers import Written, caveats
 from app.schemas.batches import AmendmentBatchRequest, CurveBatchRequest
 from app.schemas.csa import CsaInput
-from app.schemas.curves import CurveItem
+from app.schemas.curves import NODES, CurveItem
 from app.schemas.reading import validate
 from app.schemas.scene import Scene, SceneInput
 from app.schemas.trades import seconds_to_book
@@ -31,6 +31,7 @@ from engines.ctd import methods
 
 _CHUNK = 20
 _SECONDS_AN_ITEM, _SECONDS_A_TENOR = 1e-3, 3e-6
+_SECONDS_A_DAY = 4e-7  # of those that nodes are chosen from
 # Below this much work, a helper would not have started before the batch ends.
 _WORTH_SHARING = 2.0
 # What `auto` will need is not known beforehand, so a batch is also stopped by its CPU time.
@@ -212,7 +213,8 @@ def _outline(scene: Scene, item: CurveItem | AmendmentItem) -> tuple[list[CsaInp
     """An item's CSAs, its longest maturity, and its cost apart from their curves."""
     if isinstance(item, CurveItem):
         times = item.times(scene, scene.csa(item.csa, "csa"))
-        return [item.csa], float(times.max()), _SECONDS_AN_ITEM + _SECONDS_A_TENOR * len(times)
+        each = _SECONDS_A_DAY if item.tenors == NODES else _SECONDS_A_TENOR
+        return [item.csa], float(times.max()), _SECONDS_AN_ITEM + each * len(times)
     own = _SECONDS_AN_ITEM + seconds_to_book(item.trades)
     return [item.before, item.after], max(_last_times(scene, item), default=0.0), own
 

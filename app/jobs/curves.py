@@ -1,16 +1,18 @@
 """The option-adjusted curve of one CSA."""
 
 from app.checks.inputs import Use, input_notices
+from app.jobs.nodes import find_nodes, options_for_nodes
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
 from app.problems import InputError
 from app.runtime.digest import digest
 from app.schemas.answers import caveats
 from app.schemas.csa import term_without_curve
-from app.schemas.curves import Cheapest, CurveItem, CurveRequest, CurveResponse
+from app.schemas.curves import NODES, Cheapest, CurveItem, CurveRequest, CurveResponse
 from app.schemas.exhibits import CurveExhibit
 from app.schemas.market import fold
 from app.schemas.scene import Scene
+from engines.ctd import methods
 from engines.ctd.estimate import CurveEstimate
 from engines.model import GaussianRates
 from engines.numerics import BASIS_POINT, Array
@@ -34,10 +36,14 @@ def price_curve_in(scene: Scene, item: CurveItem, pricer: Pricer) -> Outcome[Cur
         raise InputError("csa.substitution", f"{message} Post it to /v1/no-substitution.")
     times, currency = item.times(scene, csa), scene.flow_currency(item.currency, csa, "currency")
     rates, longest = scene.rates(csa, currency), float(times.max())
-    (solved,) = pricer.curves([rates], longest, item.engine.options())
+    (solved,) = pricer.curves([rates], longest, options_of(item))
     curve, base = solved.estimate, scene.market.base_curve_in(currency)
     moves = item.engine.method not in WITHOUT_VOLATILITY
     use = Use(scene, {"csa": csa}, longest, currency=currency, with_volatility=moves)
+    if item.tenors == NODES:
+        times, interpolation_error_bp, notices = find_nodes(curve, times, item.engine)
+    else:
+        interpolation_error_bp, notices = None, curve.notices(times)
 
     intrinsic_rates, time_value = curve.intrinsic.zero_rate(times), curve.time_value_rate(times)
     intrinsic_bp = (intrinsic_rates - base.zero_rate(times)) / BASIS_POINT
@@ -56,10 +62,15 @@ def price_curve_in(scene: Scene, item: CurveItem, pricer: Pricer) -> Outcome[Cur
         intrinsic_bp=intrinsic_bp.tolist(),
         time_value_bp=time_value_bp.tolist(),
         error_bp=error_bp(curve, times),
+        interpolation_error_bp=interpolation_error_bp,
         cheapest=_cheapest(rates, longest),
-        warnings=caveats(input_notices(use) + curve.notices(times)),
+        warnings=caveats(input_notices(use) + notices),
     )
     return Outcome(response, solved.cached, CurveExhibit(rates, base, curve, longest))
+
+
+def options_of(item: CurveItem) -> methods.Options:
+    return options_for_nodes(item.engine) if item.tenors == NODES else item.engine.options()
 
 
 def error_bp(curve: CurveEstimate, times: Array) -> list[float] | None:

@@ -4,13 +4,20 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from app.render import implied, imported, ranges, text
+from app.render import implied, imported, ore, ranges, text
 from app.render.explanation import explanation_table
 from app.render.sheets import sheets_of
 from app.render.tables import Table, tabulate
 from app.schemas.amendments import AmendmentResponse
 from app.schemas.compare import CompareResponse
-from app.schemas.exhibits import CurveExhibit, Exhibit, MarketExhibit, PlanExhibit, ReportExhibit
+from app.schemas.exhibits import (
+    CurveExhibit,
+    Exhibit,
+    MarketExhibit,
+    OreExhibit,
+    PlanExhibit,
+    ReportExhibit,
+)
 from app.schemas.formats import MEDIA_TYPES, Format
 from app.schemas.implied import ImpliedResponse
 from app.schemas.imports import Imported
@@ -43,6 +50,8 @@ def present(answer: Any, exhibit: Exhibit | None, form: Format, width: int) -> R
         from app.render.workbook import as_workbook
 
         content = as_workbook(sheets_of(answer))
+    elif isinstance(exhibit, OreExhibit):
+        content = ore.discount_quotes(answer, exhibit)
     else:
         content = write(answer, form)
     codes = () if form == "json" else tuple(dict.fromkeys(w.code for w in answer.warnings))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from app.schemas.answers import Problem
@@ -21,6 +22,15 @@ class CurveExhibit:
     base: Curve
     estimate: CurveEstimate
     longest: float
+
+
+@dataclass(frozen=True)
+class OreExhibit:
+    """The date of ORE's discount quotes, and the parts of their key."""
+
+    today: date
+    currency: str
+    curve_id: str
 
 
 @dataclass(frozen=True)
@@ -77,4 +87,4 @@ class MarketExhibit:
     rates: Mapping[str, Curve]
 
 
-Exhibit = CurveExhibit | MarketExhibit | PlanExhibit | ReportExhibit
+Exhibit = CurveExhibit | MarketExhibit | OreExhibit | PlanExhibit | ReportExhibit

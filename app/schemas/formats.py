@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field
 from app.problems import InputError, quote
 from app.schemas.fields import Schema, lowered
 
-Format = Literal["json", "csv", "png", "svg", "html", "table", "xlsx"]
+Format = Literal["json", "csv", "png", "svg", "html", "table", "xlsx", "ore"]
 
 MEDIA_TYPES: dict[Format, str] = {
     "json": "application/json",
@@ -17,12 +17,13 @@ MEDIA_TYPES: dict[Format, str] = {
     "html": "text/html",
     "table": "text/plain",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "ore": "text/plain",
 }
 _DRAWN: tuple[Format, ...] = ("json", "csv", "png", "svg")
 # By job. Any other has JSON alone over HTTP. Every command also has `table` and `csv`.
 FORMATS: dict[str, tuple[Format, ...]] = {
     "market": _DRAWN,
-    "curve": (*_DRAWN, "xlsx"),
+    "curve": (*_DRAWN, "xlsx", "ore"),
     "compare": _DRAWN,
     "no-substitution": _DRAWN,
     "risk": ("json", "csv", "xlsx"),
@@ -33,7 +34,8 @@ FORMATS: dict[str, tuple[Format, ...]] = {
 
 class Presentation(Schema):
     format: Annotated[str, BeforeValidator(lowered)] = "json"
-    """`csv` gives a table, `xlsx` a workbook, `png` and `svg` a chart, and `html` a report."""
+    """`csv` gives a table, `xlsx` a workbook, `png` and `svg` a chart, `html` a report, and
+    `ore` discount quotes for ORE's market data file."""
     width: Annotated[int, Field(ge=320, le=2000)] = 800
     """The width that a chart is laid out for, in pixels. A PNG has twice as many."""
 

@@ -8,7 +8,7 @@ BIN := .venv/bin
 
 install: .venv/installed .venv/kernels
 
-.venv/installed: pyproject.toml constraints.txt
+.venv/installed: pyproject.toml setup.py constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[dev]"
 	touch $@
@@ -31,6 +31,7 @@ check: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python -m app.contract --check
+	$(BIN)/python openapi/generate_client.py --check
 
 # ONLY names some of the benchmarks, as in `make bench ONLY="speed scaling"`.
 bench: install
@@ -38,6 +39,7 @@ bench: install
 
 openapi: .venv/installed
 	$(BIN)/python -m app.contract
+	$(BIN)/python openapi/generate_client.py
 
 pin:
 	$(BIN)/pip freeze --all --exclude-editable --exclude pip > constraints.txt

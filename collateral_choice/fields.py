@@ -1,0 +1,121 @@
+"""What the client must know of requests to build them.
+
+Generated from openapi/openapi.json by `make openapi`. Do not edit.
+"""
+
+FORMATS: dict[str, tuple[str, ...]] = {
+    "/v1/curves": ("json", "csv", "png", "svg", "xlsx", "ore"),
+    "/v1/curves/compare": ("json", "csv", "png", "svg"),
+    "/v1/amendments": ("json", "csv", "png", "svg", "html", "xlsx"),
+    "/v1/amendments/risk": ("json", "csv", "xlsx"),
+    "/v1/amendments/range": ("json", "csv", "png", "svg", "xlsx"),
+    "/v1/no-substitution": ("json", "csv", "png", "svg"),
+    "/v1/markets": ("json", "csv", "png", "svg"),
+}
+TRADE_TYPES = frozenset({"cashflows", "fx_forward", "legs", "swap"})
+TRADE_FIELDS = frozenset(
+    {
+        "accrued_rate",
+        "business_day_convention",
+        "buy",
+        "calendar",
+        "currency",
+        "current_fixing",
+        "date_generation",
+        "end",
+        "end_of_month",
+        "first_regular_date",
+        "fixed_day_count",
+        "fixed_frequency",
+        "fixed_rate",
+        "fixing",
+        "fixing_calendar",
+        "fixing_day_count",
+        "fixing_days",
+        "float_day_count",
+        "float_frequency",
+        "float_spread",
+        "flows",
+        "id",
+        "last_regular_date",
+        "legs",
+        "notional",
+        "payment_lag_days",
+        "projection",
+        "sell",
+        "settlement",
+        "side",
+        "start",
+        "type",
+        "unpaid_rate",
+    }
+)
+OBJECTS = frozenset(
+    {
+        "adjustments",
+        "after",
+        "basis",
+        "before",
+        "bounds",
+        "buy",
+        "collateral_rate",
+        "correlations",
+        "csa",
+        "currencies",
+        "curves",
+        "engine",
+        "exposure",
+        "factors",
+        "fixed_rates",
+        "fixings",
+        "floors",
+        "flows",
+        "foreign_discount",
+        "futures",
+        "fx",
+        "fx_adjusted",
+        "haircuts",
+        "histories",
+        "initial_collateral",
+        "items",
+        "legs",
+        "margins",
+        "market",
+        "model",
+        "outrights",
+        "overnight",
+        "parties",
+        "points",
+        "projections",
+        "quotes",
+        "ranges",
+        "rates",
+        "repo_haircuts",
+        "sell",
+        "simulation",
+        "spread",
+        "swaps",
+        "term_rates",
+        "thresholds",
+        "trades",
+        "underlying",
+    }
+)
+LISTS_OF_OBJECTS = frozenset(
+    {"adjustments", "correlations", "flows", "fx", "items", "legs", "quotes", "trades"}
+)
+MAPS_OF_NUMBERS = frozenset(
+    {
+        "basis",
+        "fixed_rates",
+        "floors",
+        "futures",
+        "haircuts",
+        "initial_collateral",
+        "margins",
+        "outrights",
+        "points",
+        "repo_haircuts",
+        "swaps",
+    }
+)

@@ -3,9 +3,12 @@ ARG BASE_IMAGE=python:3.11-slim-bookworm
 
 FROM ${BASE_IMAGE} AS build
 WORKDIR /source
-COPY pyproject.toml constraints.txt README.md ./
+COPY pyproject.toml setup.py constraints.txt README.md ./
 COPY app app
+COPY collateral_choice collateral_choice
+COPY collateral_choice_service collateral_choice_service
 COPY engines engines
+COPY examples examples
 RUN python -m venv /opt/ctd \
     && /opt/ctd/bin/pip install --no-cache-dir --constraint constraints.txt .
 COPY deploy/entrypoint.sh /opt/ctd/bin/entrypoint

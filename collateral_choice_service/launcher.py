@@ -8,11 +8,14 @@ library, so a finder claims just these two names, and the path is left alone.
 """
 
 import runpy
+import signal
 import sys
 from collections.abc import Sequence
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from types import ModuleType
+
+from collateral_choice_service.interrupts import ending_quietly
 
 _PACKAGES = ("app", "engines")
 _ROOT = Path(__file__).parent.parent  # they are installed beside this package
@@ -36,9 +39,10 @@ def main() -> int:
     # unpickles any work. Naming this one has uvicorn's workers and a batch's helpers claim too.
     sys.modules["__main__"].__spec__ = __spec__
 
-    from app import cli
+    with ending_quietly():
+        from app import cli
 
-    return cli.main()
+        return cli.main()
 
 
 def _claim_names() -> None:
@@ -49,7 +53,9 @@ def _claim_names() -> None:
 
 
 if __name__ == "__mp_main__":
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops a child that is still starting
     _claim_names()
 elif __name__ == "__main__":
     _claim_names()
-    runpy.run_module(sys.argv.pop(1), run_name="__main__", alter_sys=True)
+    with ending_quietly():
+        runpy.run_module(sys.argv.pop(1), run_name="__main__", alter_sys=True)

@@ -14,6 +14,7 @@ from app.jobs.pricer import Pricer
 from app.problems import InputError
 from app.runtime import kernels
 from app.runtime.logs import LOG
+from app.runtime.progress import Progress
 from app.runtime.settings import Settings
 from app.schemas.amendments import AmendmentRequest
 from app.schemas.engine import EVERY_VARIANT
@@ -99,4 +100,5 @@ if __name__ == "__main__":
 
             fcntl.flock(lock, fcntl.LOCK_EX)  # workers that start together compile only once
         kernels.settle()
-        warm_up()
+        with Progress("Preparing the kernels") as progress, progress.of_compiling(len(KERNELS)):
+            warm_up()

@@ -31,6 +31,11 @@ def have_folders() -> bool:
     return all(_folders())
 
 
+def count_loaded() -> int:
+    """How many kernels this process has compiled or read from disk, for each type of argument."""
+    return 0 if config.DISABLE_JIT else sum(len(kernel.overloads) for kernel in KERNELS)
+
+
 def _folders() -> list[str]:
     """Blank for a kernel that has none. Under NUMBA_DISABLE_JIT, kernels are plain functions."""
     return [] if config.DISABLE_JIT else [kernel.stats.cache_path or "" for kernel in KERNELS]

@@ -79,6 +79,7 @@ PLAIN = {
     "sensitivity_not_available": "Some sensitivities could not be calculated.",
     "tolerance_not_met": "The calculation stopped short of the accuracy that was asked for. The "
     "numerical error stated is the one that was reached.",
+    "trades_not_imported": "Some trades of the book could not be read, and are in no figure.",
     "unpaid_notional_assumed": "A period has ended and is not yet paid. Its notional was not "
     "given, so that of the running period is used, which hardly moves the compensation.",
     "unpaid_rate_assumed": "A period has ended and is not yet paid. Its rate was not given, so "

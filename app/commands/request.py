@@ -1,0 +1,237 @@
+"""A job's request, put together from its file and the files that flags name."""
+
+import argparse
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from app.checks.codes import Code
+from app.commands import warnings
+from app.commands.files import is_json, part_files, read_file
+from app.commands.method import set_method
+from app.imports.catalogue import IMPORTERS
+from app.jobs.catalogue import JOBS
+from app.jobs.pricer import Pricer
+from app.problems import InputError, quote
+from app.render.text import printable
+from app.runtime.errors import REFUSALS, problem_of
+from app.runtime.progress import Progress
+from app.schemas.answers import Answer, Caveat, caveats
+from app.schemas.csa import CsaInput
+from app.schemas.imports.csa import OpenPoint
+from app.schemas.imports.trades import NotImported
+from app.schemas.market import fold
+from app.schemas.reading import parse_json, validate
+
+# The import that reads each flag's file.
+_KINDS = {kind: kind for kind in ("trades", "quotes", "curves", "model")}
+_KINDS |= {"before": "csa", "after": "csa"}
+
+
+class _ImportNotes(Answer):
+    """What an import's answer says besides its part. JSON from elsewhere has none of it."""
+
+    warnings: tuple[Caveat, ...] = ()
+    not_imported: tuple[NotImported, ...] = ()
+    to_confirm: tuple[OpenPoint, ...] = ()
+
+
+@dataclass
+class Request:
+    """Reads a command's files.
+
+    Attributes:
+        notes: Lines for standard error, which the answer does not hold.
+        for_answer: Warnings that the answer must carry wherever it goes.
+    """
+
+    options: argparse.Namespace
+    pricer: Pricer
+    progress: Progress
+    notes: list[str] = field(default_factory=list)
+    for_answer: list[Caveat] = field(default_factory=list)
+
+    def body(self) -> bytes:
+        """The request as its route would take it."""
+        options, files = self.options, part_files(self.options)
+        method = getattr(options, "method", None)
+        if [options.file, *files.values()].count("-") > 1:
+            raise InputError("", "Standard input can give only one of the files.")
+        body = b"{}" if options.file is None else read_file(options.file, self.pricer.settings)
+        request = parse_json(body) if files or method else None
+        if not isinstance(request, dict):
+            return body
+        for flag, file in files.items():
+            self.progress.stage = f"Reading {printable(file)}"
+            content = read_file(file, self.pricer.settings)
+            with _naming(flag, file):
+                self._join(request, flag, file, content)
+        if method:
+            self._warn(caveats(set_method(request, options.command, method)))
+        return json.dumps(request).encode()
+
+    def _join(self, request: dict[str, Any], flag: str, file: str, content: bytes) -> None:
+        market = request["market"] if isinstance(request.get("market"), dict) else {}
+        if flag == "trades":
+            self._set_trades(request, self._trades(file, content))
+        elif flag == "quotes":
+            request["market"] = _with_fixings(self._built_market(file, content), market)
+        elif flag == "curves":
+            document = self._document(flag, file, content)
+            request["market"] = _with_fixings(_part(document, "market"), market)
+        elif flag in ("before", "after"):
+            request[flag] = self._csa(flag, file, content, market.get("currency"))
+        elif flag == "model" and not is_json(file, content):
+            hints = {"currency": market.get("currency")}
+            request[flag] = _part(self._imported(flag, file, content, hints), flag)
+        elif is_json(file, content):
+            request[flag] = _part(self._parsed(flag, content), flag)
+        else:
+            raise InputError("", "This is not JSON. Give a table as --quotes or as --curves.")
+
+    def _document(self, flag: str, file: str, content: bytes) -> object:
+        """The file's own JSON, which may be an import's answer; or else its import's answer."""
+        if is_json(file, content):
+            return self._noted(self._parsed(flag, content), file)
+        return self._imported(flag, file, content, {})
+
+    def _parsed(self, flag: str, content: bytes) -> object:
+        if self._given(flag):
+            raise InputError("", "This JSON needs no import, so --set would have no effect on it.")
+        return parse_json(content)
+
+    def _imported(
+        self, flag: str, file: str, content: bytes, hints: dict[str, Any], **defaults: str
+    ) -> object:
+        """An import's answer. A hint is an option that is given only if a refusal asks for it."""
+        importer, given = IMPORTERS[_KINDS[flag]], defaults | self._given(flag)
+        try:
+            answer = importer.run(content, given, self.pricer.settings)
+        except InputError as error:
+            asked = error.errors[0][0]
+            if asked in given or not isinstance(hints.get(asked), str):
+                raise
+            return self._imported(flag, file, content, hints, **defaults, **{asked: hints[asked]})
+        return self._noted(parse_json(answer.as_json()), file)
+
+    def _given(self, flag: str) -> dict[str, str]:
+        return dict(getattr(self.options, "part_options", {}).get(flag, {}))
+
+    def _noted(self, document: object, file: str) -> object:
+        """Shows its warnings, but for the count of trades not imported: each is listed instead."""
+        found = _notes_in(document).warnings
+        self._warn([each for each in found if each.code != Code.TRADES_NOT_IMPORTED], file)
+        return document
+
+    def _built_market(self, file: str, content: bytes) -> object:
+        quotes = json.dumps(self._document("quotes", file, content)).encode()
+        built = JOBS["market"].run(quotes, self.pricer).answer
+        return _part(self._noted(parse_json(built.as_json()), file), "market")
+
+    def _trades(self, file: str, content: bytes) -> list[object]:
+        document = self._document("trades", file, content)
+        trades, missing = _part(document, "trades"), _notes_in(document).not_imported
+        if not isinstance(trades, list):
+            raise InputError("", 'Expected a list of trades, or an object with one in "trades".')
+        if not missing:
+            return trades
+        count = f"{len(missing):,} of {len(missing) + len(trades):,} trades"
+        reasons = (f"Not imported, {quote(each.id)}: {each.reason}" for each in missing)
+        self.notes += warnings.first_of(reasons, "`ctd import trades` lists them all.")
+        if not trades:
+            raise InputError("", "No trade could be imported.")
+        if not getattr(self.options, "skip_not_imported", False):
+            mend = "Mend them, or add --skip-not-imported to value the rest."
+            raise InputError("", f"{count} could not be imported, so nothing is valued. {mend}")
+        # No id and no file's name, since the answer may go to the counterparty.
+        notice = Code.TRADES_NOT_IMPORTED.notice(f"The figures leave out {count} of the file.")
+        self.for_answer += caveats([notice])
+        self._warn(caveats([notice]))
+        return trades
+
+    def _set_trades(self, request: dict[str, Any], trades: list[object]) -> None:
+        """A batch's items all get them: several proposals for one book."""
+        items = _items(request) if self.options.command == "batch" else [request]
+        if self.options.command == "batch" and any("csa" in item for item in items):
+            raise InputError("", "This is a batch of curves, which takes no trades.")
+        for item in items:
+            item["trades"] = trades
+
+    def _csa(self, side: str, file: str, content: bytes, currency: object) -> object:
+        """From a CSA's JSON, a request that has it, or an import's answer; or by importing.
+
+        Args:
+            currency: The market's, which a CSA's amounts must be in.
+        """
+        document = parse_json(content) if is_json(file, content) else None
+        if isinstance(document, dict) and document.keys() & {side, "csa", *CsaInput.model_fields}:
+            document = self._parsed(side, content)
+        else:
+            defaults = {"currency": currency} if isinstance(currency, str) else {}
+            document = self._imported(side, file, content, {"column": side}, **defaults)
+        if isinstance(document, dict) and "to_confirm" in document:
+            points = _notes_in(document).to_confirm
+            if unsettled := [("", point.message) for point in points if point.required]:
+                how = f"Give options as --set {side}.OPTION=VALUE, or to `ctd import csa`."
+                raise InputError.of([*unsettled, ("", how)])
+            _check_currency(document.get("currency"), currency)
+            self.notes += [f"To confirm: {file}: {point.message}" for point in points]
+        return _part(_part(document, side), "csa")
+
+    def _warn(self, found: Iterable[Caveat], source: str = "") -> None:
+        self.notes += [warnings.line(warning, source) for warning in found]
+
+
+def has_trades(batch: object) -> bool:
+    return any("trades" in item for item in _items(batch))
+
+
+def _items(batch: object) -> list[dict[str, Any]]:
+    items = batch.get("items") if isinstance(batch, dict) else None
+    return [item for item in items if isinstance(item, dict)] if isinstance(items, list) else []
+
+
+def _part(document: object, name: str) -> object:
+    """A file may hold the part alone, or a request or an answer that has it."""
+    return document.get(name, document) if isinstance(document, dict) else document
+
+
+def _notes_in(document: object) -> _ImportNotes:
+    return validate(document, _ImportNotes) if isinstance(document, dict) else _ImportNotes()
+
+
+def _with_fixings(market: object, replaced: dict[str, Any]) -> object:
+    """Past rates are in no file of curves, and few of quotes, so the request's own stay."""
+    if not isinstance(market, dict):
+        return market
+    kept = {name: replaced[name] for name in ("fixings", "missing_fixings") if name in replaced}
+    both = kept.get("fixings"), market.get("fixings", {})
+    if isinstance(both[0], dict) and isinstance(both[1], dict):
+        return kept | market | {"fixings": both[0] | both[1]}
+    return kept | market
+
+
+def _check_currency(of_amounts: object, of_market: object) -> None:
+    """A request's CSA states no currency, so this is the last place where a clash can be seen."""
+    if of_amounts and of_market and fold(str(of_amounts)) != fold(str(of_market)):
+        raise InputError(
+            "",
+            f"Its amounts are in {quote(of_amounts)}, and the market is in {quote(of_market)}. "
+            "Import it in the market's currency.",
+        )
+
+
+@contextmanager
+def _naming(flag: str, file: str) -> Iterator[None]:
+    """Has a refusal say which file it is about, and how to give an option that it asks for."""
+    try:
+        yield
+    except REFUSALS as error:
+        problem = problem_of(error)
+        errors = [(f"--{flag} {file}", text) for text in problem.detail.splitlines()]
+        known = IMPORTERS[_KINDS[flag]].options.model_fields if flag in _KINDS else {}
+        if asked := next((each.field for each in problem.errors if each.field in known), None):
+            errors.append(("", f"Give such an option as --set {flag}.{asked}=VALUE."))
+        raise InputError.of(errors) from None

@@ -4,6 +4,8 @@ import json
 import re
 from decimal import Decimal
 
+AMOUNT = re.compile(r"(?<![\d.,])(\d{1,3}(?:,\d{3})+)(?![\d,]|\.\d)")
+
 
 def shown_json(text):
     """JSON whose numbers keep the digits that they were written with."""
@@ -62,8 +64,21 @@ def missing_lines(shown, printed):
     lines, position = [line.rstrip() for line in printed.splitlines()], 0
     for part in re.split(r"(?m)^ *\.\.\. *$", shown):
         run = [line.rstrip() for line in part.strip("\n").splitlines()]
-        starts = (i for i in range(position, len(lines) + 1) if lines[i : i + len(run)] == run)
+        starts = (
+            i
+            for i in range(position, len(lines) - len(run) + 1)
+            if all(map(_same_line, run, lines[i:]))
+        )
         if (start := next(starts, None)) is None:
             return "\n".join([line for line in run if line not in lines[position:]] or run)
         position = start + len(run)
     return None
+
+
+def _same_line(shown, printed):
+    """An amount of money may be one unit out: where it rounds can depend on the processor."""
+    ours, theirs = AMOUNT.split(shown), AMOUNT.split(printed)
+    return ours[::2] == theirs[::2] and all(
+        abs(int(a.replace(",", "")) - int(b.replace(",", ""))) <= 1
+        for a, b in zip(ours[1::2], theirs[1::2], strict=True)
+    )

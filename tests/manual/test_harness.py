@@ -119,6 +119,17 @@ def test_shown_lines_keep_their_order_and_skip_only_at_dots():
     assert missing_lines("c\n...\na\n", "a\nb\nc\n") == "a"
 
 
+def test_only_an_amount_may_differ_in_output_and_only_by_one():
+    assert missing_lines("USD -1,999", "USD -2,000") is None
+    for shown, printed in (
+        ("1,998", "2,000"),
+        ("-1,999", "1,999"),
+        ("41", "42"),
+        ("1,000.5", "1,001.5"),
+    ):
+        assert missing_lines(shown, printed) == shown
+
+
 def test_the_last_answer_is_the_last_whole_one():
     assert last_json('{"a": 1}{"b": [\n{"c": 2}]}\n[done]\n') == {"b": [{"c": 2}]}
 

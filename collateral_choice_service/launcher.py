@@ -4,7 +4,7 @@ A user's own `app` may come first on the path: from the current folder, PYTHONPA
 install. Moving our folder to the front would put all of site-packages ahead of the standard
 library, so a finder claims just these two names, and the path is left alone.
 
-`python -m collateral_choice_service.launcher MODULE` runs one of our modules in the same way.
+`python -m collateral_choice_service.launcher MODULE` runs a module of ours as a child.
 """
 
 import runpy
@@ -52,10 +52,8 @@ def _claim_names() -> None:
         del sys.modules[name]
 
 
-if __name__ == "__mp_main__":
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops a child that is still starting
+if __name__ in ("__main__", "__mp_main__"):
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # this is a child, which its parent will stop
     _claim_names()
-elif __name__ == "__main__":
-    _claim_names()
-    with ending_quietly():
+    if __name__ == "__main__":
         runpy.run_module(sys.argv.pop(1), run_name="__main__", alter_sys=True)

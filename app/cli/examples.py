@@ -24,7 +24,7 @@ def write_examples(folder: Path) -> int:
     except OSError as error:
         print(f"ctd: {error.filename or folder}: {error.strerror}", file=sys.stderr)
         return 1
-    print(f"Wrote {written} examples to {folder}" + f"; {same} were there already" * bool(same))
+    print(f"Wrote {written} of {written + same + len(differing)} examples to {folder}")
     for target in differing:
         print(f"Kept {target}, which differs. Delete it to get the example.", file=sys.stderr)
     return 0

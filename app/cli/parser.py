@@ -9,8 +9,8 @@ from app.cli import catalogue
 from app.cli.catalogue import IMPORT_OPTIONS, Command
 
 # What --set can start with, and the flags whose files that stands for.
-_SETTABLE = {flag: (flag,) for flag in ("trades", "quotes", "curves", "model", "before", "after")}
-_SETTABLE["csa"] = ("before", "after")
+_SETTABLE = {flag: [flag] for flag in ("trades", "quotes", "curves", "model", "before", "after")}
+_SETTABLE["csa"] = ["before", "after"]
 
 
 def parse(arguments: list[str] | None) -> argparse.Namespace:

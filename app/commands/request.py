@@ -20,7 +20,7 @@ from app.runtime.errors import REFUSALS, problem_of
 from app.runtime.progress import Progress
 from app.schemas.answers import Answer, Caveat, caveats
 from app.schemas.csa import CsaInput
-from app.schemas.imports.csa import OpenPoint
+from app.schemas.imports.csa import CsaImported, OpenPoint
 from app.schemas.imports.trades import NotImported
 from app.schemas.market import fold
 from app.schemas.reading import parse_json, validate
@@ -114,6 +114,9 @@ class Request:
             if asked in given or not isinstance(hints.get(asked), str):
                 raise
             return self._imported(flag, file, content, hints, **defaults, **{asked: hints[asked]})
+        if isinstance(answer, CsaImported) and answer.read_as.columns[1:] and "column" not in given:
+            # A sheet with both CSAs must never give one of them for both sides.
+            return self._imported(flag, file, content, hints, **defaults, column=flag)
         return self._noted(parse_json(answer.as_json()), file)
 
     def _given(self, flag: str) -> dict[str, str]:

@@ -100,5 +100,6 @@ if __name__ == "__main__":
 
             fcntl.flock(lock, fcntl.LOCK_EX)  # workers that start together compile only once
         kernels.settle()
-        with Progress("Preparing the kernels") as progress, progress.of_compiling(len(KERNELS)):
+        missing = sum(not kernel_cache.is_saved(kernel) for kernel in KERNELS)
+        with Progress("Preparing the kernels") as progress, progress.of_compiling(missing):
             warm_up()

@@ -4,6 +4,7 @@ The line uses no escape codes, and leaves the cursor at its start. So a log line
 process simply overwrites it, and a process that is killed leaves the terminal as it was.
 """
 
+import math
 import os
 import sys
 import threading
@@ -26,6 +27,7 @@ class Progress:
     def __init__(self, stage: str = "", wanted: bool = True) -> None:
         self.stage = stage
         self.is_live = wanted and sys.stderr is not None and sys.stderr.isatty()
+        self._compiling, self._compiling_until = "", -math.inf
         self._finished = threading.Event()
         self._painter = threading.Thread(target=self._paint, daemon=True)
 
@@ -48,26 +50,31 @@ class Progress:
         """While numba compiles a kernel, say so in place of the stage.
 
         Args:
-            total: How many kernels will be ready in the end, if that is known.
+            total: How many will be compiled, if that is known.
         """
         from numba.core import event
 
         from engines.numerics import KERNELS
 
-        covered: list[str] = []  # a kernel's callees are compiled inside its own compilation
-        progress = self
+        under_way: list[object] = []  # a kernel's callees are compiled inside its own compilation
+        done: set[object] = set()
+
+        def show() -> None:
+            count = f"{min(len(done), total)} of {total}" if total else len(done)
+            self._compiling = f"Compiling kernels, on first use only: {count} done"
+            # The gaps between kernels are too short to be worth another stage.
+            self._compiling_until = math.inf if under_way else time.monotonic() + _QUIET_SECONDS
 
         class Listener(event.Listener):  # type: ignore[misc]
             def on_start(self, started: event.Event) -> None:
                 if started.data["dispatcher"] in KERNELS:
-                    covered.append(progress.stage)
-                    ready = sum(bool(kernel.overloads) for kernel in KERNELS)
-                    count = f"{ready} of {total}" if total else str(ready)
-                    progress.stage = f"Compiling kernels, on first use only: {count} ready"
+                    under_way.append(started.data["dispatcher"])
+                    show()
 
             def on_end(self, ended: event.Event) -> None:
                 if ended.data["dispatcher"] in KERNELS:
-                    progress.stage = covered.pop()
+                    done.add(under_way.pop())
+                    show()
 
         with event.install_listener("numba:compile", Listener()):
             yield
@@ -76,16 +83,19 @@ class Progress:
         began, width, frame = time.monotonic(), 0, 0
         with suppress(OSError, ValueError):  # the terminal has gone
             while not self._finished.wait(_REDRAW_SECONDS if frame else _QUIET_SECONDS):
-                spinner, seconds = _SPINNER[frame % len(_SPINNER)], time.monotonic() - began
-                line = f"{spinner} {seconds:.0f} s  {self.stage}"[: _columns() - 1]
+                now = time.monotonic()
+                stage = self._compiling if now < self._compiling_until else self.stage
+                line = f"{_SPINNER[frame % len(_SPINNER)]} {now - began:.0f} s  {stage}"
                 width, frame = max(width, len(line)), frame + 1
-                print(
-                    f"\r{line:{min(width, _columns() - 1)}}", end="\r", file=sys.stderr, flush=True
-                )
+                _draw(line.ljust(width))
             if frame:
-                print(
-                    "\r" + " " * min(width, _columns() - 1), end="\r", file=sys.stderr, flush=True
-                )
+                _draw(" " * width)
+
+
+def _draw(line: str) -> None:
+    """Cut to the terminal's width, since a line that wraps cannot be drawn over."""
+    sys.stderr.write(f"\r{line[: _columns() - 1]}\r")
+    sys.stderr.flush()
 
 
 def _columns() -> int:

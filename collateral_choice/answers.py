@@ -6,6 +6,8 @@ Generated from openapi/openapi.json by `make openapi`. Do not edit.
 import datetime
 from typing import Any
 
+from pydantic import Field
+
 from collateral_choice.base import Answer, CurveAnswer, Record
 
 
@@ -974,7 +976,7 @@ class ReadAs(Record):
     """A text file's encoding."""
     delimiter: str | None = None
     """What separates a text file's cells."""
-    left_out: list[str]
+    left_out: list[str] = Field(default_factory=list)
     """Each row, column, cell or word that was not used, and why. Blank rows are not listed."""
     decimal: str
     """The decimal mark. One of `point`, `comma`."""
@@ -986,7 +988,7 @@ class ReadAs(Record):
     """The heading of the column that dates the observations."""
     pillar_column: str | None = None
     """The heading of the column of pillars or tenors; null if they are in the header."""
-    columns: list[ColumnRead]
+    columns: list[ColumnRead] = Field(default_factory=list)
     """The columns of values."""
     values: str | None = None
     """What the values were read as; null if the columns differ. One of `discount_factors`,
@@ -1047,14 +1049,14 @@ class TradesRead(Record):
     """A text file's encoding."""
     delimiter: str | None = None
     """What separates a text file's cells."""
-    left_out: list[str]
+    left_out: list[str] = Field(default_factory=list)
     """Each row, column, cell or word that was not used, and why. Blank rows are not listed."""
     layout: str
     """A table with a row for each of its `trades` or its `payments`, or another system's file.
     One of `trades`, `payments`, `strata`, `ore_portfolio`, `ore_flows`."""
     header_row: int | None = None
     """The row of a table's headings, from 1."""
-    columns: list[FieldRead]
+    columns: list[FieldRead] = Field(default_factory=list)
     """The columns that were used, in a table of trades or payments."""
     date_order: str | None = None
     """The order of day, month and year, if any date could be read two ways. One of `dmy`,
@@ -1094,11 +1096,11 @@ class QuotesRead(Record):
     """A text file's encoding."""
     delimiter: str | None = None
     """What separates a text file's cells."""
-    left_out: list[str]
+    left_out: list[str] = Field(default_factory=list)
     """Each row, column, cell or word that was not used, and why. Blank rows are not listed."""
     layout: str
     """ORE's market data file, or a table with headings. One of `ore`, `table`."""
-    lists: list[ListRead]
+    lists: list[ListRead] = Field(default_factory=list)
     """Where each part of the request came from."""
 
 
@@ -1171,7 +1173,7 @@ class CsaRead(Record):
     """A text file's encoding."""
     delimiter: str | None = None
     """What separates a text file's cells."""
-    left_out: list[str]
+    left_out: list[str] = Field(default_factory=list)
     """Each row, column, cell or word that was not used, and why. Blank rows are not listed."""
     form: str
     """A CDM agreement on a form from before 2016, or for variation margin; ORE's netting set;
@@ -1186,11 +1188,11 @@ class CsaRead(Record):
     """The netting set that was read."""
     base_currency: str | None = None
     """The agreement's own currency."""
-    columns: list[str]
+    columns: list[str] = Field(default_factory=list)
     """The headings of all of a table's columns of values, each of which is a CSA."""
     column: str | None = None
     """The one that was read."""
-    terms: list[TermRead]
+    terms: list[TermRead] = Field(default_factory=list)
     """Each cell of a table that gave a field of `csa`."""
 
 
@@ -1221,9 +1223,9 @@ class ModelRead(Record):
     """A text file's encoding."""
     delimiter: str | None = None
     """What separates a text file's cells."""
-    left_out: list[str]
+    left_out: list[str] = Field(default_factory=list)
     """Each row, column, cell or word that was not used, and why. Blank rows are not listed."""
-    terms: list[TermRead]
+    terms: list[TermRead] = Field(default_factory=list)
     """Each cell that gave a field of `model`."""
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import IO, Any, Protocol, SupportsFloat, SupportsIndex, TypeAlias
 
-from collateral_choice.base import Record
+from collateral_choice.base import ELIDED, Record
 
 
 class Frame(Protocol):
@@ -18,13 +18,8 @@ class Frame(Protocol):
     def iloc(self) -> Any: ...
 
 
-class _Unset:
-    def __repr__(self) -> str:
-        return "..."
-
-
 # An argument that was not given. None is another thing: it removes a field from `request`.
-UNSET: Any = _Unset()
+UNSET: Any = ELIDED
 
 Number: TypeAlias = SupportsFloat
 Whole: TypeAlias = SupportsIndex

@@ -18,6 +18,14 @@ Format = Literal["json", "csv", "xlsx", "html", "png", "svg", "ore"]
 _LONGEST_LIST_SHOWN = 6
 
 
+class _Elided:
+    def __repr__(self) -> str:
+        return "..."
+
+
+ELIDED: Any = _Elided()
+
+
 class Origin(Protocol):
     """The request that an answer came from, as it was sent."""
 
@@ -42,7 +50,7 @@ class Record(BaseModel):
         """A long list is cut short, so that a large book does not flood a notebook."""
         for name, value in self:
             if isinstance(value, list) and len(value) > _LONGEST_LIST_SHOWN and name != "warnings":
-                value = [*value[:2], ..., value[-1]]
+                value = [*value[:2], ELIDED, value[-1]]
             yield name, value
 
 

@@ -1,5 +1,6 @@
 """Answers as pandas data frames."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any, get_args
@@ -11,7 +12,6 @@ from collateral_choice.base import Record
 
 # The answers whose main table is one of their fields.
 _MAIN_PARTS: dict[type[Record], str] = {
-    answers.AmendmentResponse: "trades",
     answers.CsaImported: "to_confirm",
     answers.ImpliedResponse: "parameters",
     answers.MarketResponse: "quotes",
@@ -20,7 +20,10 @@ _MAIN_PARTS: dict[type[Record], str] = {
     answers.TradeCheckResponse: "faults",
     answers.TradesImported: "trades",
 }
-_FIRST = ("id", "currency", "start", "end", "between")
+# The columns that say what a row is about.
+_FIRST = ("id", "quote", "parameter", "between", "currency", "start", "end")
+_TOTALS = ("compensation", "intrinsic", "time_value", "pv_before", "pv_after")
+_NO_TRADE = "(thresholds and independent amounts)"
 
 
 def frame_of(answer: Record, part: str | None) -> pd.DataFrame:
@@ -80,23 +83,46 @@ def _rows(records: Sequence[Record | Mapping[str, Any]]) -> pd.DataFrame:
     # A part that no row has would show as a column of nulls.
     absent = [n for n in ("conventions", "legs", "flows") if n in frame and frame[n].isna().all()]
     names = [name for name in frame.columns if name not in absent]
-    return frame[sorted(names, key=lambda name: name not in _FIRST)]
+    return frame[[*(n for n in _FIRST if n in names), *(n for n in names if n not in _FIRST)]]
 
 
 def _columns(record: Record) -> pd.DataFrame:
     """Its lists of figures, which are in step; or its single figures, if it has no such list."""
     fields = {name: getattr(record, name) for name in type(record).model_fields}
-    columns: dict[str, Any] = {}
-    for name, value in fields.items():
-        if isinstance(value, list) and value and not isinstance(value[0], Record):
-            columns[name] = value
-        elif isinstance(value, dict):
-            columns |= {f"{name}.{k}": each for k, each in value.items() if isinstance(each, list)}
+    columns = {
+        name: value
+        for name, value in fields.items()
+        if isinstance(value, list) and value and not isinstance(value[0], Record)
+    }
     return pd.DataFrame(columns) if columns else pd.DataFrame([_figures(record)])
 
 
 def _figures(record: Record) -> dict[str, Any]:
     return {name: value for name, value in record if isinstance(value, float | int | str)}
+
+
+def _amendment(answer: answers.AmendmentResponse) -> pd.DataFrame:
+    """The trades, and a row for what belongs to none of them, so that the columns add up."""
+    rest = {
+        name: getattr(answer, name) - math.fsum(getattr(trade, name) for trade in answer.trades)
+        for name in _TOTALS
+    }
+    rounding = 1e-12 * math.fsum(abs(trade.pv_before) for trade in answer.trades)
+    if answer.simulation is None or max(map(abs, rest.values())) <= rounding:
+        return _rows(answer.trades)
+    return _rows([*answer.trades, {"id": _NO_TRADE, **rest}])
+
+
+def _posting(answer: answers.NoSubstitutionResponse) -> pd.DataFrame:
+    columns: dict[str, Any] = {"start": answer.times[:-1], "end": answer.times[1:]}
+    if answer.dates:
+        columns |= {"start_date": answer.dates[:-1], "end_date": answer.dates[1:]}
+    columns["exposure"] = answer.exposure
+    for field in ("allocations", "held", "posted"):
+        columns |= {f"{field}.{name}": each for name, each in getattr(answer, field).items()}
+    columns["forward_rates"] = answer.forward_rates
+    columns["discount_factors_at_end"] = answer.discount_factors[1:]
+    return pd.DataFrame(columns)
 
 
 def _flows(answer: answers.AmendmentResponse) -> pd.DataFrame:
@@ -210,6 +236,7 @@ def _convexity(answer: answers.ConvexityResponse) -> pd.DataFrame:
 
 _BUILDERS: dict[type[Record], Callable[[Any], pd.DataFrame]] = {
     answers.AmendmentBatchResponse: _batch,
+    answers.AmendmentResponse: _amendment,
     answers.CalibrationResponse: _model,
     answers.CompareResponse: _comparison,
     answers.ConvexityResponse: _convexity,
@@ -217,6 +244,7 @@ _BUILDERS: dict[type[Record], Callable[[Any], pd.DataFrame]] = {
     answers.CurvesImported: _curves,
     answers.HistoriesImported: _histories,
     answers.ModelImported: _model,
+    answers.NoSubstitutionResponse: _posting,
     answers.QuotesImported: lambda answer: _by_field(answer.quotes),
     answers.RiskResponse: _risk,
 }

@@ -918,6 +918,7 @@ class Routes(ABC):
         terms: str | Mapping[str, Any] | None = None,
         encoding: str | None = None,
         column: str | None = None,
+        blank: Literal["none", "unchanged"] | None = None,
         sheet: str | None = None,
         unit: Literal["decimal", "percent", "bp"] | None = None,
         haircut_unit: Literal["decimal", "percent"] | None = None,
@@ -955,6 +956,7 @@ class Routes(ABC):
                 `cp1250`.
             column: Which of a table's columns of values to read: its heading; or `before` or
                 `after`, for the one with a heading such as Current or Proposed.
+            blank: What a blank in that column means, where the current terms have a value.
             sheet: The name of the worksheet, if several hold tables.
             unit: The unit of a table's margins, floors and fixed rates, where it states none.
             haircut_unit: The unit of a table's haircuts and other shares, where it states none.
@@ -977,6 +979,7 @@ class Routes(ABC):
             "terms": terms,
             "encoding": encoding,
             "column": column,
+            "blank": blank,
             "sheet": sheet,
             "unit": unit,
             "haircut_unit": haircut_unit,

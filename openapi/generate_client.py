@@ -138,7 +138,7 @@ def _wrapped(text: str, indent: int, hanging: int = 0) -> str:
 
 def answers_module(document: Document) -> Iterator[str]:
     yield f'"""The service\'s answers.\n\n{_NOTE}\n"""\n'
-    yield "import datetime\nfrom typing import Any\n"
+    yield "import datetime\nfrom typing import Any\nfrom pydantic import Field\n"
     yield "from collateral_choice.base import Answer, CurveAnswer, Record"
     tops = [*document.answers.values(), "Health"]
     for name in document.reached(f"#/components/schemas/{top}" for top in [*tops, "Problem"]):
@@ -154,7 +154,11 @@ def answers_module(document: Document) -> Iterator[str]:
             if field not in schema.get("required", ()):
                 kind = kind.removesuffix(" | None") + " | None"
             # What may be null may also be absent, as it is from an earlier release.
-            yield f"    {field}: {kind}" + " = None" * kind.endswith("None")
+            default = " = None" * kind.endswith("None")
+            # An import leaves out of `read_as` the lists that its kind of file cannot have.
+            if "left_out" in schema["properties"] and kind.startswith("list[") and not default:
+                default = " = Field(default_factory=list)"
+            yield f"    {field}: {kind}{default}"
             text = document.description(each)
             words = [word for variant in _variants(each) or [each] for word in _words(variant)]
             if not all(f"`{word}`" in text for word in words):

@@ -7,7 +7,10 @@ from app.schemas.exhibits import OreExhibit
 
 def discount_quotes(answer: CurveResponse, exhibit: OreExhibit) -> bytes:
     """`DATE DISCOUNT/RATE/CURRENCY/CURVE/MATURITY FACTOR` for each date after today, whose own
-    factor ORE supplies. Warnings are comments above them."""
+    factor ORE supplies. Warnings are comments above them.
+
+    Twelve digits hold even one day's zero rate to 0.00002 bp.
+    """
     notes = [
         "Interpolate with InterpolationVariable Discount and InterpolationMethod LogLinear."
         if answer.interpolation_error_bp is not None
@@ -17,7 +20,7 @@ def discount_quotes(answer: CurveResponse, exhibit: OreExhibit) -> bytes:
     key = f"DISCOUNT/RATE/{exhibit.currency}/{exhibit.curve_id}"
     lines = [f"# {printable(note)}" for note in notes]
     lines += [
-        f"{exhibit.today} {key}/{day} {factor!r}"
+        f"{exhibit.today} {key}/{day} {factor:.12g}"
         for day, factor in zip(answer.dates or (), answer.discount_factors, strict=True)
         if day > exhibit.today
     ]

@@ -50,8 +50,8 @@ def main(arguments: list[str] | None = None) -> int:
 def _run_job(options: argparse.Namespace, settings: "Settings") -> int:
     from app.runtime.progress import Progress
 
-    # The line would write over a request that is being typed.
-    typed = options.file == "-" and sys.stdin.isatty()
+    # The line would write over input that is being typed or pasted.
+    typed = "-" in (vars(options) | {"output": None}).values() and sys.stdin.isatty()
     with Progress("Starting", wanted=not typed) as progress:
         from app.commands import run
         from app.runtime import kernels

@@ -18,6 +18,8 @@ from app.schemas.formats import FORMATS, MEDIA_TYPES, Format, Presentation
 
 _BINARY = {"png": "picture", "xlsx": "workbook"}
 _STANDARD_OUTPUT = (None, "", "-", "/dev/stdout")
+# A name in one of these may lead to a plain file that the shell has open.
+_DESCRIPTORS = ("/dev", "/dev/fd", "/proc/self/fd")
 # Not all that follows a dot: neither `book.2026-03-16` nor mktemp's `tmp.Xa81kQz0Lp` has one.
 _EXTENSION = re.compile(r"\.([a-z][a-z0-9]{0,7})")
 _SPELLINGS = {"htm": "html"}
@@ -121,7 +123,7 @@ def _save(path: Path, content: bytes) -> None:
     A device, a pipe, or a file in a folder that is not ours to write in, is written in place.
     """
     target = path.resolve()  # a link stays a link
-    special = path.is_relative_to("/dev/fd") or (path.exists() and not path.is_file())
+    special = str(path.parent) in _DESCRIPTORS or (path.exists() and not path.is_file())
     if special or not os.access(target.parent, os.W_OK):
         path.write_bytes(content)
         return

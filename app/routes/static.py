@@ -24,4 +24,6 @@ class PageFiles(StaticFiles):
         response = await super().get_response(path, scope)
         if "content-type" in response.headers and (kind := _MEDIA_TYPES.get(PurePath(path).suffix)):
             response.headers["content-type"] = kind
+        # A browser asks whether each has changed, so that it never mixes two releases' scripts.
+        response.headers["cache-control"] = "no-cache"
         return response

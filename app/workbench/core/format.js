@@ -1,0 +1,25 @@
+// Figures as they are read, the same in every locale.
+
+const formats = new Map();
+
+export function fixed(value, digits = 0) {
+  if (value == null) return "–";
+  if (!formats.has(digits)) {
+    const options = { minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay: "negative" };
+    formats.set(digits, new Intl.NumberFormat("en-US", options));
+  }
+  return formats.get(digits).format(value);
+}
+
+export const money = (value) => fixed(value);
+export const years = (value) => `${Number(value.toFixed(value < 10 ? 2 : 1))}Y`;
+export const span = (start, end) => `${years(start)} to ${years(end)}`;
+export const counted = (count, noun) => `${fixed(count)} ${noun}${count === 1 ? "" : "s"}`;
+export const capital = (words) => words.charAt(0).toUpperCase() + words.slice(1);
+export const inWords = (name) => capital(name.replaceAll("_", " "));
+
+export function whoPays({ payer }) {
+  return { us: "We pay", counterparty: "They pay us", none: "Nobody pays" }[payer];
+}
+
+export const amountPaid = ({ currency, compensation }) => `${currency} ${money(Math.abs(compensation))}`;

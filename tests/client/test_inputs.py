@@ -209,3 +209,19 @@ def test_an_imports_options_take_dicts(ctd):
     file = BLOTTER.replace("Notional", '"x=y,z"').encode()
     trades = ctd.import_trades(file, mapping={"x=y,z": "notional"}).trades
     assert [trade["notional"] for trade in trades] == [1e8, 5e7]
+
+
+def test_sheets_of_terms_and_of_parameters_are_read_in_the_markets_currency(ctd, tmp_path, sent):
+    terms = 'Term,Current,Proposed\nEligible collateral,"USD, EUR",USD\nSubstitution,Yes,Yes\n'
+    sheet = written(tmp_path, "csa.csv", terms)
+    model = pd.DataFrame(
+        {"Factor": ["EUR spread"], "Volatility": ["20 bp"], "Mean reversion": [0.1]}
+    )
+    ctd.amendment(market=MARKET, model=model, before=sheet, after=sheet, trades=[FLOW])
+    request = last_body(sent)
+    assert (request["before"]["eligible"], request["after"]["eligible"]) == (
+        ["USD", "EUR"],
+        ["USD"],
+    )
+    assert request["model"]["factors"] == {"EUR": {"volatility": 0.002, "mean_reversion": 0.1}}
+    assert sent[-2].url.params["currency"] == "USD"

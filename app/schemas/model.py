@@ -164,7 +164,7 @@ class ModelInput(Schema):
         fx = _currencies(self.fx, FX, names, market)
         prefixed = {fold(name): name for name in (*rates.values(), *fx.values())}
         correlations = self._correlations(names, prefixed, set(factors), set(fx.values()))
-        _check_matrix(FactorModel(factors | dict.fromkeys(fx.values(), Factor()), correlations))
+        check_matrix(FactorModel(factors | dict.fromkeys(fx.values(), Factor()), correlations))
         gaussian = {pair: value for pair, value in correlations.items() if pair <= factors.keys()}
         volatilities = dict(zip(fx, (given.volatility for given in self.fx.values()), strict=True))
         of_fx = {
@@ -235,7 +235,7 @@ def _currencies(
     return found
 
 
-def _check_matrix(model: FactorModel) -> None:
+def check_matrix(model: FactorModel) -> None:
     if len(model.correlations) < 2:
         return
     smallest = model.smallest_eigenvalue(list(model.factors))

@@ -1,14 +1,16 @@
-"""A CSA from an agreement in the Common Domain Model, or from one of ORE's netting sets."""
+"""A CSA from a table of terms, an agreement in the Common Domain Model, or one of ORE's netting sets."""
 
 from app.imports.csa.answer import finish
 from app.imports.csa.cdm.agreement import read_agreement
 from app.imports.csa.draft import Draft
 from app.imports.csa.ore import read_netting_set
+from app.imports.csa.table import read_table
 from app.imports.files import text, xml
-from app.imports.files.reading import check_body
+from app.imports.files.reading import check_body, read_sheet
 from app.imports.files.sheet import Source
 from app.problems import InputError, MalformedBodyError
 from app.runtime.settings import Settings
+from app.schemas.imports import SheetOptions
 from app.schemas.imports.csa import CsaImported, CsaOptions
 from app.schemas.reading import parse_json
 
@@ -27,8 +29,10 @@ def import_csa(body: bytes, options: CsaOptions, settings: Settings) -> CsaImpor
         origin = read_netting_set(document, draft)
         return finish(draft, origin, Source("xml", encoding=document.encoding))
     if not text.opening(body).startswith(("{", "[")):
-        message = "This is neither a CDM agreement in JSON nor ORE's netting XML. Send one of them."
-        raise InputError("file", message)
+        sheet = read_sheet(
+            body, SheetOptions(sheet=draft.option("sheet"), encoding=encoding), settings
+        )
+        return finish(draft, read_table(sheet, draft), sheet.source)
     encoding = encoding or text.encoding_of(body)
     origin = read_agreement(_json(body, encoding), draft)
     return finish(draft, origin, Source("json", encoding=encoding))

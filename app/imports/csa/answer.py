@@ -14,9 +14,10 @@ from app.schemas.answers import caveats
 from app.schemas.csa import CsaInput
 from app.schemas.imports.csa import CsaImported, CsaRead, OpenPoint
 from app.schemas.imports.files import SheetOptions, pairs_in
+from app.schemas.market import fold
 from app.schemas.reading import explain
 
-_BY_NAME = ("margins", "floors", "fixed_rates", "haircuts")
+_BY_NAME = ("margins", "floors", "fixed_rates", "haircuts", "repo_haircuts", "initial_collateral")
 # The points that can be why a term is null. Others may bear on the same term.
 _BLOCKING = frozenset(
     [
@@ -49,6 +50,7 @@ def finish(draft: Draft, origin: Origin, source: Source) -> CsaImported:
         notices.append(ignored(name, "nothing in this file depends on it"))
     names = [origin.we, origin.they, origin.netting_set]
     names += [each.issuer for each in draft.collateral.values()]
+    names += [*draft.collateral, draft.terms.get("funding_curve")] if origin.form == "table" else []
     encoding = SheetOptions(encoding=draft.options.encoding)
     notices += source_notices(source, encoding, [name for name in names if name])
     return CsaImported(
@@ -99,8 +101,16 @@ def _put_funding(draft: Draft) -> None:
     terms = draft.terms
     gaps = [f"thresholds.{side}" for side in SIDES] + ["independent_amount", "they_post", "we_post"]
     gaps = [field for field in gaps if terms.get(field, 0) != 0]
+    gaps += ["collateral_ratio"] * (terms.get("collateral_ratio", 1) != 1)
     if curve := draft.option("funding_curve"):
+        if fold(stated := terms.get("funding_curve", curve)) != fold(curve):
+            message = f"The file funds at {quote(stated)}, and the option funding_curve replaces it"
+            draft.findings.notices.append(
+                Code.FILE_OVERRULED.notice(f"{message} with {quote(curve)}.")
+            )
         terms["funding_curve"] = curve
+    elif terms.get("funding_curve"):
+        return
     elif gaps:
         stated = f"With {' and '.join(gaps)}, a curve must fund what is not collateralised."
         draft.leave_open("funding_curve_needed", "funding_curve", stated, "funding_curve")

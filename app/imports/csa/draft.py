@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 from app.imports.findings import Findings
 from app.problems import InputError
 from app.schemas.imports.csa import CollateralRead, CsaOptions
+from app.schemas.imports.files import TermRead
 
 Side = Literal["theirs", "ours"]
 SIDES: tuple[Side, Side] = ("theirs", "ours")
@@ -24,14 +25,17 @@ class Point(NamedTuple):
 
 
 class Origin(NamedTuple):
-    """Which agreement was read, and from whose side."""
+    """Which agreement was read, and from whose side. The last three are a table's."""
 
-    form: Literal["legacy", "vm", "ore"]
+    form: Literal["legacy", "vm", "ore", "table"]
     base_currency: str | None
     law: str | None = None
     we: str | None = None
     they: str | None = None
     netting_set: str | None = None
+    columns: tuple[str, ...] = ()
+    column: str | None = None
+    terms: tuple[TermRead, ...] = ()
 
 
 @dataclass

@@ -6,6 +6,7 @@ from app.imports.csa.draft import SIDES, Draft, Point, Side
 from app.problems import InputError, listing, quote
 from app.schemas.fields import MAX_COLLATERALS
 from app.schemas.imports.csa import CollateralRead
+from app.schemas.market import fold
 
 
 @dataclass
@@ -60,7 +61,8 @@ def _kept(draft: Draft, names: list[str]) -> list[str]:
     given = draft.option("eligible")
     if given is None:
         return names
-    chosen = [part.strip().upper() for part in given.split(",")]
+    spelled = {fold(name): name for name in names}
+    chosen = [spelled.get(fold(part), part.strip().upper()) for part in given.split(",")]
     for name in chosen:
         if name not in names:
             message = f"{quote(name)} is not eligible in this file. Choose from"

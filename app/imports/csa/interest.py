@@ -14,6 +14,7 @@ class Interest(NamedTuple):
         days: In the year on which it accrues, if that is stated.
         doubted: Which of margin, floor and fixed_rate the file gives no one figure for.
         doubt: Why not.
+        needs_index: Whether the file is of a kind that would name the index.
     """
 
     index_name: str | None = None
@@ -23,6 +24,7 @@ class Interest(NamedTuple):
     days: int | None = None
     doubted: tuple[str, ...] = ()
     doubt: str = ""
+    needs_index: bool = True
 
     @property
     def has_figures(self) -> bool:
@@ -108,7 +110,8 @@ def _check_index(draft: Draft, currency: str, interest: Interest) -> None:
         draft.confirm("fixed_rate", f"fixed_rates.{currency}", stated, "terms")
     elif index is None:
         stated = f"The file gives no interest rate for {currency}, so it earns its overnight rate."
-        draft.confirm("no_interest_rate", field, stated, "terms")
+        if interest.needs_index:
+            draft.confirm("no_interest_rate", field, stated, "terms")
     elif not indices.is_overnight(index, currency):
         draft.leave_open(
             "index_not_overnight",

@@ -11,6 +11,11 @@ from app.imports.files.sheet import SHOWN_IN_PERCENT
 from app.schemas.imports import Unit
 
 SCALES: dict[Unit, float] = {"decimal": 1.0, "percent": 100.0, "bp": 10_000.0}
+# The words for each unit in a heading.
+UNITS: dict[str, Unit] = {
+    "%": "percent", "pct": "percent", "percent": "percent", "percentage": "percent",
+    "bp": "bp", "bps": "bp", "decimal": "decimal", "decimals": "decimal",
+}  # fmt: skip
 MISSING = frozenset(
     [
         "", "-", "--", "---", "\u2013", "\u2014", ".", "..", "...", "na", "n/a", "#n/a", "#n/a n/a",

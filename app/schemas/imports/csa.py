@@ -65,6 +65,8 @@ class CsaOptions(Schema):
     column: Annotated[str, Field(min_length=1, max_length=400)] | None = None
     """Which of a table's columns of values to read: its heading; or `before` or `after`, for the
     one with a heading such as Current or Proposed."""
+    blank: Annotated[Literal["none", "unchanged"], AnyCase] | None = None
+    """What a blank in that column means, where the current terms have a value."""
     sheet: Name | None = None
     """The name of the worksheet, if several hold tables."""
     unit: Annotated[Unit, AnyCase] | None = None

@@ -7,8 +7,15 @@ from pydantic_core import core_schema
 
 from app.schemas.answers import Answer
 from app.schemas.fields import Name
-from app.schemas.imports.files import AnyCase, DateOrder, FileRead, Imported, TableOptions, Unit
-from app.schemas.imports.files import Multiple as Multiple
+from app.schemas.imports.files import (
+    AnyCase,
+    DateOrder,
+    FileRead,
+    Imported,
+    Multiple,
+    TableOptions,
+    Unit,
+)
 from app.schemas.trades import Trade
 
 TradesLayout = Literal["trades", "payments", "strata", "ore_portfolio", "ore_flows"]

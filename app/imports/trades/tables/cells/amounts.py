@@ -2,23 +2,18 @@
 
 import re
 from dataclasses import replace
-from typing import NamedTuple, cast
+from typing import cast
 
 from app.checks.codes import Code
 from app.imports.files.workbook import SHOWN_IN
+from app.imports.tables.amounts import FACTORS, Parts, has_marks, parts_of
 from app.imports.tables.column import Column
 from app.imports.trades.tables.cells.context import Context
 from app.imports.trades.tables.cells.spellings import CellError
 from app.imports.trades.tables.layout.fields import Headed
-from app.imports.trades.tables.layout.headings import MULTIPLES, SIGNS
 from app.problems import InputError, quote
-from app.schemas.imports.trades import Multiple
-from engines.market.calendars import CURRENCY_CODES
+from app.schemas.imports.files import Multiple
 
-_FACTORS: dict[Multiple, float] = {"units": 1, "thousands": 1e3, "millions": 1e6, "billions": 1e9}
-_MONEY = re.compile(r"(?<![A-Za-z])(?:[A-Z]{3}(?![A-Za-z])|US\$)|[$€£¥]")
-_SUFFIX = re.compile(r"(?<=\d) ?([a-z]{1,8})\.?(?=\)?-?$)", re.IGNORECASE)
-_HAS_MARKS = re.compile(r"[A-Za-z$€£¥]").search
 _GROUPED = re.compile(r"-?(?:[1-9]\d{0,2}(?:,\d{3}){1,9}|\d{1,30})(?:\.\d+)?", re.ASCII).fullmatch
 _SMALLEST_NOTIONAL = 10_000
 _LARGEST = 5e10
@@ -26,18 +21,12 @@ _LARGEST = 5e10
 _SMALL_UNITS = frozenset(["JPY", "KRW", "IDR", "VND", "HUF", "CLP", "COP", "INR"])
 
 
-class _Parts(NamedTuple):
-    digits: str
-    multiple: Multiple | None = None
-    currencies: tuple[str, ...] = ()
-
-
-_UNMARKED = _Parts("")
+_UNMARKED = Parts("")
 
 
 def digits_of(column: Column) -> Column:
     """The column without multiples and currencies, for the decimal mark to be read from."""
-    return replace(column, texts=[_parts(t).digits if _HAS_MARKS(t) else t for t in column.texts])
+    return replace(column, texts=[parts_of(t).digits if has_marks(t) else t for t in column.texts])
 
 
 class Amounts:
@@ -64,7 +53,7 @@ class Amounts:
         self._currencies = headed.clues.currencies or next(
             (each.clues.currencies for each in titles if each.clues.currencies), ()
         )
-        marked = list(filter(_HAS_MARKS, headed.column.texts))
+        marked = list(filter(has_marks, headed.column.texts))
         self._has_mm = any(text.endswith("MM") for text in marked)
         values = [value for value in map(self._value, headed.column.texts) if value]
         self.has_positive = any(value > 0 for value in values)
@@ -74,17 +63,17 @@ class Amounts:
             self._parts(text).multiple for text in marked
         )
         # A file that was saved from a workbook may have whole amounts that it showed in thousands.
-        self._all_large = min(sizes) >= _FACTORS["millions"]
+        self._all_large = min(sizes) >= FACTORS["millions"]
 
     def currencies(self, text: str) -> tuple[str, ...]:
         """Those that the cell, or else the heading or a title, allows it to be in."""
-        return _parts(text).currencies or self._currencies
+        return parts_of(text).currencies or self._currencies
 
     def read(self, text: str, currency: str, is_notional: bool) -> float:
         value = self._value(text)
         if value is None:
             raise CellError("is not an amount, with the file's decimal mark.")
-        _, own, marked = self._parts(text) if _HAS_MARKS(text) else _UNMARKED
+        _, own, marked = self._parts(text) if has_marks(text) else _UNMARKED
         if own:
             self._check_multiple(text, own)
         allowed = marked or (() if self._headed.mapped else self._currencies)
@@ -93,16 +82,16 @@ class Amounts:
                 f"is marked as {allowed[0]}, but its currency is {currency}, so it may have been "
                 "converted. Give the amount in its own currency."
             )
-        factor = _FACTORS[own or self._multiple]
+        factor = FACTORS[own or self._multiple]
         amount = value if factor == 1 else float(f"{value * factor:.15g}")
         if not self._given:
             self._check_size(text, abs(amount), currency, is_notional, scaled=not own)
         return amount
 
-    def _parts(self, text: str) -> _Parts:
+    def _parts(self, text: str) -> Parts:
         if multiple := self._shown_in(text):
-            return _Parts(text[:-5], multiple)
-        return _parts(text)
+            return Parts(text[:-5], multiple)
+        return parts_of(text)
 
     def _shown_in(self, text: str) -> Multiple | None:
         """The multiple in which a workbook's format shows a number that is stored in full."""
@@ -145,17 +134,3 @@ class Amounts:
     def _doubt(self, doubt: str) -> InputError:
         mend = "Set amounts_in to units, thousands, millions or billions."
         return InputError("amounts_in", f"In {self._headed.column.label}, {doubt}. {mend}")
-
-
-def _parts(text: str) -> _Parts:
-    if not _HAS_MARKS(text):
-        return _Parts(text)
-    currencies: tuple[str, ...] = ()
-    if money := _MONEY.search(text):
-        code = money[0].replace("US$", "USD")
-        if currencies := SIGNS.get(code) or (code,) * (code in CURRENCY_CODES):
-            text = (text[: money.start()].rstrip() + text[money.end() :].lstrip()).strip()
-    suffix = _SUFFIX.search(text)
-    if suffix and (multiple := MULTIPLES.get(suffix[1].lower())):
-        return _Parts(text[: suffix.start()] + text[suffix.end() :], multiple, currencies)
-    return _Parts(text, None, currencies)

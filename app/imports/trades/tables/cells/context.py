@@ -8,8 +8,8 @@ from app.imports.findings import Findings
 from app.imports.tables.notation import Notation
 from app.imports.trades.tables.layout.titles import Statement
 from app.problems import listing
-from app.schemas.imports.files import Unit
-from app.schemas.imports.trades import Multiple, TradesOptions
+from app.schemas.imports.files import Multiple, Unit
+from app.schemas.imports.trades import TradesOptions
 
 
 @dataclass

@@ -4,30 +4,13 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from app.imports.tables.amounts import MULTIPLES, SIGNS
 from app.imports.tables.column import words
+from app.imports.tables.numbers import UNITS
 from app.imports.trades.tables.layout import vocabulary
-from app.schemas.imports.files import DateOrder, Unit
-from app.schemas.imports.trades import Multiple
+from app.schemas.imports.files import DateOrder, Multiple, Unit
 from engines.market.calendars import CURRENCY_CODES
 
-UNITS: dict[str, Unit] = {
-    "%": "percent", "pct": "percent", "percent": "percent", "percentage": "percent",
-    "bp": "bp", "bps": "bp", "decimal": "decimal", "decimals": "decimal",
-}  # fmt: skip
-MULTIPLES: dict[str, Multiple] = {
-    **dict.fromkeys(["k", "000", "000s", "1000s", "thousand", "thousands"], "thousands"),
-    **dict.fromkeys(["m", "mm", "mn", "mio", "mln", "mil", "million", "millions"], "millions"),
-    **dict.fromkeys(["b", "bn", "bln", "mrd", "billion", "billions"], "billions"),
-    **dict.fromkeys(["tsd", "tausend", "milliers"], "thousands"),
-    "millionen": "millions",
-}
-# The currencies that each sign may stand for.
-SIGNS = {
-    "€": ("EUR",),
-    "£": ("GBP",),
-    "¥": ("JPY", "CNY", "CNH"),
-    "$": ("USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN"),
-}
 _PERIODS = {"years": "Y", "yrs": "Y", "y": "Y", "months": "M", "days": "D"}
 _ORDERS: dict[str, DateOrder] = {"dm": "dmy", "md": "mdy", "ym": "ymd"}
 _DATE_FORMAT = re.compile(r"\b(d|m|y)\1{1,3}[-/. ]?(d|m)\2{1,2}[-/. ]?(?:d{2}|y{2,4})\b", re.I)

@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from app.imports.tables.amounts import MULTIPLES
 from app.imports.trades.tables.layout.header import Note
-from app.imports.trades.tables.layout.headings import MULTIPLES, Clues, clues_in
+from app.imports.trades.tables.layout.headings import Clues, clues_in
 from app.problems import quote
 from engines.market.calendars import CURRENCY_CODES
 

@@ -1,6 +1,5 @@
 import os
 import signal
-import subprocess
 import sys
 from pathlib import Path
 
@@ -8,6 +7,7 @@ import pytest
 
 from benchmarks.cases import ROOT
 from benchmarks.server import Server, free_port
+from tests.manual.programs import Program
 
 
 @pytest.fixture(scope="session")
@@ -20,12 +20,14 @@ def url(bin_folder):
     """The README's `make serve`, on a free port. Its set-up is taken as done, since tests are running in it."""
     port = free_port()
     command = ["make", "-o", "install", "serve", f"PORT={port}", f"BIN={bin_folder}"]
-    with subprocess.Popen(
-        command, cwd=ROOT, stderr=subprocess.DEVNULL, start_new_session=True
-    ) as process:
+    with Program(command, ROOT, None) as make:
+        server = Server(make.process, port)
         try:
-            server = Server(process, port)
             server.wait_until_ready()
-            yield server.url
-        finally:
-            os.killpg(process.pid, signal.SIGTERM)
+        except RuntimeError:
+            pytest.fail(
+                f"`make serve` did not start:\n{make.result(1).error[-3000:]}", pytrace=False
+            )
+        yield server.url
+        os.killpg(make.process.pid, signal.SIGTERM)
+        make.process.wait()

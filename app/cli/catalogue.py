@@ -164,6 +164,7 @@ IMPORT_OPTIONS = {
     "eligible": "csa: which of the agreement's collaterals to keep",
     "terms": "csa: figures for what the file leaves open, as field=value",
     "column": "csa: the heading of a table's column to read, or before or after",
+    "blank": "csa: what a blank proposed term means, none or unchanged",
     "haircut_unit": "csa: the unit of a table's haircuts, decimal or percent",
     "fx_unit": "model: the unit of FX volatilities, decimal or percent",
 }

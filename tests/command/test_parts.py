@@ -91,6 +91,18 @@ def test_flags_alone_make_a_request(ctd, monkeypatch):
     assert run.answer["compensation"] == pytest.approx(compensation(75e4))
 
 
+def test_one_sheet_gives_each_side_its_own_csa_and_another_the_model(ctd):
+    terms = saved("csa.csv", 'Term,Proposed,Current\nEligible collateral,USD,"USD, EUR"\nSubstitution,Yes,Yes\n')  # fmt: skip
+    model = saved("model.csv", "Factor,Volatility,Mean reversion\nEUR spread,80 bp,0.1\n")
+    flags = "--before", terms, "--after", terms
+    request = SCENE | {"trades": [payment(1e6)]}
+    assert ctd("amendment", request, *flags).answer["compensation"] == pytest.approx(compensation(1e6))  # fmt: skip
+    lively = {"factors": {"EUR": {"volatility": 0.008, "mean_reversion": 0.1}}}
+    answer = ctd("amendment", request, *flags, "--model", model).answer
+    assert answer == ctd("amendment", request, *flags, "--model", lively).answer
+    assert answer["time_value"] < 0
+
+
 def test_quotes_build_the_market_and_the_requests_fixings_stay(ctd, post):
     request = json.loads(Path("examples/amendments/several_currencies.json").read_text())
     quotes = "examples/files/quotes.csv"

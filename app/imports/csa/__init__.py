@@ -1,4 +1,4 @@
-"""A CSA from a table of terms, an agreement in the Common Domain Model, or one of ORE's netting sets."""
+"""A CSA from a table, an agreement in the Common Domain Model, or one of ORE's netting sets."""
 
 from app.imports.csa.answer import finish
 from app.imports.csa.cdm.agreement import read_agreement

@@ -114,7 +114,7 @@ def _put_funding(draft: Draft) -> None:
     elif gaps:
         stated = f"With {' and '.join(gaps)}, a curve must fund what is not collateralised."
         draft.leave_open("funding_curve_needed", "funding_curve", stated, "funding_curve")
-    elif any(field.startswith("haircuts.") for field in terms):
+    elif any("haircuts." in field and terms[field] != 0 for field in terms):
         stated = "No agreement says what funds a haircut, so the market's base curve does."
         draft.confirm("funding_curve_assumed", "funding_curve", stated, "funding_curve")
 

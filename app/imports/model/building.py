@@ -12,7 +12,7 @@ from app.imports.model.labels import read_label
 from app.imports.model.layout import Value
 from app.imports.model.periods import Step, in_order
 from app.imports.sheets.cells import Cell
-from app.imports.sheets.phrases import FLAGS
+from app.imports.sheets.phrases import FLAGS, currency_named
 from app.problems import InputError, listing, quote
 from app.schemas.imports.files import DateOrder, TermRead
 from app.schemas.model import MAX_VOLATILITY_PILLARS
@@ -77,11 +77,11 @@ class Builder:
                 self._take(value)
         if not self._parameters:
             raise InputError("file", "The sheet gives no volatility. Add a row for each factor.")
-        for key, parameters in self._parameters.items():
-            self._put_factor(key, parameters)
         for value in values:
             if value.label.parameter == "correlation":
                 self._take_correlation(value)
+        for key, parameters in self._parameters.items():
+            self._put_factor(key, parameters)
         for keys, parameter in self._pairs.values():
             self._put_correlation(keys, parameter)
         for text, key in self._factors.assumed.items():
@@ -107,6 +107,9 @@ class Builder:
     def _take(self, value: Value) -> None:
         label = value.label
         key = self._factors.define(label.names[0], label.kind, _naming(value, label.names[0]))
+        if value.hint and not label.kind and currency_named(label.names[0]):
+            what = f"may be a spread, or else of the kind that cell {value.hint.address} speaks of"
+            raise _naming(value, label.names[0]).unknown(what, f"{key.key} spread")
         name = "volatility" if label.parameter == "volatility" else "mean_reversion"
         ends = self._reader.ends(value, key.section)
         if key.section == "fx" and name == "mean_reversion":
@@ -124,11 +127,12 @@ class Builder:
             message = "is for one period. Only the volatility of a spread or a rate has periods,"
             raise value.cell.error(f"{message} and it has one range, which is that of its highest.")
         else:
-            step = Step(label.period, value.cell, ends["base"])
+            step = Step(label.period, value.cell, ends["base"], value.heads)
             self._steps.setdefault(key, {})[value.cell] = step, value
 
     def _put_factor(self, key: FactorKey, parameters: dict[str, _Parameter]) -> None:
-        factor = self._model.setdefault(key.section, {})[key.key] = {}
+        factor: dict[str, Any] = {}
+        self._model.setdefault(key.section, {})[key.key] = factor
         for name in ("volatility", "mean_reversion")[: 1 if key.section == "fx" else 2]:
             parameter, path = parameters.get(name, _Parameter()), f"{key.path}.{name}"
             if name == "volatility" and key in self._steps:
@@ -177,11 +181,9 @@ class Builder:
             )
         low, high = parameter.number("low"), parameter.number("high")
         if value.is_inferred and not low <= base <= high:
-            head = next(c for c in value.heads if read_label(c.text).end)
-            raise head.unknown(
-                f"does not say of which parameter it is an end, and {low:g} to {high:g} misses {base:g}",
-                "volatility low",
-            )
+            head = next(cell for cell in value.heads if read_label(cell.text).end in given)
+            what = f"names no parameter, and {low:g} to {high:g} misses its neighbour's {base:g}"
+            raise head.unknown(what, "volatility low")
         if low > high:
             raise value.cell.error(
                 "is the low end of a range, but is above its high end. Swap them."
@@ -192,7 +194,9 @@ class Builder:
 
     def _take_correlation(self, value: Value) -> None:
         label, cell = value.label, value.cell
-        named = self._factors.pair(label.names, label.kind, cell)
+        named = self._factors.pair(
+            {n: _naming(value, n) for n in label.names}, label.names, label.kind
+        )
         keys, ends = [each.key for each in named], self._reader.ends(value, None)
         if label.period:
             raise cell.error("is a correlation for one period, and a model has one for all time.")
@@ -202,8 +206,8 @@ class Builder:
             if any(ends.values()) and keys[0] != keys[1]:
                 self._warn(
                     Code.CONVENTION_ASSUMED,
-                    f"{inverse.name} is the price of {inverse.key} in the market's currency, and the "
-                    "sheet quotes its inverse. So the signs of its correlations are reversed.",
+                    f"{inverse.name} is the price of {inverse.key} in the market's currency, and "
+                    "the sheet quotes its inverse. So the signs of its correlations are reversed.",
                 )
         if keys[0] == keys[1]:
             if any(abs(number - 1) > _SAME for number in ends.values()):
@@ -213,9 +217,9 @@ class Builder:
                 raise cell.error(f"{message} and that these are not covariances.")
         elif sum(key.section == "fx" for key in keys) == 1:
             if any(ends.values()):
-                message = f"correlates {listing(key.name for key in keys)}, but an FX rate may be"
                 raise cell.error(
-                    f"{message} correlated only with another, since the model has no quanto drift. Make it 0."
+                    f"correlates {listing(key.name for key in keys)}, but an FX rate may be "
+                    "correlated only with another, since the model has no quanto drift. Make it 0."
                 )
             self._findings.leave_out(
                 f"{cell.cited}: FX is never correlated with a spread or a rate"

@@ -62,11 +62,17 @@ class Factors:
             self._bare[fold(name)] = key
         return key
 
-    def pair(self, texts: tuple[str, ...], kind: Kind | None, cell: Cell) -> list[Named]:
-        """The two factors of a correlation, which one text may name together."""
+    def pair(
+        self, cells: dict[str, Cell], texts: tuple[str, ...], kind: Kind | None
+    ) -> list[Named]:
+        """The two factors of a correlation, which one text may name together.
+
+        Args:
+            cells: The one that holds each text.
+        """
         if len(texts) == 2:
-            return [self._found(text, kind, cell) for text in texts]
-        text, ways, error = texts[0], [], None
+            return [self._found(text, kind, cells[text]) for text in texts]
+        text, cell, ways, error = texts[0], cells[texts[0]], [], None
         for match in _BETWEEN.finditer(text):
             halves = text[: match.start()].strip("( "), text[match.end() :].strip(") ")
             try:
@@ -90,9 +96,8 @@ class Factors:
                 self.assumed[text] = known.key
         if known is None:
             names = listing((each.key.name for each in self._known.values()), 30)
-            message = f"is a correlation of {quote(text)}, which has no volatility in the sheet."
-            mend = f"The factors are {names}. Add it, or say in mapping which it is."
-            raise cell.error(f"{message} {mend}", "mapping")
+            what = f"is no parameter, and {quote(text)} is not among the sheet's factors: {names}"
+            raise cell.unknown(what, "EUR spread")
         if known.is_inverted and named.is_inverted is None and not _PATH.fullmatch(text):
             message = (
                 f"is a correlation of {quote(text)}, whose sign depends on the way of the quote."

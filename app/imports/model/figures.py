@@ -14,6 +14,8 @@ from app.schemas.imports.model import ModelOptions
 _MAX_FX_VOLATILITY = 3.0
 # Beneath this, an FX volatility is more likely in another unit.
 _LEAST_FX_VOLATILITY = 0.002
+# Above this, a cell in percent under a heading in bp is more likely a slip of its format.
+_USUAL_VOLATILITY = 0.03
 _RANGE = re.compile(
     r"[\[(]?(.*?[\d%a-z]) ?(?:to|\.\.|;|, |\u2013|-) ?([-+\u2212]?[\d.].*?)[\])]?", re.I
 )
@@ -84,28 +86,19 @@ class Parameters:
             unit = getattr(self._options, option)
         if unit is None:
             raise cell.error(
-                f"is a volatility with no unit. Set {option} to {choices}, or write the unit in the cell.",
+                f"is a volatility with no unit. Set {option} to {choices}, or write it in.",
                 option,
             )
         volatility = numbers.as_decimal(number, unit)
-        limit = _MAX_FX_VOLATILITY if kind == "fx" else MAX_VOLATILITY
-        field = option if not own and option in self.options_used else "file"
-        if volatility > limit or (kind != "fx" and headed == "bp" != unit and volatility > 0.03):
-            raise cell.error(
-                f"is a volatility of {100 * volatility:g}% a year, which is too high. Check its unit.",
-                field,
-            )
-        if (
-            kind == "fx"
-            and volatility < _LEAST_FX_VOLATILITY
-            and not own
-            and not value.label.is_own
-            and unit != "decimal"
-        ):
-            raise cell.error(
-                f"is an FX volatility of only {100 * volatility:g}%. Write the unit in the cell.",
-                field,
-            )
+        if kind == "fx":
+            is_low = volatility < _LEAST_FX_VOLATILITY and unit == "percent" and not own
+            is_odd = is_low or volatility > _MAX_FX_VOLATILITY
+        else:
+            is_odd = volatility > (_USUAL_VOLATILITY if headed == "bp" != unit else MAX_VOLATILITY)
+        if is_odd:
+            field = option if not (own or headed) and option in self.options_used else "file"
+            message = f"is a volatility of {100 * volatility:g}% a year. Check its unit."
+            raise cell.error(message, field)
         return volatility
 
     def _mean_reversion(self, value: Value, number: float, own: Unit | None) -> float:

@@ -110,7 +110,7 @@ class Label:
     def over(self, other: "Label") -> Self:
         """With what it leaves unsaid taken from another, and the names of both."""
         said = {f.name: getattr(self, f.name) or getattr(other, f.name) for f in fields(self)}
-        return replace(self, **said | {"names": self.names + other.names})
+        return replace(replace(self, **said), names=self.names + other.names)
 
 
 def period_in(text: str) -> tuple[Period | None, str]:
@@ -127,13 +127,9 @@ def period_in(text: str) -> tuple[Period | None, str]:
     return period, f"{text[: match.start()]} {text[match.end() :]}".strip()
 
 
-@lru_cache(maxsize=4096)
-def read_label(text: str, has_periods: bool = True) -> Label:
-    """Words that mean nothing else are a factor's name.
-
-    Args:
-        has_periods: False where a tenor is part of a name, as in "UST 5Y".
-    """
+@lru_cache(maxsize=1024)
+def read_label(text: str) -> Label:
+    """Words that mean nothing else are a factor's name."""
     own = _OWN_NAME.fullmatch(text)
     if own and own[4] and (own[1] or own[2]) and bool(own[1]) == bool(own[5]):
         name = f"{own[2]}.{own[3]}" if own[2] else own[3]
@@ -141,7 +137,7 @@ def read_label(text: str, has_periods: bool = True) -> Label:
         return Label(PARAMETERS.of(own[4]), (name,), end=end, unit="decimal", is_own=True)
     if own and own[2] and not own[4] and " " not in text:
         return Label(names=(text,))
-    period, rest = period_in(text) if has_periods else (None, text)
+    period, rest = period_in(text)
     words = Words(rest)
     parameters = words.take(PARAMETERS)
     ends, units = words.take(ENDS), words.take(UNIT_PHRASES)
@@ -150,9 +146,9 @@ def read_label(text: str, has_periods: bool = True) -> Label:
     words.trim(_FILLERS)
     if len(parameters) > 1 or (len(ends) > 1 and ends != ["low", "high"]):
         return Label(names=(text,))
-    if words.left and not parameters and (ends or period):  # "High yield", "Bund 10Y"
-        if period or Words(text).left[-1] == words.left[-1]:
-            return Label(names=(text,))
+    is_name = bool(words.left) and not parameters  # as "High yield" and "Bund 10Y" are
+    if is_name and (period or (ends and Words(text).left[-1] == words.left[-1])):
+        return Label(names=(text,))
     kind = words.whole(KINDS)
     return Label(
         next(iter(parameters), None),

@@ -1,7 +1,6 @@
 """A volatility by period, from periods as people write them."""
 
 from datetime import date
-from itertools import pairwise
 from typing import NamedTuple
 
 from app.imports.model.labels import Period
@@ -18,6 +17,7 @@ class Step(NamedTuple):
     period: Period
     cell: Cell
     volatility: float
+    heads: tuple[Cell, ...]
 
 
 class _Time(NamedTuple):
@@ -33,7 +33,10 @@ def in_order(
 ) -> list[tuple[str | float, Step]]:
     """Each step with its pillar. Periods that state their starts must follow one another."""
     texts = [
-        (step.cell, text) for step in steps for text in step.period[:2] if isinstance(text, str)
+        (next((cell for cell in step.heads if text in cell.text), step.cell), text)
+        for step in steps
+        for text in (step.period.start, step.period.end)
+        if text
     ]
     days = figures.dates([c._replace(text=t) for c, t in texts if dates.is_date(t)], order)
     times = {text: _time(cell, text, figures, days) for cell, text in texts}
@@ -50,8 +53,7 @@ def in_order(
 
     steps = sorted(steps, key=place)
     ends: list[_Time] = []
-    for step, following in pairwise([*steps, None]):
-        assert step is not None
+    for step, following in zip(steps, [*steps[1:], None], strict=True):
         start, end, _ = step.period
         end = end or (following.period.start if following else None)
         if following and end is None:
@@ -90,7 +92,5 @@ def _time(cell: Cell, text: str, figures: Figures, days: dict[str, date]) -> _Ti
     else:
         years, pillar = tenors.years(text), tenors.tenor(text)
     if years is None or pillar is None or not 0 <= years <= 100:
-        raise cell.error(
-            "is for a period whose end is no tenor, date or number of years up to 100."
-        )
+        raise cell.error("is no end of a period: a tenor, a date, or up to 100 years.")
     return _Time(years, pillar)

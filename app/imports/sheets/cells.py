@@ -51,8 +51,8 @@ class Cell(NamedTuple):
 
     def unknown(self, what: str, example: str) -> InputError:
         """The refusal of a label that only `mapping` can explain."""
-        mend = f"Say what it is in mapping, such as {self.key}={example}, or {self.key}=ignore."
-        return self.error(f"{what}. {mend}", "mapping")
+        mend = f"Put {self.key}=ignore in mapping, or say there what it is, in such words as"
+        return self.error(f"{what}. {mend} {quote(example)}.", "mapping")
 
     def gave(self, field: str, labels: Iterable["Cell"]) -> TermRead:
         heads = ", ".join(dict.fromkeys(shown(label.written) for label in labels))

@@ -18,6 +18,7 @@ _DIGITS = re.compile(r"\d[\d.,]*\d")
 _SPELLED_UNITS = (
     (re.compile(r" ?(p\.? ?a\.?|per (annum|year)|/ ?(yr?|year))$", re.IGNORECASE), ""),
     (re.compile(r"(basis ?points?|b\.p\.?|bips)$", re.IGNORECASE), "bp"),
+    (re.compile(r"\) ?bps?$", re.IGNORECASE), "bp)"),
     (re.compile(r"(per ?cent|pct)$", re.IGNORECASE), "%"),
 )
 

@@ -31,16 +31,7 @@ class _Table:
     def __init__(self, block: Block, number: int, labels: Labels, notes: Notes) -> None:
         self._block, self._number, self._labels, self._notes = block, number, labels, notes
         self._heads = headings_by_column(block.headers)
-        terms = {labels.term(cell.text) for heads in self._heads.values() for cell in heads}
-        roles = {role_of(heads) for heads in self._heads.values()}
-        has_lists = (
-            not terms.isdisjoint(known.LISTS)
-            and "version" in roles
-            and roles.isdisjoint(("kind", "band"))
-        )
-        self._is_schedule = terms.isdisjoint(known.OF_AGREEMENT) and not (
-            has_lists and self._lists_in_cells()
-        )
+        self._is_schedule = self._lists_collateral()
         self._roles: dict[int, Heading] = {}
         self._keys: dict[int, Key] = {}
         for column in sorted({k for row in block.rows for k in row if k < min(self._heads)}):
@@ -48,26 +39,20 @@ class _Table:
         for column, heads in self._heads.items():
             self._sort(column, heads)
         self._above: Row = {}
-        self._kind = (
-            notes.title
-            if notes.title
-            and SECURITIES.search(notes.title.text)
-            and "cash" not in notes.title.text.lower()
-            else None
-        )
+        title = notes.title.text if notes.title else ""
+        is_kind = SECURITIES.search(title) and not re.search(r"(?i)(?<!non.)cash", title)
+        self._kind = notes.title if is_kind else None
 
-    def _lists_in_cells(self) -> bool:
-        columns = [
-            k
-            for k, heads in self._heads.items()
-            if self._labels.term(heads[-1].text) in known.LISTS
-        ]
-        return any(
-            len(cash_in(row[k].text) or []) > 1
-            for row in self._block.rows
-            for k in columns
-            if k in row
-        )
+    def _lists_collateral(self) -> bool:
+        """Whether a row is one collateral. Otherwise it is a whole CSA, or one party's terms."""
+        for column, heads in self._heads.items():
+            term, label = self._labels.term(heads[-1].text), self._labels.read(heads[-1].text)
+            cells = [row[column] for row in self._block.rows if column in row and len(row) > 1]
+            has_lists = term in known.LISTS and any(len(cash_in(c.text) or []) > 1 for c in cells)
+            is_named = term in known.BY_COLLATERAL and label and label.name
+            if term in known.OF_AGREEMENT or has_lists or is_named:
+                return False
+        return True
 
     def _sort(self, column: int, heads: tuple[Cell, ...]) -> None:
         role, label = role_of(heads), Label()
@@ -174,7 +159,7 @@ class _Table:
 
     def _label(self, row: Row) -> tuple[Label, tuple[Cell, ...]]:
         """Whose row it is. A blank under a CSA, a party or a kind repeats what is above it."""
-        label, naming, heads = Label(), dict[str, Cell](), []
+        label, naming, heads = Label(), dict[str, Cell](), list[Cell]()
         for column, role in self._roles.items():
             carried = role in ("version", "party", "kind") or (
                 role == "collateral" and "band" in self._roles.values()

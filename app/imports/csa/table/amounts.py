@@ -136,7 +136,7 @@ def _put_independent(stated: Stated) -> None:
             parts,
         )
         if sum(isinstance(part, Money) and part.amount != 0 for part in parts) > 1:
-            message = "Both parties have an independent amount. They are netted, as the printed form does."
+            message = "Both parties have an independent amount. They are netted."
             stated.draft.confirm("netted", "independent_amount", message, "terms")
 
 
@@ -149,7 +149,7 @@ def _put_balance(stated: Stated, entries: list[Entry]) -> None:
     if parts and is_foreign and not is_signed:
         for entry, part in zip(entries, parts, strict=False):
             if isinstance(part, Money) and part.amount and not _currency(stated, entry):
-                message = f"{entry.cited} may be in {name} or in {stated.currency or 'the base currency'}."
+                message = f"{entry.cited} may be in {name}, or in the base currency."
                 draft.leave_open("amount_unclear", field, message)
                 parts = []
     _put_sum(stated, entries, field, f"the balance of {name}", parts)

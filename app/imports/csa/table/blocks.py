@@ -163,7 +163,7 @@ class _Finder:
             k.version for k in keys
         ):
             return not (corner and self._term(corner)) or len(keys) == len(others) > 1
-        if corner and (self._labels.read(corner.text) and heading is None or heading == "notes"):
+        if corner and ((self._labels.read(corner.text) and heading is None) or heading == "notes"):
             return False
         if len(keys) > 1 and len({key.party for key in keys}) > 1 and not last.is_across:
             return True

@@ -97,14 +97,16 @@ def _from_lists(stated: Stated, party: str | None, field: str) -> list[str] | No
         is_stated = currencies is not None or securities is not None
         return [*(currencies or []), *(securities or [])] if is_stated else None
     if CASH in whole and currencies is None:
-        currencies = _from_lists(stated, None, "eligible") if party else None
-        currencies = [name for name in currencies or [] if is_code(name)]
-        if not currencies:
-            raise own[0].error("does not say in which currencies cash may be posted. Name them.")
+        shared = _from_lists(stated, None, "eligible") if party else None
+        currencies = [name for name in shared or [] if is_code(name)]
+    if CASH in whole and not currencies:
+        raise own[0].error("does not say in which currencies cash may be posted. Name them.")
     whole = [each for name in whole for each in ((currencies or []) if name == CASH else [name])]
-    if beyond := [
+    beyond = [
         n for n in (*(currencies or []), *(securities or [])) if fold(n) not in map(fold, whole)
-    ]:
+    ]
+    beyond += [n for n in whole if currencies is not None and is_code(n) and n not in currencies]
+    if beyond:
         raise own[0].error(f"and another list of collateral differ on {listing(beyond)}. Keep one.")
     return whole
 

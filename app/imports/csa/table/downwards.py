@@ -103,7 +103,7 @@ class _Table:
         }
 
     def entries(self) -> Iterator[Entry]:
-        for column, role in self._roles.items():
+        for column in self._roles:
             if any(cell.is_ignored for cell in self._heads.get(column, ())):
                 self._notes.leave_out(self._heads[column][-1], "its column is ignored by mapping")
         for key in self.keys.values():
@@ -120,7 +120,7 @@ class _Table:
             if len(row) == 1 and min(row) <= self._at:
                 yield from self._notes.lone(first(row), self._number)
                 above = None
-            elif head and head.is_ignored or first(row).is_ignored:
+            elif (head and head.is_ignored) or first(row).is_ignored:
                 self._notes.leave_out(head or first(row), "its row is ignored by mapping")
             elif head is None and min(row) < self._at:  # such as a date, above the table
                 yield from self._outside(row)
@@ -202,7 +202,7 @@ class _Table:
 
     def _grouped(self, left: list[Cell]) -> tuple[Label, tuple[Cell, ...]]:
         """What stands to the left of the terms holds until something else stands there."""
-        group, cells = Label(), []
+        group, cells = Label(), list[Cell]()
         for cell in left:
             said = self._labels.read(cell.text)
             if role_of(self._heads.get(cell.column, ())) == "version":
@@ -221,8 +221,8 @@ class _Table:
             said = Label(version=cell.text)
         elif role == "collateral":
             said = Label(name=name_of(cell, cell.text))
-        elif (
-            cell.text.lower() in ("-", "n/a") or label.term not in _WITH_FIGURES and role == "unit"
+        elif cell.text.lower() in ("-", "n/a") or (
+            label.term not in _WITH_FIGURES and role == "unit"
         ):
             return label
         if said is None or said.term:

@@ -106,9 +106,9 @@ def _keyed(entry: Entry, labels: Labels, by_name: bool) -> list[Entry]:
         if not (match := _KEYED.fullmatch(part)):
             return []
         key, label = match[1], labels.read(match[1])
-        if not by_name and label and label.party and not label.term:
-            found.append(entry.saying(match[2], label))
-        elif by_name and label and label == Label(name=label.name) and label.name:
+        if (not by_name and label and label.party and not label.term) or (
+            by_name and label and label == Label(name=label.name) and label.name
+        ):
             found.append(entry.saying(match[2], label))
         elif by_name and (":" in part or "=" in part or entry.term in known.HAIRCUTS):
             found.append(entry.saying(match[2], Label(name=name_of(entry.cell, key))))

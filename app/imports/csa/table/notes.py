@@ -15,8 +15,9 @@ from app.imports.sheets.phrases import Words
 
 # Words that make a remark more than procedure.
 _ECONOMIC = re.compile(
-    r"\b(thresholds?|haircuts?|floor\w*|eligib\w+|substitut\w+|consent|downgrade\w*|rating|one.way"
-    r"|unilateral|independent amount|interest|spreads?|margins?|bps?|unless|only if|subject to)\b|%",
+    r"\b(thresholds?|haircuts?|floor\w*|eligib\w+|substitut\w+|consent|downgrade\w*|rating"
+    r"|one.way|unilateral|independent amount|interest|spreads?|margins?|bps?|unless|only if"
+    r"|subject to)\b|%",
     re.IGNORECASE,
 )
 _STATES_UNITS = re.compile(

@@ -22,13 +22,15 @@ Part = Literal["index", "margin", "floor", "fixed_rate", "days"]
 _ZERO = Phrases({True: "zero|flat|at zero|par"})
 _NO_INTEREST = Phrases({True: "no interest|non interest bearing|unremunerated|zero"})
 _FLOORED = re.compile(
-    r"[,;]? ?\(?(?:with (?:a )?)?(?:floor(?:ed)?(?: at| of)? ([^()]+)|(zero|0 ?%) floor|(no) floor)\)?$",
-    re.I,
+    r"[,;]? ?\(?(?:with (?:a )?)?"
+    r"(?:floor(?:ed)?(?: at| of)? ([^()]+)|(zero|0 ?%) floor|(no) floor)\)?$",
+    re.IGNORECASE,
 )
 _FIXED = re.compile(r"fixed(?: at)? (.+)|(.+) fixed", re.IGNORECASE)
 _SPREAD = re.compile(
     r"(.*?[^\W\d_].*?) ?(\+|plus|[-\u2212\u2013]|minus|less) ?([\d.,]+ ?(?:%|b.*|per.*|pct)?)", re.I
 )
+_OF_MARKET = re.compile("market|overall", re.IGNORECASE)
 _DAYS = re.compile(r"(?:a|act|actual)?[ /_.]*(?:(360)|365 ?\(?(?:f|fixed)?\)?)", re.IGNORECASE)
 
 
@@ -112,11 +114,7 @@ def _parts(stated: Stated, entry: Entry) -> Iterator[_Said]:
         elif not entry.is_nothing:
             raise entry.error("is neither ACT/360 nor ACT/365F. Write one of those.")
     elif term == Term.NEGATIVE_INTEREST:
-        applies = (
-            False
-            if entry.is_nothing and re.search("[a-z]{2}", text, re.I) and text.lower() != "na"
-            else FLAGS.of(text)
-        )
+        applies = False if text.lower() in ("not applicable", "inapplicable") else FLAGS.of(text)
         if applies is None:
             raise entry.error("is neither yes nor no. Write no for a floor at zero.")
         yield _Said(entry, "floor", None if applies else 0.0)
@@ -152,17 +150,8 @@ def _formula(stated: Stated, entry: Entry) -> Iterator[_Said]:
             f"{entry.label.name or ''} fixed rate".strip(),
         )
     elif found := index_named(index, entry.label.name or "USD"):
-        is_generic = (
-            not index_named(index)
-            or found.projection is None
-            and found.currency == entry.label.name
-        )
         if entry.label.name:
-            yield _Said(
-                entry,
-                "index",
-                found.family + (found.tenor or "") if is_generic or found.is_overnight else index,
-            )
+            yield _Said(entry, "index", found.family + (found.tenor or ""))
         elif not found.is_overnight:
             raise entry.error("names a term rate. Say which currency earns it.")
         sign = -1 if spread and spread[2].lower() not in ("+", "plus") else 1
@@ -235,8 +224,8 @@ def _put_security(stated: Stated, said: list[_Said], scale: float) -> None:
     for each in said:
         if each.part in ("floor", "fixed_rate", "index") and each.value is not None:
             raise each.entry.error(
-                f"applies to cash, and {quote(each.entry.label.name)} is no currency. A security "
-                "earns its repo rate, with any margin. Remove it."
+                f"applies to cash, and {quote(each.entry.label.name)} is no currency. A "
+                "security earns its repo rate, with any margin. Remove it."
             )
     margins = [each for each in said if each.part == "margin"]
     if (margin := _one(stated, margins)) is not None:
@@ -262,13 +251,17 @@ def _put_market_floor(stated: Stated, scale: float) -> None:
         else:
             draft.terms["floor"] = floor * scale
             stated.gave(entry, "floor")
-    foreign = [name for name in cash_posters(draft) if name != draft.currency]
-    if floor is not None and foreign and len(draft.collateral) > 1:
-        draft.confirm(
-            "floor_currency",
-            "floor",
-            f"{entries[0].cited} floors the rate in the market's currency. For a floor on each "
-            f"currency's own rate, as on that of {listing(foreign)}, call it Interest floor.",
+    cash = list(cash_posters(draft))
+    foreign = [name for name in cash if name != (draft.currency or cash[0])]
+    if floor is None or not foreign:
+        return
+    # A desk's "Floor" is more often on each currency's own rate than the field of that name is.
+    head = entries[0].heads[0]
+    if head.text != "floor" and not entries[0].label.is_own and not _OF_MARKET.search(head.text):
+        raise head.error(
+            f"may be on each currency's own rate, such as that of {listing(foreign)}, or on the "
+            f"rate in the market's currency. Put {head.key}=interest floor in mapping for the "
+            f"first, or {head.key}=market currency floor.",
             "mapping",
         )
 

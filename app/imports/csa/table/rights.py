@@ -45,9 +45,7 @@ def put_rights(stated: Stated) -> None:
 
 
 def _ratio(stated: Stated, entry: Entry) -> float:
-    ratio = (
-        1.0 if entry.text.lower() in ("1", "full") and not entry.label.unit else stated.share(entry)
-    )
+    ratio = 1.0 if entry.text.lower() == "full" else stated.share(entry)
     if not 0 <= ratio <= 1:
         raise entry.error(f"is {100 * ratio:g}% of the exposure. It must be from 0 to 100%.")
     return ratio

@@ -49,7 +49,7 @@ class Stated:
     def leave_out(self, entry: Entry, why: str) -> None:
         self.draft.findings.leave_out(f"{entry.cited} {why}")
 
-    def settle_blanks(self, terms: Collection[Term] = Term) -> None:
+    def settle_blanks(self, terms: Collection[Term] = frozenset(Term)) -> None:
         """A blank beside a current value may mean that the term goes, or that it stays."""
         blanks = [entry for entry in self.of(terms) if entry.blank_in]
         if blanks and not self.draft.option("blank"):
@@ -107,11 +107,10 @@ class Stated:
             entry = replace(entry, label=replace(entry.label, unit=None))
         value, unit = self.figures.rate(entry.cell, entry.text)
         is_bare = not (unit or entry.label.unit or self.draft.options.haircut_unit)
-        # No valuation is under 2%, and none is over 1 as a decimal. Nor is any haircut.
-        if is_bare and entry.term == Term.VALUATION and not 1 < value < 2:
-            return numbers.as_decimal(value, "percent" if value >= 2 else "decimal")
-        if is_bare and value > 1 and entry.term != Term.VALUATION:
-            return numbers.as_decimal(value, "percent")
+        # No share is over 1 as a decimal, and no valuation or ratio is as little as 1%.
+        is_kept = entry.term in (Term.VALUATION, Term.COLLATERAL_RATIO)
+        if is_bare and (not 1 < value < 2 if is_kept else value > 1):
+            return numbers.as_decimal(value, "percent" if value > 1 else "decimal")
         return self._decimal(entry, entry.text, "haircut_unit", "decimal or percent")
 
     def _decimal(self, entry: Entry, text: str, option: str, choices: str) -> float:

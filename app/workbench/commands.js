@@ -56,8 +56,8 @@ async function receive(files, target, isDropped) {
   const json = await jsonIn(blob).catch(() => undefined);
   // A step takes its own part of a request. Saved work is always opened whole.
   if (isWholeWork(json) && (json.format || !take)) return open(file);
-  if (take) return take(file.name, blob);
-  return say(isDropped ? "Drop the file on the step or the CSA that it is for." : "Click in the paste box of the step or the CSA that the cells are for.", true);
+  if (!take) return say(isDropped ? "Drop the file on the step or the CSA that it is for." : "Click in the paste box of the step or the CSA that the cells are for.", true);
+  return take(file.name, blob);
 }
 
 function onPaste(event) {
@@ -72,7 +72,7 @@ function onPaste(event) {
     return say("That is several cells, and this box takes one. Paste a table into the box beside Choose a file.", true);
   }
   event.preventDefault();
-  const files = words.trim() ? [new File([words], "The pasted table")] : [...clipboardData.files];
+  const files = words.trim() ? [new File([words], "the pasted table")] : [...clipboardData.files];
   if (files.length) receive(files, target, false);
 }
 

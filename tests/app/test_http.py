@@ -140,7 +140,7 @@ def test_head_gives_what_get_gives_without_the_body(monkeypatch):
     ("path", "kind"),
     [
         ("/workbench/main.js", "text/javascript; charset=utf-8"),
-        ("/workbench/style.css", "text/css; charset=utf-8"),
+        ("/workbench/css/base.css", "text/css; charset=utf-8"),
         ("/workbench/index.html", "text/html; charset=utf-8"),
         ("/swagger/swagger-ui-bundle.js", "text/javascript; charset=utf-8"),
         ("/swagger/favicon-32x32.png", "image/png"),

@@ -1,13 +1,25 @@
 // Calls to the public API. Addresses are relative, so the page works under a path prefix.
 
 const RETRIES = 5;
-let key = "";
+const KEY = `key ${new URL(".", document.baseURI).pathname}`;
+
+// A browser may forbid storage, and the key then lasts only until a reload.
+function inSession(use) {
+  try {
+    return use(sessionStorage);
+  } catch {
+    return null;
+  }
+}
+
+let key = inSession((storage) => storage.getItem(KEY)) ?? "";
 
 export const hasKey = () => key !== "";
 
-/** The key is held until the page closes, and is never stored. */
+/** The key is held until the tab closes, and is never part of the work. */
 export function setKey(value) {
   key = value;
+  inSession((storage) => storage.setItem(KEY, value));
 }
 
 export class Problem extends Error {

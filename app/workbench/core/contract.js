@@ -50,6 +50,9 @@ export function checkShape(value, schema, path) {
     const found = { array: "a list", object: "an object", plain: JSON.stringify(value)?.slice(0, 40) }[type];
     throw Problem.about("file", `${path} cannot be ${found}.`);
   }
+  if (type === "array" && fitting[0].items && !forms(fitting[0].items).some((form) => form.type !== "object") && value.includes(null)) {
+    throw Problem.about("file", `${path}.${value.indexOf(null)} cannot be null.`);
+  }
   if (type === "array") value.forEach((item, place) => checkShape(item, fitting[0].items ?? {}, `${path}.${place}`));
   if (type === "object") checkFields(value, fitting, path);
 }

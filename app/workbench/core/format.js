@@ -13,6 +13,15 @@ export function fixed(value, digits = 0) {
 
 export const money = (value) => fixed(value);
 export const years = (value) => `${Number(value.toFixed(value < 10 ? 2 : 1))}Y`;
+const YEARS_IN = { D: 1 / 365, W: 7 / 365, M: 1 / 12, Y: 1 };
+
+/** Roughly the years to a date, a tenor or a number of years, so that they sort together. */
+export function yearsTo(when, today, tenorsFrom = 0) {
+  if (typeof when === "number") return when;
+  if (/^\d{4}-/.test(when)) return (Date.parse(when.slice(0, 10)) - (Date.parse(today) || Date.now())) / (365 * 864e5) || 0;
+  return [...String(when).toUpperCase().matchAll(/(\d+)([DWMY])/g)].reduce((sum, [, count, unit]) => sum + count * YEARS_IN[unit], tenorsFrom);
+}
+
 export const span = (start, end) => `${years(start)} to ${years(end)}`;
 export const counted = (count, noun) => `${fixed(count)} ${noun}${count === 1 ? "" : "s"}`;
 export const capital = (words) => words.charAt(0).toUpperCase() + words.slice(1);

@@ -2,9 +2,9 @@
 
 import { h } from "../core/dom.js";
 import { get } from "../work/store.js";
-import { once } from "./blocks.js";
+import { more, once, table } from "./blocks.js";
 import { button } from "./form.js";
-import { questions } from "./questions.js";
+import { chooserId, questions } from "./questions.js";
 import { howItWasRead } from "./reading.js";
 
 const takers = new Map();
@@ -35,8 +35,8 @@ export function fileInput(id, label, take) {
   return h("input", { id, type: "file", hidden: true, "aria-label": label, onchange });
 }
 
-/** `what` names the content, and `hint` the kinds of file. It shrinks once the part has some. */
-export function intake(view, path, { what, hint, isFilled, beside, suggestions }) {
+/** `what` names the content, `hint` the kinds of file, and `sample` has the rows of such a sheet. */
+export function intake(view, path, { what, hint, isFilled, beside, suggestions, sample }) {
   const { source, pending } = get(path);
   const id = `file-${path.join("-")}`;
   const reading = view.readings.get(String(path));
@@ -46,18 +46,22 @@ export function intake(view, path, { what, hint, isFilled, beside, suggestions }
     h(
       "div.intake",
       { class: isFilled || pending ? "small" : null },
-      h("div.words", h("strong", isFilled ? `Drop another file of ${what}` : `Drop a file of ${what} here`), h("p.aside", hint)),
+      h("div.words", h("strong", `Drop a file of ${what} here`), h("p.aside", hint)),
       h(
         "div.actions",
-        button("Choose a file", () => pickFile(id), { kind: isFilled || pending ? "" : "primary", "aria-label": `Choose a file of ${what}` }),
+        button("Choose a file", () => pickFile(id), { id: chooserId(path), kind: isFilled || pending ? "" : "primary", "aria-label": `Choose a file of ${what}` }),
         h("input.paste", { "aria-label": `Paste cells of ${what}`, placeholder: "or paste cells from Excel", onbeforeinput: (event) => event.preventDefault() }),
         beside,
       ),
       fileInput(id, `File of ${what}`, chosen),
     ),
-    pending && (reading?.error?.status === 422 || reading?.error?.status === 400 || reading?.error?.status === 413
+    pending && ([400, 413, 422].includes(reading?.error?.status)
       ? questions(path, pending, reading.error, suggestions)
       : [once(reading, () => null), reading && reading.status !== "running" && questions(path, pending)]),
+    !pending && !isFilled && more(`sample ${path}`, "What such a sheet can look like", () => [
+      table("An illustrative sheet", sample[0], sample.slice(1), { kind: "sample" }),
+      h("p.hint", "These values are illustrative. Other headings and layouts are read too, and anything in doubt is asked."),
+    ]),
     !pending && source && howItWasRead(path, source, suggestions),
   ];
 }

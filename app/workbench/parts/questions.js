@@ -1,9 +1,9 @@
 // What a file leaves open, as questions that set the options of its import.
 
 import { optionsOf } from "../core/contract.js";
-import { h } from "../core/dom.js";
+import { focusOn, h } from "../core/dom.js";
 import { inWords } from "../core/format.js";
-import { answer, discard } from "../work/readers.js";
+import { discard, setOption } from "../work/readers.js";
 import { bullets, more, notice, scrolling } from "./blocks.js";
 import { button } from "./form.js";
 
@@ -38,6 +38,14 @@ const MEANINGS = {
   "imports/curves": ["tenor", "date", "curve", "EUR zero rates in percent", "EUR discount factors"],
   "imports/history": ["tenor", "date", "curve"],
 };
+
+export const chooserId = (path) => `choose-${path.join("-")}`;
+
+// A question goes when it is answered, so the focus moves to just before where the next will be.
+function answer(path, option, value) {
+  setOption(path, option, value);
+  focusOn(chooserId(path));
+}
 
 const everyOption = (route) => [...(OWN[route] ?? []), ...optionsOf(route)];
 export const optionNamed = (route, name) => (name === "holds" ? HOLDS : everyOption(route).find((option) => option.name === name));
@@ -110,20 +118,29 @@ export function allOptions(path, route, options) {
     h("div.field", h("label", h("span.label", labelOf(option.name)), control(option)), h("p.hint", option.description)))));
 }
 
+// The refusals of these options quote the names to choose from.
+const NAMING = ["sheet", "netting_set", "party", "column"];
+
+function namesIn(message, tried) {
+  const names = [...message.matchAll(/"(?:[^"\\]|\\["\\])*"/g)].map(([quoted]) => quoted.slice(1, -1).replace(/\\(.)/g, "$1"));
+  return [...new Set(names)].filter((name) => name !== tried).map((name) => [name, name]);
+}
+
 /** What stands between a pending file and its reading. Without `error`, only the way out. */
 export function questions(path, pending, error, suggestions = {}) {
-  const leave = h("div.actions", button("Discard this file", () => discard(path)));
+  const leave = h("div.actions", button("Discard this file", () => (discard(path), focusOn(chooserId(path)))));
   if (!error) return leave;
   const errors = error.errors.length ? error.errors : [{ field: "file", message: error.message }];
   const options = [...new Set(errors.map(({ field }) => field))].map((name) => optionNamed(error.route, name)).filter(Boolean);
-  const offered = { ...suggestions, column: error.table?.headings.slice(1).filter(Boolean).map((each) => [each, each]) };
+  const offered = { ...suggestions };
+  for (const { field, message } of errors) if (NAMING.includes(field)) offered[field] = namesIn(message, pending.options[field]);
   const canMap = Boolean(optionNamed(error.route, "mapping")) && errors.some(({ field }) => ["mapping", "file"].includes(field));
   return h(
     "div",
     { role: "alert" },
     notice(
       options.length ? "ask" : "error",
-      options.length ? `${pending.name} leaves a question open` : `${pending.name} could not be read`,
+      options.length ? `A question about ${pending.name}` : `Could not read ${pending.name}`,
       errors.length > 1 ? bullets(errors.map(({ message }) => message)) : h("p", errors[0].message),
       options.filter(({ name }) => name !== "mapping" || !error.table).map((option) => ask(path, option, pending.options[option.name], offered[option.name])),
       error.table?.rows.length > 0 && preview(path, error.table, pending, error.route, canMap),

@@ -99,7 +99,7 @@ export function csaForm(part, names, market, other) {
     h(
       "div.block",
       h("h3", "Eligible collateral"),
-      names.length ? h("div.collaterals", h("div.collateral.headings", { "aria-hidden": true }, h("span"), h("span", "Posted by"), COLUMNS.map(([, heading, codec]) => h("span", withUnit(heading, codec)))), names.map(collateral))
+      names.length ? h("div.collaterals", h("div.collateral.headings", { "aria-hidden": true }, h("span"), h("span", "Posted by"), COLUMNS.map(([, heading, codec]) => h("span", heading.replace(" haircut", ""), h("br"), heading.includes(" haircut") ? `haircut, ${codec.unit}` : codec.unit))), names.map(collateral))
         : h("p.aside", "The market's curves will be listed here."),
       ["eligible", ...POSTERS, ...COLUMNS.map(([name]) => name)].map((name) => tell([...root, name])),
       missingCurves(csa, market).map((name) => [tell([...root, "curves", name]), curveAdder(market, { name, label: name })]),
@@ -116,7 +116,7 @@ export function csaForm(part, names, market, other) {
         minimum("Our minimum transfer", "ours"),
         term(inCurrency("Rounding"), ["rounding"], SIZE),
       ),
-      h("p.hint", "Write Unlimited as the threshold of a party that never posts. An independent amount is positive if we hold it."),
+      h("p.hint", "Write Unlimited for a party that never posts. An amount that we hold is positive."),
     ),
     h(
       "div.block",

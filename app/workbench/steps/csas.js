@@ -9,11 +9,18 @@ import { currencyQuestion } from "../parts/currency.js";
 import { box, button } from "../parts/form.js";
 import { intake, takes } from "../parts/intake.js";
 import { ask, optionNamed } from "../parts/questions.js";
-import { openPoints } from "../work/csas.js";
+import { openPoints, withoutAdvice } from "../work/csas.js";
 import { curveNames } from "../work/market.js";
 import { offer } from "../work/readers.js";
 import { amend, change, get, MOST_PROPOSALS, set } from "../work/store.js";
 import { csaForm } from "./csa_form.js";
+
+const SAMPLE = [
+  ["Term", "Current", "Proposed"],
+  ["Eligible collateral", "USD, EUR", "USD"],
+  ["EUR margin", "-10 bp", ""],
+  ["Their threshold", "10m", "0"],
+];
 
 export const chooseProposal = (work) => (chosen) => amend({ ...work, chosen });
 
@@ -23,7 +30,7 @@ export function csasStep(view) {
   const names = distinct([...curveNames(market), ...[work.before, get(proposal)].flatMap(({ csa }) => csa.eligible ?? [])]);
   return h(
     "div.sides",
-    side(view, ["before"], "The CSA in force", h("header", h("div", h("h2", "In force"), h("p.aside", "The CSA as it stands today."))), names),
+    side(view, ["before"], "The CSA in force", h("header", h("div", h("h2", "In force"), h("p.aside", "The CSA as it stands today. Where a proposal differs from it, the term is shaded blue."))), names),
     side(view, proposal, "The CSA proposed", proposalHeader(work), names, work.before.csa),
   );
 }
@@ -40,7 +47,7 @@ function side(view, path, label, header, names, other) {
     h(
       "div.block",
       { id: other && "proposal-panel" },
-      intake(view, path, { what, hint, isFilled: Boolean(part.csa.eligible?.length), suggestions }),
+      intake(view, path, { what, hint, isFilled: Boolean(part.csa.eligible?.length), suggestions, sample: SAMPLE }),
       !part.pending && pointsToConfirm(path, part, suggestions),
       currencyQuestion(view, path, "Its amounts"),
     ),
@@ -67,7 +74,7 @@ function pointsToConfirm(path, part, suggestions) {
       h("p", "Answer here to read it again, or type the terms that are marked below."),
       asked.map((option) => ask(path, option, options[option.name], suggestions[option.name])),
     ),
-    taken.length > 0 && more(`points ${path}`, `${counted(taken.length, "point")} to confirm against the agreement`, () => bullets(taken.map(({ message }) => message))),
+    taken.length > 0 && more(`points ${path}`, `${counted(taken.length, "point")} to confirm against the agreement`, () => bullets(taken.map(({ message }) => withoutAdvice(message)))),
     bonds.length > 0 && more(`bonds ${path}`, "What the names of securities stand for", () => bullets(bonds.map(([name, { description }]) => `${name}: ${description}`))),
   ];
 }

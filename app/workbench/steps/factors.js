@@ -47,7 +47,7 @@ export function factorTable(section, label, { market, needed }) {
   }
   const headings = PARAMETERS[section].map(([, heading, codec]) => withUnit(heading, codec));
   return [
-    table(label, [section === "factors" ? "Curve" : "Currency", ...headings, ...headings.map((each) => `Range: ${each.toLowerCase()}`)], names.map(row), { kind: `form parameters ${section}` }),
+    table(label, [section === "factors" ? "Curve" : "Currency", ...headings, ...PARAMETERS[section].map(([field, , codec]) => withUnit(field === "volatility" ? "Volatility range" : "Reversion range", codec))], names.map(row), { kind: `form parameters ${section}` }),
     tell([...MODEL, section]),
   ];
 }

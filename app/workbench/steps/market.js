@@ -2,8 +2,10 @@
 
 import { basisPoints, byTenor, number, percent, text } from "../core/codecs.js";
 import { h } from "../core/dom.js";
+import { yearsTo } from "../core/format.js";
 import { at, filtered, keyIn } from "../core/values.js";
 import { card, facts, more, once, table, warnings } from "../parts/blocks.js";
+import { currencyQuestion } from "../parts/currency.js";
 import { box, boxField, button, choiceField, tell } from "../parts/form.js";
 import { intake, takes } from "../parts/intake.js";
 import { spreadsChart } from "../parts/spreads.js";
@@ -15,7 +17,12 @@ const SPREAD = byTenor(basisPoints(), "zero_spreads", "flat_spread");
 const ZERO_RATE = byTenor(percent(), "zero_rates", "flat_rate");
 const FX_RATE = number({ least: 0, example: "1.16" });
 const PLAIN = number();
-const YEARS_IN = { D: 1 / 365, W: 7 / 365, M: 1 / 12, Y: 1 };
+const SAMPLE = [
+  ["Tenor", "USD OIS (%)", "EUR OIS (%)", "EURUSD points", "EUR basis (bp)"],
+  ["Spot", "", "", "1.16", ""],
+  ["1Y", "3.40", "2.10", "153", ""],
+  ["10Y", "3.95", "2.90", "", "-6"],
+];
 
 export function marketStep(view) {
   const { work, market, bare, building, spreads } = view;
@@ -24,7 +31,7 @@ export function marketStep(view) {
   return h(
     "div.stack",
     takes(["market"], (name, blob) => offer(["market"], name, blob)),
-    card("Quotes or curves", {}, intake(view, ["market"], { what: "quotes or curves", hint, isFilled })),
+    card("Quotes or curves", {}, intake(view, ["market"], { what: "quotes or curves", hint, isFilled, sample: SAMPLE })),
     !work.market.pending && isFilled && [
       card(
         "The market",
@@ -34,17 +41,10 @@ export function marketStep(view) {
         spreads?.error?.status !== 422 && once(spreads, (found) => [warnings(found.warnings), spreadsChart("market", found, baseOf(market))]),
         work.market.quotes && more("quotes", "The quotes, as they were read", () => quotesTable(work.market.quotes)),
       ),
-      market && h("div.pair", addedCurves(work.market, bare), currencies(bare)),
-      h("div", tellRest()),
+      market && h("div.pair", addedCurves(view), currencies(bare)),
+      h("div", tell(["market"])),
     ],
   );
-}
-
-// "source" and "pending" are told by the intake itself.
-function tellRest() {
-  tell(["market", "source"]);
-  tell(["market", "pending"]);
-  return tell(["market"]);
 }
 
 function summary({ work, market, bare, building }) {
@@ -72,10 +72,7 @@ function quotesTable({ valuation_date, overnight = {}, term_rates = {}, fx = [] 
     ...Object.entries(term_rates).flatMap(([name, quotes]) => rates(name, quotes)),
     ...fx.flatMap(({ pair, spot, points, outrights, basis }) => [[pair, { Spot: spot, ...outrights }, PLAIN], [`${pair} points`, points, PLAIN], [`${pair} basis, bp`, basis, basisPoints()]]),
   ].map(([title, quotes, codec]) => [title, filtered(quotes, (_, value) => value != null), codec]).filter(([, quotes]) => Object.keys(quotes).length);
-  function length(tenor) {
-    if (/^\d{4}-/.test(tenor)) return (Date.parse(tenor) - Date.parse(valuation_date)) / (365 * 864e5);
-    return [...tenor.toUpperCase().matchAll(/(\d+)([DWMY])/g)].reduce((sum, [, count, unit]) => sum + count * YEARS_IN[unit], tenor === "Spot" ? -1 : 0);
-  }
+  const length = (tenor) => (tenor === "Spot" ? -1 : yearsTo(tenor, valuation_date));
   const tenors = [...new Set(columns.flatMap(([, quotes]) => Object.keys(quotes)))].sort((one, other) => length(one) - length(other));
   return table("Quotes", ["Tenor", ...columns.map(([title]) => `${title} `)], tenors.map((tenor) => [tenor, ...columns.map(([, quotes, codec]) => codec.show(at(quotes, [tenor])))]), { kind: "short" });
 }
@@ -102,8 +99,9 @@ export function curveAdder(market, { name, then, label = "Spread" } = {}) {
   );
 }
 
-function addedCurves({ curves = {} }, bare) {
-  const market = { ...bare, curves: { ...bare.curves, ...curves } };
+function addedCurves(view) {
+  const { market, bare } = view;
+  const { curves = {} } = view.work.market;
   function row(name) {
     const path = ["market", "curves", name];
     // Clearing the box leaves the row, so that another figure can be typed.
@@ -116,6 +114,7 @@ function addedCurves({ curves = {} }, bare) {
     { aside: "A threshold needs a funding curve, and a bond its repo curve. Write one spread, or zero spreads by tenor: 1Y 60, 10Y 90." },
     Object.keys(curves).length > 0 && table("Added curves", ["Curve", `Over ${baseOf(bare)}, bp`, "Action"], Object.keys(curves).map(row), { kind: "form" }),
     tell(["market", "curves"]),
+    currencyQuestion(view, ["market"], "These spreads"),
     curveAdder(market),
   );
 }

@@ -26,6 +26,12 @@ const METHODS = {
   common_factor: "Common factor",
   moment_matching: "Moment matching",
 };
+const SAMPLE = [
+  ["Factor", "Volatility", "Mean reversion"],
+  ["EUR spread", "20 bp", "0.1"],
+  ["USD rate", "90 bp", "0.03"],
+  ["EURUSD", "8%", ""],
+];
 const POSITIVE = number({ least: 0 });
 const OPTIONS = { tolerance_bp: ["Tolerance, bp", POSITIVE], steps_per_year: ["Steps a year", POSITIVE] };
 
@@ -37,8 +43,8 @@ export function modelStep(view) {
   return h(
     "div.stack",
     takes(["model"], (name, blob) => offer(["model"], name, blob)),
-    card("Parameters from a file", {}, intake(view, ["model"], { what: "parameters or history", hint, isFilled: factorNames(model).length > 0 }), currencyQuestion(view, ["model"], "Its spreads and FX rates")),
-    card(
+    card("Parameters from a file", {}, intake(view, ["model"], { what: "parameters or history", hint, isFilled: factorNames(model).length > 0, sample: SAMPLE }), currencyQuestion(view, ["model"], "Its spreads and FX rates")),
+    h("div.wide-first", card(
       "Factors",
       { aside: "Write 0 for a volatility that is meant to be none. A range says what else is plausible; a blank one is about half to double." },
       h("h3", `Spreads over ${base}`),
@@ -53,9 +59,11 @@ export function modelStep(view) {
       factorTable("fx", "FX rates", view),
       tell(["model", "model", "ranges"]),
       tick("Price without the factors that are marked needed and left blank. They then do not move.", Boolean(blanks_still), (checked) => set(["model", "blanks_still"], checked, null)),
-    ),
-    card("Correlations", { aside: "A blank is 0. With trades in other currencies, a rate cannot be correlated with a spread." }, correlations()),
-    method(view),
+    ), h(
+      "div.stack",
+      card("Correlations", { aside: "A blank is 0. With trades in other currencies, a rate cannot be correlated with a spread." }, correlations()),
+      method(view),
+    )),
   );
 }
 

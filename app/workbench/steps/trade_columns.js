@@ -1,7 +1,7 @@
 // What the grid shows of each kind of trade, and which field each cell edits.
 
 import { amount, basisPoints, list, oneOf, percent, text, time } from "../core/codecs.js";
-import { counted } from "../core/format.js";
+import { counted, yearsTo } from "../core/format.js";
 import { at } from "../core/values.js";
 import { set } from "../work/store.js";
 
@@ -20,9 +20,9 @@ const CELLS = {
     side: edits(SIDE, "side"), currency: edits(text, "currency"), notional: edits(NOTIONAL, "notional"), rate: edits(RATE, "fixed_rate"),
     spread: edits(SPREAD, "float_spread"), index: edits(text, "projection"), start: edits(time, "start"), end: edits(time, "end"),
   }),
-  fx_forward: ({ buy, sell }) => ({
+  fx_forward: ({ sell }) => ({
     side: says("Buy"), currency: edits(text, "buy", "currency"), notional: edits(SIZE, "buy", "amount"),
-    index: says(sell && `for ${text.show(sell.currency)} ${SIZE.show(sell.amount)}`, buy && ""), end: edits(time, "settlement"),
+    index: says(sell && `for ${text.show(sell.currency)} ${SIZE.show(sell.amount)}`), end: edits(time, "settlement"),
   }),
   legs: ({ legs = [] }) => ({
     side: says(across(legs, (leg) => ({ pay: "Pay", receive: "Receive" })[leg.side])), currency: says(across(legs, (leg) => text.show(leg.currency))),
@@ -61,21 +61,12 @@ export function searchable(trade) {
   return (cells.searched ??= LAYOUT.map(([name]) => words(trade, name)).join(" ").toLowerCase());
 }
 
-const YEARS_IN = { D: 1 / 365, W: 7 / 365, M: 1 / 12, Y: 1 };
-
-/** Roughly the years from today, so that dates, tenors and years sort together. */
-function yearsTo(when, today, from = 0) {
-  if (typeof when !== "string") return typeof when === "number" ? when : "";
-  if (/^\d{4}-/.test(when)) return (Date.parse(when.slice(0, 10)) - today) / (365 * 864e5) || 0;
-  return [...when.toUpperCase().matchAll(/(\d+)([DWMY])/g)].reduce((sum, [, count, unit]) => sum + count * YEARS_IN[unit], from);
-}
-
 export function tradeColumns(faults, market) {
-  const today = Date.parse(market?.valuation_date) || Date.now();
+  const today = market?.valuation_date;
   function sortValue(trade, name) {
     const cell = cellsOf(trade)[name];
     const value = cell?.path ? at(trade, cell.path) : (cell?.value ?? cell?.words);
-    if (name === "start" || name === "end") return value ? yearsTo(value, today, name === "end" && trade.type === "swap" ? yearsTo(trade.start, today) || 0 : 0) : "";
+    if (name === "start" || name === "end") return value ? yearsTo(value, today, name === "end" && trade.type === "swap" ? yearsTo(trade.start, today) : 0) : "";
     const first = Array.isArray(value) ? value[0] : value;
     return typeof first === "number" || first === "" ? first : words(trade, name);
   }

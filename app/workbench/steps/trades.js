@@ -17,6 +17,11 @@ import { tradeTerms } from "./trade_terms.js";
 const MOST_LISTED = 500;
 const LIST = ["trades", "list"];
 const RUNNING = /(accrued_rate|current_fixing|unpaid_rate)$/;
+const SAMPLE = [
+  ["Trade ID", "Ccy", "Pay/Rec", "Notional (m)", "Fixed Rate (%)", "Index", "Effective", "Maturity"],
+  ["IRS-1", "USD", "Pay", "100", "3.90", "SOFR", "2026-03-18", "2036-03-18"],
+  ["IRS-2", "EUR", "Rec", "75", "2.80", "ESTR", "2026-03-18", "7Y"],
+];
 const shown = { filter: "", onlyBad: false, adds: false };
 
 function show(changes) {
@@ -32,7 +37,7 @@ export function tradesStep(view) {
   return h(
     "div.stack",
     takes(["trades"], (name, blob) => offer(["trades"], name, blob, { adds: canAdd && shown.adds })),
-    card("Trades from a file", {}, intake(view, ["trades"], { what: "trades", hint, isFilled: list.length > 0, beside }), notImported(view.work.trades)),
+    card("Trades from a file", {}, intake(view, ["trades"], { what: "trades", hint, isFilled: list.length > 0, beside, sample: SAMPLE }), notImported(view.work.trades)),
     book(view),
   );
 }
@@ -88,7 +93,7 @@ function book(view) {
       h(
         "div.toolbar",
         h("input", { type: "search", "aria-label": "Filter the trades", placeholder: "Filter", value: shown.filter, oninput: ({ target }) => show({ filter: target.value }) }),
-        faults.size > 0 && tick(`Only the ${counted(faults.size, "bad trade")}`, onlyBad, (checked) => show({ onlyBad: checked })),
+        faults.size > 0 && tick("Only bad trades", onlyBad, (checked) => show({ onlyBad: checked })),
         h("span.status", { role: "status", class: faults.size ? "bad" : null }, status(view, isNarrowed && places.length)),
         chosen !== null && button("Remove this trade", () => remove([chosen]), { kind: "quiet" }),
         isNarrowed && places.length > 1 && button(`Remove the ${fixed(places.length)} shown`, () => remove(places), { kind: "quiet" }),

@@ -43,6 +43,9 @@ export function openPoints({ csa, source }) {
   return (source?.to_confirm ?? []).filter(({ required, field }) => required && field && nullAt(terms, field));
 }
 
+/** An import's point ends by saying how a program settles it, and here the form does that. */
+export const withoutAdvice = (message) => String(message).split(/ (?:In the csa, |The csa has no )/)[0];
+
 // A collateral's name may hold a dot, so only the first one parts the path.
 function nullAt(csa, field) {
   const [term, ...rest] = field.split(".");
@@ -53,7 +56,7 @@ function nullAt(csa, field) {
 export function csaProblems(part, market) {
   const csa = requested(part.csa);
   const found = unreadIn(csa).map(([path, why]) => [path, why, true]);
-  for (const { field, message } of openPoints(part)) if (field !== "funding_curve") found.push([[field], message]);
+  for (const { field, message } of openPoints(part)) if (field !== "funding_curve") found.push([[field], withoutAdvice(message)]);
   if (!csa.eligible?.length) found.push([["eligible"], "Tick the collateral that may be posted."]);
   if (needsFunding(csa) && !csa.funding_curve) found.push([["funding_curve"], "What is not collateralised must be funded. Choose a funding curve."]);
   for (const name of missingCurves(csa, market)) found.push([["curves", name], `The market has no curve named ${name}.`]);

@@ -18,7 +18,7 @@ export function offer(path, name, blob, more = {}) {
 }
 
 /** Reads the part's file again, with one option set or cleared. */
-export function answer(path, option, value) {
+export function setOption(path, option, value) {
   const { pending, source } = get(path);
   const { name, blob, options, adds } = pending ?? source;
   const next = withValue(work(), [...path, "pending"], { name, blob, adds, options: filtered({ ...options, [option]: value }, (_, each) => each) });
@@ -39,15 +39,17 @@ export function reading(path, market) {
       return { route, ...(await post(route, pending.blob, signal, query)) };
     };
     const json = await jsonIn(pending.blob);
-    const { found, update, then } = await read({ json, imported, options: pending.options, adds: pending.adds, market, signal, stage, path });
+    const { found, update, follow } = await read({ json, imported, options: pending.options, adds: pending.adds, market, signal, stage, path });
     signal.throwIfAborted();
     const { route, read_as, warnings, to_confirm, collateral } = found ?? {};
     const { name, blob, options, adds } = pending;
     // A file that was added cannot be read again in place, since that would add it twice.
-    const source = { name, blob: adds ? undefined : blob, options, route, read_as, warnings, to_confirm, collateral };
+    // The form marks the terms that are open, and stops when they are settled.
+    const lasting = warnings?.filter(({ code }) => !["terms_open", "trades_not_imported"].includes(code));
+    const source = { name, blob: adds ? undefined : blob, options, route, read_as, warnings: lasting, to_confirm, collateral };
     const { pending: _, ...part } = get(path);
     const next = withValue(work(), path, { ...update(part), source });
-    amend(then?.(next, pending) ?? next);
+    amend(follow?.(next, pending) ?? next);
     forget(started); // so that the file is read again if an undo brings it back
   });
   return started;
@@ -62,7 +64,7 @@ function within(json, field, schema) {
 
 async function readMarket({ json, imported, options }) {
   // Curves added by name are spreads to the base, and carry over. The rest was of the old market.
-  const taking = (found, given) => ({ found, update: ({ curves }) => ({ curves, ...given }) });
+  const taking = (found, given) => ({ found, update: ({ curves, currency }) => ({ curves, currency, ...given }) });
   if (json?.overnight || json?.quotes?.overnight) return taking(json, { quotes: within(json, "quotes", schemaNamed("MarketRequest")) });
   if (json) return taking({ warnings: json.warnings }, { given: within(json, "market", schemaNamed("MarketInput")) });
 
@@ -83,7 +85,6 @@ async function readMarket({ json, imported, options }) {
 async function readTrades({ json, imported, adds }) {
   const found = json ? { warnings: json.warnings, not_imported: json.not_imported } : await imported("imports/trades");
   const list = json ? within(json, "trades", schemaNamed("AmendmentRequest").properties.trades) : found.trades;
-  if (!list.every(isObject)) throw Problem.about("file", "Each trade must be an object.");
   const left = found.not_imported ?? [];
   function update(part) {
     if (!adds) return { list, not_imported: left, missing_fixings: part.missing_fixings, currency: json?.market?.currency };
@@ -108,12 +109,12 @@ async function readCsa({ json, imported, options, market, path }) {
     return read(side).catch((second) => Promise.reject(second.errors?.[0]?.field === "column" ? error : second));
   });
   // A sheet with a column for each side fills the other too, if that is empty.
-  function then(next, pending) {
+  function follow(next, pending) {
     const other = side === "before" ? ["proposals", next.chosen] : ["before"];
     const isEmpty = !Object.keys(at(next, other).csa).length && !at(next, other).pending;
     return hasBothSides && isEmpty ? withValue(next, [...other, "pending"], { ...pending }) : next;
   }
-  return { found, then, update: ({ name }) => ({ name, csa: found.csa, currency: found.currency ?? undefined }) };
+  return { found, follow, update: ({ name }) => ({ name, csa: found.csa, currency: found.currency ?? undefined }) };
 }
 
 async function readModel({ json, imported, options, market, signal, stage }) {

@@ -85,7 +85,7 @@ export function setMarketCurrency(currency) {
 /** A part's amounts and spreads mean something in one currency, which its first edit records. */
 export function stamped(next, path) {
   const where = [...partOf(path), "currency"];
-  const hasOne = ["trades", "before", "proposals", "model"].includes(path[0]) && path.length > where.length - 1;
+  const hasOne = path[0] === "market" ? path[1] === "curves" : ["trades", "before", "proposals", "model"].includes(path[0]) && path.length >= where.length;
   return hasOne && marketCurrency && !at(next, where) ? replaced(next, where, marketCurrency) : next;
 }
 

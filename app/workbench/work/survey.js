@@ -77,16 +77,16 @@ function requestOf(work, market, place) {
 
 /** Whether a part was entered for a market in another currency, and depends on which. */
 export function isOfOtherCurrency(work, path, market) {
-  const { currency, csa, model, list } = at(work, path);
+  const { currency, csa, model, list, curves = {} } = at(work, path);
   if (!market || !currency || sameName(currency, market.currency)) return false;
-  return list ? currenciesOf(list).leavesSome : Object.keys(csa ?? model).length > 0;
+  return list ? currenciesOf(list).leavesSome : Object.keys(csa ?? model ?? curves).length > 0;
 }
 
 function partProblems(work, path, market) {
   const { pending, currency } = at(work, path);
-  if (pending) return [problem([...path, "pending"], `${pending.name} is not read yet.`)];
-  if (path[0] === "market" || !isOfOtherCurrency(work, path, market)) return [];
-  return [problem([...path, "currency"], `This was entered for a market in ${currency}, and the market is now in ${market.currency}.`)];
+  if (pending) return [problem([...path, "pending"], `Finish reading ${pending.name}, or discard it.`)];
+  if (!isOfOtherCurrency(work, path, market)) return [];
+  return [problem([...path, "currency"], `This was given for a market in ${currency}, and the market is now in ${market.currency}.`)];
 }
 
 function marketProblems(part, building, spreads) {

@@ -8,6 +8,7 @@ from datetime import date
 from openpyxl import Workbook
 from playwright.sync_api import expect
 
+from benchmarks.cases import ROOT
 from tests.browser.workbench import paid
 
 HOSTILE = '<img src=x onerror="window.ran=1"><b>x</b>=1+1'
@@ -227,3 +228,22 @@ def test_from_three_sheets_to_the_report_then_a_reload_and_a_saved_file(example,
     )
     expect(page.locator("main")).to_contain_text(HOSTILE)
     assert page.locator("b", has_text=re.compile("^x$")).count() == 0
+
+
+def test_the_manuals_first_amendment_gives_the_figure_that_it_quotes(example):
+    bench, page = example, example.page
+    bench.go("market")
+    bench.drop("quotes.csv")
+    expect(page.get_by_text("How quotes.csv was read")).to_be_visible()
+    bench.go("trades")
+    bench.drop("trades.csv")
+    page.locator(".row.bad").get_by_role("gridcell").first.click()
+    bench.box("Current fixing, %").fill("2.15")
+    bench.go("csas")
+    bench.drop("csa.csv", on=bench.after)
+    bench.box("FUNDING over USD, bp", bench.before).fill("50")
+    page.keyboard.press("Enter")
+    bench.go("model")
+    bench.drop("model.csv")
+    (quoted,) = re.findall(r'They read "(.*?)"', (ROOT / "docs/workbench.md").read_text())
+    expect(bench.verdict).to_have_text(quoted)

@@ -50,7 +50,7 @@ def test_each_panel_shows_the_apis_figures(example, api):
     ]
 
     tab(bench, "Trades")
-    assert [row[3] for row in bench.rows("By currency")[:3]] == [
+    assert [row[1] for row in bench.rows("By currency")[:3]] == [
         money(each["compensation"]) for each in answer["by_currency"]
     ]
     assert plotted(bench, "maturity")[1]["y"] == [
@@ -69,7 +69,7 @@ def test_each_panel_shows_the_apis_figures(example, api):
         },
     )
     assert in_force["y"] == curve["adjustment_bp"]
-    assert bench.rows("Cheapest: In force") == [["0Y to 10Y", "EUR"], ["10Y to 30Y", "GBP"]]
+    assert bench.rows("Cheapest: In force") == [["0–10Y", "EUR"], ["10–30Y", "GBP"]]
     page.locator("#chart-curves").hover()
     expect(page.locator("#chart-curves .hoverlayer")).to_contain_text("In force : 19.")
 
@@ -86,8 +86,8 @@ def test_each_panel_shows_the_apis_figures(example, api):
     tab(bench, "Risk")
     assert bench.rows("Sensitivity to curves")[1] == [
         "EUR curve",
-        *map(money, risk["delta"]["EUR"]),
         money(sum(risk["delta"]["EUR"])),
+        *map(money, risk["delta"]["EUR"]),
     ]
     assert bench.rows("Factors")[0] == [
         "EUR spread",

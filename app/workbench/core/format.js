@@ -22,7 +22,7 @@ export function yearsTo(when, today, tenorsFrom = 0) {
   return [...String(when).toUpperCase().matchAll(/(\d+)([DWMY])/g)].reduce((sum, [, count, unit]) => sum + count * YEARS_IN[unit], tenorsFrom);
 }
 
-export const span = (start, end) => `${years(start)} to ${years(end)}`;
+export const span = (start, end) => `${years(start).slice(0, -1)}–${years(end)}`;
 export const counted = (count, noun) => `${fixed(count)} ${noun}${count === 1 ? "" : "s"}`;
 export const capital = (words) => words.charAt(0).toUpperCase() + words.slice(1);
 export const inWords = (name) => capital(name.replaceAll("_", " "));

@@ -20,7 +20,7 @@ const LABELS = {
   step: "Observations in a change",
 };
 const WORDS = { dmy: "Day first", mdy: "Month first", ymd: "Year first", bp: "Basis points", quotes: "Market quotes", curves: "Finished curves" };
-const EXAMPLES = { currency: "such as EUR", valuation_date: "YYYY-MM-DD", fx_rates: "such as EURUSD=1.16", our_rating: "such as AA-", their_rating: "such as A1" };
+const EXAMPLES = { mapping: "such as Notes=ignore", currency: "such as EUR", valuation_date: "YYYY-MM-DD", fx_rates: "such as EURUSD=1.16", our_rating: "such as AA-", their_rating: "such as A1" };
 
 // The page's own options, by the routes that they stand beside.
 const HOLDS = { name: "holds", description: "Whether curves are to be built from the file, or are in it.", choices: ["quotes", "curves"] };
@@ -134,7 +134,8 @@ export function questions(path, pending, error, suggestions = {}) {
   const options = [...new Set(errors.map(({ field }) => field))].map((name) => optionNamed(error.route, name)).filter(Boolean);
   const offered = { ...suggestions };
   for (const { field, message } of errors) if (NAMING.includes(field)) offered[field] = namesIn(message, pending.options[field]);
-  const canMap = Boolean(optionNamed(error.route, "mapping")) && errors.some(({ field }) => ["mapping", "file"].includes(field));
+  // A sheet of terms or parameters is mapped by its rows, which the box for the option takes.
+  const canMap = error.route in MEANINGS && error.table?.rows.length > 0 && errors.some(({ field }) => ["mapping", "file"].includes(field));
   return h(
     "div",
     { role: "alert" },
@@ -142,7 +143,7 @@ export function questions(path, pending, error, suggestions = {}) {
       options.length ? "ask" : "error",
       options.length ? `A question about ${pending.name}` : `Could not read ${pending.name}`,
       errors.length > 1 ? bullets(errors.map(({ message }) => message)) : h("p", errors[0].message),
-      options.filter(({ name }) => name !== "mapping" || !error.table).map((option) => ask(path, option, pending.options[option.name], offered[option.name])),
+      options.filter(({ name }) => name !== "mapping" || !canMap).map((option) => ask(path, option, pending.options[option.name], offered[option.name])),
       error.table?.rows.length > 0 && preview(path, error.table, pending, error.route, canMap),
       error.route && allOptions(path, error.route, pending.options),
       leave,

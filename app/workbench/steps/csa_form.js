@@ -68,7 +68,7 @@ export function csaForm(part, names, market, other) {
     return h(
       "div.collateral",
       { key: name, class: isEligible ? null : "off" },
-      h("div.name", { class: changed((each) => among(each.eligible, name)) }, tick(name, isEligible, (checked) => set(root, withCollateral(csa, name, checked && "both"), null), { ...marks([...root, "eligible"]), "aria-label": `${name}: eligible` })),
+      h("div.name", { class: changed((each) => among(each.eligible, name)) }, tick(name.split(/(?<=_)/).map((piece) => [piece, h("wbr")]), isEligible, (checked) => set(root, withCollateral(csa, name, checked && "both"), null), { ...marks([...root, "eligible"]), "aria-label": `${name}: eligible` })),
       h("label", { class: isEligible && among(other?.eligible, name) && changed((each) => postedBy(each, name)) }, h("span.label", "Posted by"), choice([...root, "posted by"], posters, {
         label: `${name}: posted by`, value: isEligible ? postedBy(csa, name) : "both", disabled: !isEligible, save: (who) => set(root, withCollateral(csa, name, who), null),
       })),
@@ -108,12 +108,12 @@ export function csaForm(part, names, market, other) {
       "div.block",
       h("h3", "Thresholds and transfers"),
       h(
-        "div.fields.thirds",
+        "div.fields.halves",
         term(inCurrency("Their threshold"), ["thresholds", "theirs"], threshold),
         term(inCurrency("Our threshold"), ["thresholds", "ours"], threshold),
-        term(inCurrency("Independent amount"), ["independent_amount"], SIGNED),
         minimum("Their minimum transfer", "theirs"),
         minimum("Our minimum transfer", "ours"),
+        term(inCurrency("Independent amount"), ["independent_amount"], SIGNED),
         term(inCurrency("Rounding"), ["rounding"], SIZE),
       ),
       h("p.hint", "Write Unlimited for a party that never posts. An amount that we hold is positive."),

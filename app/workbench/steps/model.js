@@ -43,7 +43,7 @@ export function modelStep(view) {
   return h(
     "div.stack",
     takes(["model"], (name, blob) => offer(["model"], name, blob)),
-    card("Parameters from a file", {}, intake(view, ["model"], { what: "parameters or history", hint, isFilled: factorNames(model).length > 0, sample: SAMPLE }), currencyQuestion(view, ["model"], "Its spreads and FX rates")),
+    card("Parameters from a file", { class: "with-form" }, intake(view, ["model"], { what: "parameters or history", hint, isFilled: factorNames(model).length > 0, sample: SAMPLE }), currencyQuestion(view, ["model"], "Its spreads and FX rates")),
     h("div.wide-first", card(
       "Factors",
       { aside: "Write 0 for a volatility that is meant to be none. A range says what else is plausible; a blank one is about half to double." },

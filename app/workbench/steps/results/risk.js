@@ -18,21 +18,21 @@ export function risk(view, answer) {
       ...Object.entries(found.overnight_delta).map(([name, values]) => [`${name} overnight`, values]),
       ...Object.entries(found.projection_delta).flatMap(([code, curves]) => Object.entries(curves).map(([name, values]) => [`${code} ${name}`, values])),
     ].filter(([, values]) => values.some(Boolean));
-    const rows = [...deltas, ["The base, with the curves given over it", found.base_delta]];
+    const rows = [...deltas, ["Base, in all", found.base_delta]];
     const isNew = ({ message }) => !answer.warnings.some((each) => each.message === message);
     const listed = (title, headings, lines) => lines.length > 0 && h("div.block", h("h3", title), table(title, headings, lines));
     return [
       warnings(found.warnings.filter(isNew)),
       h("h3", "Curves"),
-      h("p.aside", `The change in the compensation, in ${currency}, for 1 bp more on one curve's forwards in one period.`),
+      h("p.aside", `The change in the compensation, in ${currency}, for 1 bp more on one curve's forwards in one period. The last row moves the curves that are given over the base with it.`),
       chart({
-        name: "delta", label: "Sensitivity to each curve, by period", inputs: [found],
+        name: "delta", label: "Sensitivity to each curve, by period", inputs: [found], height: 340,
         draw: () => ({
           traces: deltas.map(([name, y]) => ({ type: "bar", name: asText(name), x: [...buckets.keys()], y, hovertemplate: "%{y:,.0f}" })),
           layout: { x: named(buckets), y: { title: `${currency} for 1 bp` }, barmode: "group", showlegend: true },
         }),
       }),
-      table("Sensitivity to curves", ["Curve", ...buckets.map((each) => `${each} `), "All "], rows.map(([name, values]) => [name, ...values.map(money), money(sum(values))])),
+      table("Sensitivity to curves", ["Curve", "All ", ...buckets.map((each) => `${each} `)], rows.map(([name, values]) => [name, money(sum(values)), ...values.map(money)])),
       h(
         "div.trio",
         listed("Factors", ["Factor", "Volatility +1 bp ", "Reversion +0.01 "], Object.entries(found.vega).map(([name, value]) => [factorLabel(name), money(value), money(found.mean_reversion[name])])),

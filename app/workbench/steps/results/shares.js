@@ -14,8 +14,8 @@ const COLUMNS = [
   figure("Compensation", "compensation"), figure("Intrinsic", "intrinsic"), figure("Time value", "time_value"), figure("Value in force", "pv_before"),
   figure("Value proposed", "pv_after"), figure("Par in force, %", "par_rate_before", rate), figure("Par proposed, %", "par_rate_after", rate),
 ];
-const parts = (each) => [money(each.intrinsic), money(each.time_value), money(each.compensation)];
-const PARTS = ["Intrinsic ", "Time value ", "Compensation "];
+const parts = (each) => [each.compensation, each.intrinsic, each.time_value].map(money);
+const PARTS = ["Compensation ", "Intrinsic ", "Time value "];
 
 export function shares(_, answer) {
   const { trades, by_maturity: buckets, currency } = answer;

@@ -8,6 +8,7 @@ from app.imports.csa.table import read_table
 from app.imports.files import text, xml
 from app.imports.files.reading import check_body, read_sheet
 from app.imports.files.sheet import Source
+from app.imports.files.workbook import meaning_with_currency
 from app.problems import InputError, MalformedBodyError
 from app.runtime.settings import Settings
 from app.schemas.imports import SheetOptions
@@ -29,9 +30,8 @@ def import_csa(body: bytes, options: CsaOptions, settings: Settings) -> CsaImpor
         origin = read_netting_set(document, draft)
         return finish(draft, origin, Source("xml", encoding=document.encoding))
     if not text.opening(body).startswith(("{", "[")):
-        sheet = read_sheet(
-            body, SheetOptions(sheet=draft.option("sheet"), encoding=encoding), settings
-        )
+        chosen = SheetOptions(sheet=draft.option("sheet"), encoding=encoding)
+        sheet = read_sheet(body, chosen, settings, meaning_with_currency)
         return finish(draft, read_table(sheet, draft), sheet.source)
     encoding = encoding or text.encoding_of(body)
     origin = read_agreement(_json(body, encoding), draft)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from app.checks.codes import Code
 from app.imports.files import text, xml
 from app.imports.files.sheet import Sheet, Source, afford_reading
+from app.imports.files.workbook import Formats, meaning_of_format
 from app.imports.files.xls import read_xls
 from app.imports.files.xlsx import read_xlsx
 from app.problems import InputError, listing
@@ -22,12 +23,14 @@ def check_body(body: bytes, settings: Settings) -> None:
         raise InputError("file", "This is a PDF, which is not read. Send the data behind it.")
 
 
-def read_sheet(body: bytes, options: SheetOptions, settings: Settings) -> Sheet:
+def read_sheet(
+    body: bytes, options: SheetOptions, settings: Settings, formats: Formats = meaning_of_format
+) -> Sheet:
     check_body(body, settings)
     if body.startswith(b"PK\x03\x04"):
-        return read_xlsx(body, options.sheet, settings)
+        return read_xlsx(body, options.sheet, settings, formats)
     if body.startswith(b"\xd0\xcf\x11\xe0"):
-        return read_xls(body, options.sheet)
+        return read_xls(body, options.sheet, formats)
     if xml.is_xml(body) and "</" in text.opening(body):
         message = "This is XML or a web page, whatever its extension. Save it as XLSX or CSV."
         raise InputError("file", message)

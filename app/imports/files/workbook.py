@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from app.imports.files.sheet import MAX_CELLS, SHOWN_IN_PERCENT, column_letters
 from app.problems import InputError, listing, quote
+from engines.market.calendars import CURRENCY_CODES
 
 DAYS_FROM_1900_TO_1904 = 1_462
 _DAY_ZERO = date(1899, 12, 30)
@@ -18,6 +19,7 @@ _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].')
 _UNIT = re.compile(r"%|bps?|[dwmyk]|m[mno]|bn|(day|week|month|year|yr|mth)s?", re.IGNORECASE)
 _ROUND_A_UNIT = re.compile(r"[-+()\s]|p\.? ?a\.?$", re.IGNORECASE)
 _AMOUNT = re.compile(r"-?[\d.e+-]*\.[\d.e+-]*\D*|-?\d+[^\dDdWwYy]?")
+_MONEY = re.compile(rf"[$€£¥]|\b({'|'.join(sorted(CURRENCY_CODES))})\b")
 _DOTTED_DATE = re.compile(r"\d+\.\d\d?\.\d+")
 # The formats that a workbook names by number alone, as far as they are dates or percentages.
 BUILT_IN_FORMATS = {9: "0%", 10: "0%"} | dict.fromkeys(
@@ -28,6 +30,9 @@ _DATE = "date"
 # then with one of these powers of ten. So it is the stored number to any reader, and its multiple
 # is known to one that looks. No other stored number gets a power that starts with two zeros.
 SHOWN_IN = {"e+003": "thousands", "e+006": "millions", "e+009": "billions"}
+
+# From a number format to what it adds to a number.
+Formats = Callable[[str], str]
 
 
 class Tab(NamedTuple):
@@ -84,6 +89,17 @@ def meaning_of_format(code: str) -> str:
         return f"e+{3 * min(len(commas), len(SHOWN_IN)):03}"
     unit = _ROUND_A_UNIT.sub("", "".join(literals).strip())
     return unit if _UNIT.fullmatch(unit) else ""
+
+
+def meaning_with_currency(code: str) -> str:
+    """The same, with any currency that the format shows, as `[$EUR] #,##0` does."""
+    meaning = meaning_of_format(code)
+    literals = re.sub(r"\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].", r" \1 ", code[:255].split(";")[0])
+    money = _MONEY.search(literals.replace("\\", ""))
+    if not money or meaning in (_DATE, SHOWN_IN_PERCENT):
+        return meaning
+    multiple = re.search(r'"[^"]*?\b(k|m[mno]?|bn)\b[^"]*"', literals, re.IGNORECASE)
+    return f"{multiple[1] if multiple and meaning not in SHOWN_IN else ''} {money[0]}"
 
 
 def number_as_text(value: float, meaning: str, days_offset: int) -> str:

@@ -20,13 +20,11 @@ _LEAST_MEMORY, _MEMORY_A_BYTE = 2**28, 60
 _MOST_WAITING = 10
 
 
-def read_xls(body: bytes, name: str | None) -> Sheet:
+def read_xls(body: bytes, name: str | None, formats: workbook.Formats) -> Sheet:
     book = _opened(body)
     offset = workbook.DAYS_FROM_1900_TO_1904 * book["from_1904"]
     codes = dict(book["formats"]) | workbook.BUILT_IN_FORMATS
-    meanings = {
-        k: workbook.meaning_of_format(codes.get(f, "")) for k, f in enumerate(book["styles"])
-    }
+    meanings = {k: formats(codes.get(f, "")) for k, f in enumerate(book["styles"])}
     tabs = [
         workbook.Tab(each["name"], each["visible"], partial(_rows, each["rows"], meanings, offset))
         for each in book["sheets"]

@@ -32,11 +32,13 @@ _DAMAGE = (
 )  # fmt: skip
 
 
-def read_xlsx(body: bytes, name: str | None, settings: Settings) -> Sheet:
+def read_xlsx(
+    body: bytes, name: str | None, settings: Settings, formats: workbook.Formats
+) -> Sheet:
     try:
         with zipfile.ZipFile(io.BytesIO(body)) as archive:
             _check_archive(archive, len(body), settings)
-            return _Book(archive).sheet(name)
+            return _Book(archive, formats).sheet(name)
     except _DAMAGE:
         raise InputError("file", "This is not a readable XLSX workbook. Save it again.") from None
 
@@ -58,8 +60,8 @@ def _check_archive(archive: zipfile.ZipFile, zipped: int, settings: Settings) ->
 
 
 class _Book:
-    def __init__(self, archive: zipfile.ZipFile) -> None:
-        self._archive = archive
+    def __init__(self, archive: zipfile.ZipFile, formats: workbook.Formats) -> None:
+        self._archive, self._meaning_of = archive, formats
         self._members = {name.lower(): name for name in archive.namelist()}
         main = next(path for kind, path in self._links("").values() if kind == "officeDocument")
         links = self._links(main)
@@ -121,7 +123,7 @@ class _Book:
                 codes |= {each.attrib["numFmtId"]: each.attrib["formatCode"] for each in group}
             elif xml.local_name(group.tag) == "cellXfs":
                 used = [each.get("numFmtId", "0") for each in group]
-        meanings = [workbook.meaning_of_format(codes.get(number, "")) for number in used] or [""]
+        meanings = [self._meaning_of(codes.get(number, "")) for number in used] or [""]
         return {None: meanings[0], **{str(k): meaning for k, meaning in enumerate(meanings)}}
 
     def _rows(self, path: str) -> Iterator[list[str]]:

@@ -11,11 +11,11 @@ from app.imports.files.sheet import Sheet
 from app.imports.findings import Findings, previewing
 from app.imports.model.building import Builder
 from app.imports.model.figures import Parameters
-from app.imports.model.labels import PARAMETERS, ROLES, read_label
+from app.imports.model.labels import ROLES, read_label
 from app.imports.model.layout import Layout
 from app.imports.sheets.cells import rows_of
 from app.imports.sheets.figures import Figures
-from app.imports.sheets.phrases import Words, currency_named
+from app.imports.sheets.phrases import currency_named
 from app.imports.tables import dates
 from app.problems import InputError
 from app.runtime.settings import Settings
@@ -28,7 +28,7 @@ from engines.factors import Factor, FactorModel
 
 # A full matrix of a hundred factors, and as much again.
 _MOST_CELLS = 20_000
-_ROWS_SEEN, _COLUMNS_SEEN = 200, 40
+_ROWS_SEEN, _COLUMNS_SEEN, _FEW_DATES = 200, 40, 5
 
 
 def import_model(body: bytes, options: ModelOptions, settings: Settings) -> ModelImported:
@@ -66,13 +66,14 @@ def _header(sheet: Sheet) -> int | None:
 def _check_layout(sheet: Sheet, options: ModelOptions) -> None:
     """A history has dates down its side, and may well speak of volatility in its title."""
     rows = list(_first_rows(sheet))
-    texts = {text for row in rows for text in row if not text[0].isdigit()}
-    texts |= {*pairs_in(options.mapping or "").values()}
-    named = {parameter for text in texts for parameter in Words(text).take(PARAMETERS)}
-    dated = sum(any(map(dates.is_date, row[:2])) for row in rows)
-    is_dated = 2 * dated > len(rows) and named.isdisjoint(["mean_reversion", "half_life"])
-    is_labelled = any(read_label(text).parameter for text in texts if len(text.split()) < 7)
-    if not (is_labelled or len(named) > 1) or is_dated:
+    labels = {text for row in rows if len(row) > 1 for text in row if not text[0].isdigit()}
+    labels |= {*pairs_in(options.mapping or "").values()}
+    titles = [read_label(row[0]) for row in rows if len(row) == 1]
+    named = {read_label(text).parameter for text in labels if len(text.split()) < 7}
+    named |= {title.parameter for title in titles if not title.names}
+    dated = [sum(map(dates.is_date, row)) for row in rows]
+    has_dates = 2 * sum(map(bool, dated)) > len(rows) or max(dated, default=0) > _FEW_DATES
+    if named <= {None} or (has_dates and named.isdisjoint(["mean_reversion", "half_life"])):
         raise InputError(
             "layout",
             "This is no table of a model's parameters, which has a row for each factor under "

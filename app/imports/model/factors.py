@@ -8,6 +8,7 @@ from app.imports.model.labels import KINDS, Kind
 from app.imports.sheets.cells import Cell
 from app.imports.sheets.phrases import Words, currency_named
 from app.problems import InputError, listing, quote
+from app.schemas.fields import MAX_CURVES
 from app.schemas.market import fold
 from app.schemas.model_ranges import FactorKey
 
@@ -17,6 +18,7 @@ _OVER = re.compile(r" (?:over|to|vs\.?) ([A-Z]{3})$")
 _BETWEEN = re.compile(r" ?(?:[,;/&~:|\u2013\u00d7-]| (?:vs\.?|v|x|and|with|to) ) ?| ", re.I)
 _IN_DOUBT = re.compile(r"\b(basis|xccy|cross.currency|swaption|implied|log-?normal|daily)\b", re.I)
 _LONGEST = 100
+_MOST_FACTORS = 3 * MAX_CURVES
 
 
 class Named(NamedTuple):
@@ -58,6 +60,8 @@ class Factors:
         ):
             raise cell.unknown("may be a rate, or a collateral's spread", "EUR spread")
         key = self._known.setdefault(fold(named.key.path), named).key
+        if len(self._known) > _MOST_FACTORS:
+            raise cell.error(f"is past the limit of {_MOST_FACTORS} factors. Give fewer.")
         if named.is_bare:
             self._bare[fold(name)] = key
         return key

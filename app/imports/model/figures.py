@@ -11,9 +11,9 @@ from app.schemas.fields import MAX_MEAN_REVERSION, MAX_VOLATILITY
 from app.schemas.imports import Unit
 from app.schemas.imports.model import ModelOptions
 
-_MAX_FX_VOLATILITY = 3.0
-# Beneath this, an FX volatility is more likely in another unit.
-_LEAST_FX_VOLATILITY = 0.002
+# Beneath the first of each, a bare figure in percent or bp is more likely a decimal.
+_LIMITS, _FX_LIMITS = (5e-5, MAX_VOLATILITY), (0.002, 3.0)
+_OR_A_SPREAD = "If the pair stands for a spread, name it such as EUR spread."
 # Above this, a cell in percent under a heading in bp is more likely a slip of its format.
 _USUAL_VOLATILITY = 0.03
 _RANGE = re.compile(
@@ -78,6 +78,8 @@ class Parameters:
             if kind == "fx"
             else ("unit", "decimal, percent or bp")
         )
+        if kind == "fx" and own == "bp":
+            raise cell.error(f"is an FX volatility in bp. Write it in percent. {_OR_A_SPREAD}")
         stated = {headed} if headed else self._titled("volatility", kind)
         stated -= {"bp"} if kind == "fx" else set()
         unit = own or (stated.pop() if len(stated) == 1 else None)
@@ -85,16 +87,14 @@ class Parameters:
             self.options_used.add(option)
             unit = getattr(self._options, option)
         if unit is None:
-            raise cell.error(
-                f"is a volatility with no unit. Set {option} to {choices}, or write it in.",
-                option,
-            )
+            mend = f"Set {option} to {choices}, or write the unit in the cell."
+            hint = f" {_OR_A_SPREAD}" if headed == "bp" else ""
+            what = "an FX volatility" if kind == "fx" else "a volatility"
+            raise cell.error(f"is {what} with no unit. {mend}{hint}", option)
         volatility = numbers.as_decimal(number, unit)
-        if kind == "fx":
-            is_low = volatility < _LEAST_FX_VOLATILITY and unit == "percent" and not own
-            is_odd = is_low or volatility > _MAX_FX_VOLATILITY
-        else:
-            is_odd = volatility > (_USUAL_VOLATILITY if headed == "bp" != unit else MAX_VOLATILITY)
+        least, most = _FX_LIMITS if kind == "fx" else _LIMITS
+        most = _USUAL_VOLATILITY if kind != "fx" and headed == "bp" != unit else most
+        is_odd = volatility > most or (volatility < least and unit != "decimal" and not own)
         if is_odd:
             field = option if not (own or headed) and option in self.options_used else "file"
             message = f"is a volatility of {100 * volatility:g}% a year. Check its unit."

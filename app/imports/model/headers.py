@@ -107,18 +107,16 @@ def _with_ends(columns: Columns) -> Columns:
 
 def _with_units(columns: Columns) -> Columns:
     """In "Vol (bp), Vol low, Vol high" the first has the unit of all three."""
-    found = dict(columns)
+    alike: dict[Label, list[int]] = {}
     for place, column in columns.items():
-        plain = replace(column.label, end=None, period=None, unit=None)
-        alike = (
-            [
-                c.label
-                for c in columns.values()
-                if replace(c.label, end=None, period=None, unit=None) == plain
-            ]
-            if plain.parameter
-            else []
-        )
-        if len(units := {label.unit for label in alike} - {None}) == 1:
-            found[place] = column._replace(label=replace(column.label, unit=units.pop()))
+        if column.label.parameter:
+            plain = replace(column.label, end=None, period=None, unit=None)
+            alike.setdefault(plain, []).append(place)
+    found = dict(columns)
+    for places in alike.values():
+        if len(units := {columns[k].label.unit for k in places} - {None}) == 1:
+            unit = units.pop()
+            found |= {
+                k: columns[k]._replace(label=replace(columns[k].label, unit=unit)) for k in places
+            }
     return found

@@ -68,11 +68,17 @@ class Layout:
             self._take_title(head)
         elif self._is_header(row):
             self._take_header(row)
-        elif _is_note(head.text):
+        elif _is_note(head.text) or self._is_preamble(row):
             self._leave_out(head, "its row is a note")
         else:
             self._lines, self._is_title_used = [], True
             self.values += self._values(row)
+
+    def _is_preamble(self, row: Row) -> bool:
+        """Whether it is above every table, and has neither a figure nor a parameter."""
+        texts = [cell.text for cell in row.values()]
+        is_plain = not any(map(str.isdigit, "".join(texts[1:] or texts)))
+        return is_plain and not self._columns and not read_label(texts[0]).parameter
 
     def _heads_one_column(self, cell: Cell) -> bool:
         """As the one heading of a triangle of two factors does."""
@@ -113,7 +119,11 @@ class Layout:
         return is_indented and not self._columns.get(head.column, Column()).role
 
     def _take_header(self, row: Row) -> None:
-        self._lines = headers.joined(self._lines, row)
+        lines = headers.joined(self._lines, row)
+        for line in self._lines if len(lines) == 1 else []:  # a title, which its commas cut up
+            text = ", ".join(cell.text for cell in line.values())
+            self._take_title(first(line)._replace(written=text, text=text))
+        self._lines = lines
         columns, self._above, self._last = headers.columns_of(self._lines), {}, Label()
         said = [[cell.text for cell in column.heads] for column in columns.values()]
         is_repeated = said == [[c.text for c in each.heads] for each in self._columns.values()]

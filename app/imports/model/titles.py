@@ -39,17 +39,23 @@ def read_title(cell: Cell) -> Title:
     if "volatility" in parameters and _OTHER_SCALE.search(cell.text) and "fx" not in kinds:
         mend = f"They must be normal, and per root year. If they are, put {cell.key}=ignore in"
         raise cell.error(f"may put volatilities on another scale. {mend} mapping.", "mapping")
+    if any(word.startswith("covarian") for word in words.left):
+        message = "may head covariances, which are not read. Give correlations, or put"
+        raise cell.error(f"{message} {cell.key}=ignore in mapping.", "mapping")
     if currency_named(words.rest) and len(kinds) < 2:  # one factor's own section
         return Title(read_label(cell.text), cell)
     words.take(_AROUND_A_KIND)
     parameter = parameters[0] if len(parameters) == 1 else None
+    # "FX in %" may stand over a table of every kind.
+    is_whole = not words.left and not (units and _IS_GENERAL.search(cell.text) and kinds)
     label = Label(
         parameter,
-        kind=kinds[0] if len(kinds) == 1 and not words.left else None,
-        end=ends[0] if parameter and len(ends) == 1 and not words.left else None,
-        unit=units[0] if len(units) == 1 and not words.left else None,
+        kind=kinds[0] if len(kinds) == 1 and is_whole else None,
+        end=ends[0] if parameter and len(ends) == 1 and is_whole else None,
+        unit=units[0] if len(units) == 1 and is_whole else None,
     )
-    return Title(label, cell, bool(kinds) and "factors" not in kinds and not label.kind)
+    hints = bool(kinds) and "factors" not in kinds and len(units) < 2 and not label.kind
+    return Title(label, cell, hints)
 
 
 def units_in(cell: Cell) -> Iterator[Label]:

@@ -12,6 +12,8 @@ from app.problems import InputError, quote
 from app.schemas.imports.files import TermRead, pairs_in
 from app.schemas.market import fold
 
+_MOST_COLUMNS = 256
+
 
 class Cell(NamedTuple):
     """A cell that is not blank.
@@ -74,9 +76,9 @@ def rows_of(sheet: Sheet, mapping: str | None, findings: Findings, most: int) ->
     Args:
         most: The limit on cells that are not blank.
     """
-    if np.count_nonzero(sheet.grid) > most:
-        message = f"The sheet has over {most:,} cells, which is too many for this import."
-        raise InputError("file", f"{message} Send only the table.")
+    if np.count_nonzero(sheet.grid) > most or sheet.grid.shape[1] > _MOST_COLUMNS:
+        message = f"This import takes {most:,} cells in {_MOST_COLUMNS} columns, and the sheet has"
+        raise InputError("file", f"{message} more. Send only the table.")
     rows: list[Row] = []
     for number, codes in zip(sheet.numbers.tolist(), sheet.grid, strict=True):
         texts = {k: sheet.texts[codes[k]] for k in np.flatnonzero(codes).tolist()}

@@ -51,6 +51,7 @@ class Words:
             for match in _WORD.finditer(text)
             for part in re.finditer(r".+?(?:(?<=[a-z]{2})(?=[A-Z][a-z])|$)", match[0])
         ]
+        self._whole = (self._spans[0][0], self._spans[-1][1]) if self._spans else (0, 0)
         self.left = [_plain(text[start:end]) for start, end in self._spans]
 
     def whole(self, phrases: Phrases[Meaning]) -> Meaning | None:
@@ -89,7 +90,9 @@ class Words:
         """The text from the first word that is left to the last, as it was written."""
         if not self._spans:
             return ""
-        text = self._text[self._spans[0][0] : self._spans[-1][1]]
+        start, end = self._spans[0][0], self._spans[-1][1]
+        is_first, is_last = start == self._whole[0], end == self._whole[1]
+        text = self._text[0 if is_first else start : None if is_last else end].rstrip(" :*")
         return text + ")" * (text.count("(") > text.count(")"))
 
 

@@ -18,7 +18,7 @@ from app.imports.sheets.cells import first, rows_of
 from app.imports.sheets.figures import Figures
 
 # A long term sheet with a schedule has some hundreds.
-_MOST_CELLS = 3_000
+_MOST_CELLS = 2_000
 
 
 def read_table(sheet: Sheet, draft: Draft) -> Origin:

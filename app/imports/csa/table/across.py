@@ -199,7 +199,7 @@ class _Table:
         named = [name_of(naming[r], parts[r]) for r in ("collateral", "currency") if r in parts]
         named = [name for name in dict.fromkeys(named) if name != CASH]
         if named and not is_currency_list(named[0]):
-            words = [named[0]]
+            words = named[1::-1] if self._is_in_several(naming) else named[:1]
         elif len(named) > 1:
             raise cell.error(f"is in a row for both {named[0]} and {named[1]}. Keep one.")
         elif kind and cash_in(kind) is None:
@@ -207,3 +207,12 @@ class _Table:
         else:
             return named[0] if named else CASH
         return name_of(cell, " ".join(filter(None, [*words, parts.get("band")])))
+
+    def _is_in_several(self, naming: dict[str, Cell]) -> bool:
+        """Whether other rows give the same security in other currencies."""
+        name, currency = naming.get("collateral"), naming.get("currency")
+        if name is None or currency is None:
+            return False
+        rows = (row for row in self._block.rows if name.column in row and currency.column in row)
+        same = (row for row in rows if row[name.column].text.casefold() == name.text.casefold())
+        return any(row[currency.column].text != currency.text for row in same)

@@ -10,7 +10,7 @@ from app.imports.csa.table.names import is_currency_list
 from app.imports.csa.table.vocabulary import HEADINGS, Term
 from app.imports.sheets.cells import Cell, Row, first, panels
 from app.imports.sheets.figures import is_figure
-from app.imports.sheets.phrases import FLAGS
+from app.imports.sheets.phrases import FLAGS, Words
 from app.imports.tables import numbers
 from app.imports.tables.amounts import parts_of
 
@@ -57,7 +57,7 @@ def find_blocks(rows: list[Row], labels: Labels) -> list[Block]:
 class _Finder:
     def __init__(self, rows: list[Row], labels: Labels) -> None:
         self._rows, self._labels = rows, labels
-        self._across = [self._heads_across(row) for row in rows]
+        self._across = [self._heads_across(place) for place in range(len(rows))]
         counts = Counter(
             cell.column
             for row, across in zip(rows, self._across, strict=True)
@@ -98,14 +98,13 @@ class _Finder:
         return block
 
     def _belongs(self, block: Block) -> bool:
-        """Whether its last row, of one cell, is a schedule's collateral with no terms."""
+        """Whether its last row, of one cell, may be a schedule's collateral with no terms."""
         cell = first(block.rows[-1])
         above = first(block.rows[-2] if len(block.rows) > 1 else (block.headers or block.rows)[-1])
-        is_name = is_currency_list(cell.text) or (cell.text.isupper() and " " not in cell.text)
-        is_title = (
-            self._labels.term(cell.text) or HEADINGS.of(cell.text) or known.STAGES.of(cell.text)
-        )
-        return block.is_across and is_name and not is_title and cell.row == above.row + 1
+        words = Words(cell.text)
+        is_title = any([words.take(known.TERMS), words.take(HEADINGS), words.take(known.STAGES)])
+        is_name = is_currency_list(cell.text) or not (is_title or "schedule" in words.left)
+        return block.is_across and is_name and cell.row == above.row + 1
 
     def _term(self, cell: Cell) -> Term | None:
         term = self._labels.term(cell.text)
@@ -116,7 +115,8 @@ class _Finder:
         label = self._labels.read(cell.text)
         return bool(label and not label.term and (label.party or label.version))
 
-    def _heads_across(self, row: Row) -> bool:
+    def _heads_across(self, place: int) -> bool:
+        row = self._rows[place]
         head, *others = row.values()
         if not others or any(is_value(c.text) and not HEADINGS.of(c.text) for c in row.values()):
             return False
@@ -125,7 +125,6 @@ class _Finder:
         keys = [self._labels.read(cell.text) for cell in others if self._is_key(cell)]
         if HEADINGS.of(head.text) in _OF_SCHEDULE and not terms:
             # A tick for each party or CSA, unless the rows beneath are terms.
-            place = next(k for k, each in enumerate(self._rows) if each is row)
             beneath = [first(each) for each in self._rows[place + 1 : place + 2]]
             listed = keys or all(HEADINGS.of(cell.text) for cell in others)
             return bool(listed and beneath) and not self._term(beneath[0])

@@ -22,6 +22,7 @@ Offered = dict[str, list[Side]]
 
 _TICKS = "\u2713\u2714\u221a\u2611\u2612"
 _USUAL_HAIRCUT = 0.5
+_OWN_LISTS: dict[Side, str] = {"theirs": "they_post", "ours": "we_post"}
 
 
 def find_collateral(stated: Stated, every: list[Entry]) -> Offered:
@@ -30,10 +31,6 @@ def find_collateral(stated: Stated, every: list[Entry]) -> Offered:
     Args:
         every: The values of all the sheet's CSAs.
     """
-    # Where a tick is not repeated, the blank says no.
-    stated.entries = [
-        e for e in stated.entries if not (e.blank_in and e.term in known.LISTS and e.label.name)
-    ]
     stated.settle_blanks(known.LISTS)
     offered = _offered(stated)
     spelled = {fold(name): name for name in offered}
@@ -112,60 +109,53 @@ def _from_lists(stated: Stated, party: str | None, field: str) -> list[str] | No
 
 
 def _offered(stated: Stated) -> Offered:
+    """The lists say what is eligible, and a schedule adds only what they do not cover."""
     shared = _from_lists(stated, None, "eligible")
-    lists = {s: _from_lists(stated, s, "they_post" if s == "theirs" else "we_post") for s in SIDES}
+    own = {side: _from_lists(stated, side, field) for side, field in _OWN_LISTS.items()}
+    lists = {side: names for side, names in own.items() if names is not None}
     rows = _scheduled(stated)
-    is_whole = any(
-        e.term == Term.ELIGIBLE and not e.label.name and e.label.party in (None, "both")
-        for e in stated.entries
-    )
     names = {fold(name): name for name in shared or []}
-    for side, own in lists.items():
-        for name in own or []:
+    is_whole = any(_is_shared_list(entry) for entry in stated.of(Term.ELIGIBLE))
+    for side, listed in lists.items():
+        for name in listed:
             if is_whole and fold(name) not in names:
                 entry = next(e for e in stated.of(known.LISTS) if e.label.party == side)
-                raise entry.error(
-                    f"has {quote(name)}, which is not among the eligible collateral. Mend one."
-                )
+                raise entry.error(f"has {quote(name)}, which is not eligible. Mend one list.")
             names.setdefault(fold(name), name)
-    has_cash = shared is not None and bool(stated.of(Term.CURRENCIES))
-    for name in rows:
-        if (
-            not is_whole
-            and not all(own is not None for own in lists.values())
-            and not (has_cash and is_code(name))
-        ):
+    has_cash = any(map(_is_shared_list, stated.of(Term.CURRENCIES)))
+    has_securities = any(map(_is_shared_list, stated.of(Term.SECURITIES)))
+    for name in rows if not is_whole and len(lists) < len(SIDES) else []:
+        if not (has_cash if is_code(name) else has_securities):
             names.setdefault(fold(name), name)
+
     scheduled = {fold(name): sides for name, sides in rows.items()}
+    for_both = {*map(fold, shared or []), *scheduled}
+    by_side = {side: {*map(fold, lists[side])} if side in lists else for_both for side in SIDES}
     offered: Offered = {}
     for key, name in names.items():
-        in_lists = [
-            side
-            for side, own in lists.items()
-            if (
-                key in map(fold, own)
-                if own is not None
-                else shared is not None or key in scheduled or not any(lists.values())
-            )
-        ]
-        sides = [side for side in in_lists if side in scheduled.get(key, SIDES)]
-        if not sides and key in map(fold, shared or []):
+        if sides := [s for s in scheduled.get(key, SIDES) if key in by_side[s]]:
+            offered[name] = sides
+        elif name in (shared or []):
             message = f"{quote(name)} is listed as eligible, but no party may post it."
             raise InputError("file", f"{message} Remove it from the list, or say who may.")
-        if sides:
-            offered[name] = sides
     if not offered:
         mend = "Add a row such as Eligible collateral, with USD, EUR beside it."
         raise InputError("file", f"The table lists no eligible collateral. {mend}")
     return offered
 
 
+def _is_shared_list(entry: Entry) -> bool:
+    return not entry.label.name and entry.label.party in (None, "both")
+
+
 def _scheduled(stated: Stated) -> Offered:
     """By the rows of schedules, their ticks, and who they say may post."""
-    named = [entry for entry in stated.of(known.LISTS, Term.POSTED_BY) if entry.label.name]
+    named: dict[str, list[Entry]] = {}
+    for entry in stated.of(known.LISTS, Term.POSTED_BY):
+        if entry.label.name:
+            named.setdefault(fold(entry.label.name), []).append(entry)
     found: Offered = {}
-    for key in dict.fromkeys(fold(entry.label.name or "") for entry in named):
-        own = [entry for entry in named if fold(entry.label.name or "") == key]
+    for own in named.values():
         name = name_of(own[0].cell, own[0].label.name or "")
         if name == CASH:
             raise own[0].cell.error("does not say in which currency the cash is. Name it.")
@@ -184,7 +174,7 @@ def _scheduled(stated: Stated) -> Offered:
             sides = [side for side in sides if any(side in _posters(entry) for entry in posters)]
         found[name] = sides
         for entry in own if sides else []:
-            only = {"theirs": "they_post", "ours": "we_post"}[sides[0]]
+            only = _OWN_LISTS[sides[0]]
             stated.gave(entry, "eligible" if len(sides) > 1 or entry.is_implied else only)
     return found
 
@@ -221,9 +211,7 @@ def put_collateral(stated: Stated, offered: Offered) -> None:
             cash(name, valuation) if is_code(name) else _security(name, valuation), haircuts
         )
     admit(draft, found)
-    for entry in stated.of(known.BY_COLLATERAL):
-        if entry.label.name and entry.label.name not in draft.collateral:
-            stated.entries.remove(entry)
+    stated.entries = [e for e in stated.entries if e.label.name in (None, *draft.collateral)]
     for entry in stated.of(Term.HAIRCUT, Term.VALUATION):
         draft.terms.setdefault(f"haircuts.{entry.label.name}", 0.0)
         _record(stated, entry, f"haircuts.{entry.label.name}")

@@ -10,9 +10,11 @@ from app.imports.csa.table.keys import Key, headings_by_column, keys_of, role_of
 from app.imports.csa.table.labels import Label, Labels
 from app.imports.csa.table.names import is_currency_list, name_of
 from app.imports.csa.table.notes import Notes
+from app.imports.csa.table.versions import stage_of
 from app.imports.csa.table.vocabulary import Heading, Term
 from app.imports.files.sheet import column_letters, shown
 from app.imports.sheets.cells import Cell, Row, first
+from app.imports.sheets.figures import is_figure
 from app.imports.sheets.phrases import FLAGS
 
 _QUALIFIERS = ("unit", "party", "currency", "collateral", "version")
@@ -36,7 +38,8 @@ class _Table:
     def __init__(self, block: Block, number: int, labels: Labels, notes: Notes) -> None:
         self._block, self._number, self._labels, self._notes = block, number, labels, notes
         self._at = block.labels_at
-        self._rows = [row for row in block.rows if len(row) > 1]
+        self._lines = _with_lists_joined(block, labels)
+        self._rows = [row for row in self._lines if len(row) > 1]
         self._heads = headings_by_column(block.headers)
         self._roles: dict[int, Heading] = {}
         used = sorted(
@@ -112,7 +115,7 @@ class _Table:
                 yield Entry(key.heads[-1], "yes", label, key.heads, self._number, is_implied=True)
         above: Cell | None = None
         last = 0
-        for row in self._block.rows:
+        for row in self._lines:
             head = row.get(self._at)
             if above and first(row).row > last + 1 and self._ends_section(row):
                 self._notes.start_table()
@@ -149,10 +152,7 @@ class _Table:
         cells = {k: row[k] for k in self.keys if k in row}
         if extra and cells and label.term in known.LISTS and len(self.keys) == 1:
             ((column, cell),) = cells.items()
-            written = ", ".join(each.written for each in (cell, *extra))
-            cells[column] = cell._replace(
-                written=written, text=", ".join(c.text for c in (cell, *extra))
-            )
+            cells[column] = _joined([cell, *extra])
         elif extra and (label.term == Term.PROCEDURE or (not cells and len(row) == 1)):
             self._notes.remark(extra[0], "a note")
         elif extra and label.term and not all(cell.is_ignored for cell in extra):
@@ -189,6 +189,11 @@ class _Table:
             heads += cells if within != label else []
             label = within
         label = label or Label()
+        is_named = (
+            label.party and not label.term and not any(is_value(c.text) for c in row.values())
+        )
+        if is_named and self._heads and not self._notes.section.term:  # as "Counterparty, Acme"
+            label = Label(Term.PROCEDURE)
         for column, role in self._roles.items():
             if (cell := row.get(column)) and not any(
                 c.is_ignored for c in self._heads.get(column, ())
@@ -234,6 +239,32 @@ class _Table:
         if both := label.clash(said):
             raise cell.error(f"makes its row both {both}. Keep one.")
         return label.over(said)
+
+
+def _joined(cells: list[Cell]) -> Cell:
+    written, text = (", ".join(texts) for texts in zip(*(c[2:] for c in cells), strict=True))
+    return cells[0]._replace(written=written, text=text)
+
+
+def _with_lists_joined(block: Block, labels: Labels) -> list[Row]:
+    """A list of collateral may run down its column, with its label blank or merged."""
+    rows: list[Row] = []
+    last, at = 0, block.labels_at
+    for row in block.rows:
+        head, own = rows[-1].get(at) if rows else None, row.get(at)
+        is_list = head and len(rows[-1]) > 1 and labels.term(head.text) in known.LISTS
+        is_same = head and (own.text == head.text if own else min(row) > at)
+        values = {k: cell for k, cell in row.items() if k > at}
+        has_names = not any(
+            labels.party(c.text) or is_figure(c.text) or stage_of(c.text) for c in values.values()
+        )
+        if is_list and is_same and has_names and first(row).row == last + 1:
+            more = {k: _joined([rows[-1][k], c]) if k in rows[-1] else c for k, c in values.items()}
+            rows[-1] = dict(sorted((rows[-1] | more).items()))
+        else:
+            rows.append(row)
+        last = first(row).row
+    return rows
 
 
 def _within(section: Label, label: Label | None, head: Cell) -> Label | None:

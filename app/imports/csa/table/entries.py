@@ -11,7 +11,7 @@ from app.imports.csa.table.names import name_of
 from app.imports.csa.table.vocabulary import Term
 from app.imports.sheets.cells import Cell
 from app.imports.sheets.phrases import Phrases
-from app.problems import InputError
+from app.problems import InputError, quote
 
 _NOTHING = Phrases(
     {True: "none|nil|no|n a|na|not applicable|null|no floor|not floored|unfloored|no haircut"}
@@ -57,11 +57,11 @@ class Entry:
 
     @property
     def cited(self) -> str:
-        return f"{self.cell.cited}, for {self.title},"
+        return f"{self.cell.cited}, for {self.title}," if self.heads else self.cell.cited
 
     @property
     def title(self) -> str:
-        return json.dumps(self.heads[0].written[:60], ensure_ascii=False)
+        return quote(self.heads[0].written)
 
     def error(self, message: str, field: str = "file") -> InputError:
         return InputError(field, f"{self.cited} {message}")

@@ -7,6 +7,7 @@ from dataclasses import replace
 from app.imports.csa.draft import Draft
 from app.imports.csa.nodes import cited
 from app.imports.csa.table import vocabulary as known
+from app.imports.csa.table.blocks import is_value
 from app.imports.csa.table.entries import Entry
 from app.imports.csa.table.labels import Label, Labels
 from app.imports.csa.table.vocabulary import Term
@@ -17,9 +18,11 @@ from app.imports.sheets.phrases import Words
 _ECONOMIC = re.compile(
     r"\b(thresholds?|haircuts?|floor\w*|eligib\w+|substitut\w+|consent|downgrade\w*|rating"
     r"|one.way|unilateral|independent amount|interest|spreads?|margins?|bps?|unless|only if"
-    r"|subject to)\b|%",
+    r"|subject to|mta|minimum transfer)\b|%",
     re.IGNORECASE,
 )
+_FIGURE = re.compile(r"\d ?(%|bps?\b|[mk]\b|m[mn]\b|million)|\d[,.]000|\d{5}|unlimited", re.I)
+_ONE_WAY = re.compile(r"\b(one.way|unilateral)\b", re.IGNORECASE)
 _STATES_UNITS = re.compile(
     r"\b(?:in|units?:) (.*?)(?: unless| except|$)|\(([^()]*)\)", re.IGNORECASE
 )
@@ -46,11 +49,11 @@ class Notes:
 
     def lone(self, cell: Cell, block: int) -> Iterator[Entry]:
         """A cell such as "Threshold: 10m" is a value."""
-        head, _, value = (part.strip() for part in cell.text.partition(":"))
+        head, value = self._split(cell.text)
         term = self._labels.term(head)
         if value and term not in (None, Term.PROCEDURE) and (label := self._labels.read(head)):
             label = label.over(Label(version=self.version))
-            yield Entry(cell, value, label, (cell._replace(written=head),), block)
+            yield Entry(cell, value, label, (cell._replace(written=head, text=head),), block)
             return
         self.start_table()
         label, words = self._labels.read(cell.text), Words(cell.text)
@@ -69,8 +72,24 @@ class Notes:
             self._state_units(cell)
             self.leave_out(cell, "a title, or a term with no value")
         else:
+            if _ONE_WAY.search(cell.text) or (
+                _ECONOMIC.search(cell.text) and _FIGURE.search(cell.text)
+            ):
+                raise cell.error(
+                    "is free text that may state a term with value. Give the term a row, with its "
+                    f"value in the next cell, or put {cell.address}=ignore in mapping.",
+                    "mapping",
+                )
             self.title = cell
             self.remark(cell, "a title or a note", self._state_units(cell))
+
+    def _split(self, text: str) -> tuple[str, str]:
+        """A label and its value, with a colon or only a space between."""
+        head, _, value = (part.strip() for part in text.partition(":"))
+        for space in re.finditer(" ", text[:80]) if not value and _FIGURE.search(text) else []:
+            if is_value(text[space.end() :]) and self._labels.term(text[: space.start()]):
+                return text[: space.start()], text[space.end() :]
+        return head, value
 
     def remark(self, cell: Cell, what: str, is_understood: bool = False) -> None:
         """Leave out free text, and ask for it to be confirmed if it may qualify a term."""

@@ -78,8 +78,16 @@ class Parties:
 def find_parties(rows: list[Row], draft: Draft) -> tuple[list[Row], Parties]:
     """The other rows, and what such rows as `Party A | Acme` and the option `party` say."""
     parties, labels, kept = Parties(), Labels({}), []
+    is_under_term, last = False, 0
     for row in rows:
-        if _introduces(list(row.values()), parties, labels):
+        cells = list(row.values())
+        # Under a title such as Thresholds, a party's row holds its value.
+        if len(cells) < 3 and labels.term(cells[-1].text) and not is_value(cells[-1].text):
+            is_under_term = labels.term(cells[-1].text) not in known.UNVALUED | {Term.FUNDING_CURVE}
+        elif not labels.party(cells[0].text) or cells[0].row > last + 2:
+            is_under_term = False
+        last = cells[0].row
+        if not is_under_term and _introduces(cells, parties, labels):
             number = next(iter(row.values())).row
             draft.findings.leave_out(f"Row {number}: says who a party is")
         else:
@@ -110,7 +118,6 @@ def _introduces(cells: list[Cell], parties: Parties, labels: Labels) -> bool:
         is_link = other in _OTHER and other not in (role, _OTHER[role])
         parties.same += [(role, other)] * is_link
         return is_link
-    # Under a title such as Thresholds, the same row would hold a value.
     if not _is_name(name, labels):
         return False
     if (earlier := parties.names.setdefault(name, role)) != role:

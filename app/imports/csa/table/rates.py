@@ -9,6 +9,7 @@ from app.imports.csa.draft import Side
 from app.imports.csa.interest import Interest, cash_posters, put_interest
 from app.imports.csa.table import vocabulary as known
 from app.imports.csa.table.entries import Entry
+from app.imports.csa.table.labels import Label
 from app.imports.csa.table.stated import Stated
 from app.imports.csa.table.vocabulary import Term
 from app.imports.indices import index_named
@@ -185,7 +186,7 @@ def _floor(stated: Stated, entry: Entry) -> float | None:
 
 
 def _one(stated: Stated, said: list[_Said]) -> float | str | None:
-    """A dash beside a figure in another cell, as under Margin beside "ESTR - 10 bp", is no rival."""
+    """A dash is no rival to a figure, as when it is under Margin beside "ESTR - 10 bp"."""
     values = {
         each.entry: each.value
         for each in said
@@ -242,6 +243,12 @@ def _put_security(stated: Stated, said: list[_Said], scale: float) -> None:
 def _put_market_floor(stated: Stated, scale: float) -> None:
     draft = stated.draft
     entries = [entry for entry in stated.of(Term.MARKET_FLOOR) if not entry.label.name]
+    if any(entry.label.is_own for entry in stated.entries):  # then this too is a field's name
+        own = Label(unit="decimal", is_own=True)
+        entries = [
+            e.saying(e.text, e.label.over(own)) if e.heads[0].text == "floor" else e
+            for e in entries
+        ]
     if {entry.label.party for entry in entries} in ({"ours"}, {"theirs"}):
         raise entries[0].error("is for one party, and a CSA has one floor. Give it to both.")
     floor = stated.agreed(entries, lambda entry: _floor(stated, entry))

@@ -1,5 +1,6 @@
 """Substitution, the collateralised share, and the curve that funds the rest."""
 
+import re
 from functools import partial
 
 from app.imports.csa.draft import SIDES, Side
@@ -23,6 +24,7 @@ _FREE = Phrases(
     }
 )
 _NEEDED = Phrases({True: "required|needed", False: "not required|not needed|inapplicable"})
+_NO_NAME = re.compile(r"^[#=]|[-+] ?[\d.,]+ ?(%|bp)|^tb[cda]$", re.IGNORECASE)
 _LONGEST_NAME = 100
 
 
@@ -30,16 +32,19 @@ def put_rights(stated: Stated) -> None:
     _put_substitution(stated)
     draft = stated.draft
     ratios, curves = stated.of(Term.COLLATERAL_RATIO), stated.of(Term.FUNDING_CURVE)
+    if ratios:
+        draft.terms["collateral_ratio"] = stated.agreed(ratios, partial(_ratio, stated))
     for entry in ratios:
-        draft.terms["collateral_ratio"] = stated.agreed(ratios, lambda e: _ratio(stated, e))
         stated.gave(entry, "collateral_ratio")
+    stated.agreed(curves, lambda entry: fold(entry.text))
     for entry in curves:
         if entry.is_nothing:
             stated.leave_out(entry, "names no curve")
-        elif is_figure(entry.text) or "+" in entry.text or len(entry.text) > _LONGEST_NAME:
+        elif (
+            is_figure(entry.text) or _NO_NAME.search(entry.text) or len(entry.text) > _LONGEST_NAME
+        ):
             raise entry.error("is no curve's name. Add the curve to the market, and name it here.")
         else:
-            stated.agreed(curves, lambda each: fold(each.text))
             draft.terms["funding_curve"] = entry.text
             stated.gave(entry, "funding_curve")
 

@@ -12,10 +12,12 @@ from app.imports.csa.table.vocabulary import Term
 from app.imports.sheets.cells import Cell
 from app.imports.sheets.figures import Figures
 from app.imports.tables import numbers
-from app.problems import quote
+from app.problems import InputError, listing, quote
 from app.schemas.imports.files import TermRead
 
 _Value = TypeVar("_Value")
+# By the option for its unit: under this, a bare figure is more likely a decimal.
+_LEAST = {"unit": 2e-5, "haircut_unit": 1e-3}
 
 
 class Stated:
@@ -43,8 +45,13 @@ class Stated:
         self._gave[entry.cell, field] = entry
 
     def terms_read(self) -> tuple[TermRead, ...]:
-        gave = sorted(self._gave.items(), key=lambda item: item[0][0][:2])
-        return tuple(cell.gave(field, [] if e.is_implied else e.heads) for (cell, field), e in gave)
+        """A party's own list gives only `eligible` if it holds all of that."""
+        found = {}
+        for (cell, field), entry in sorted(self._gave.items(), key=lambda item: item[0][0][:2]):
+            is_merged = field.endswith("_post") and field not in self.draft.terms
+            path = "eligible" if is_merged else field
+            found[cell, path] = cell.gave(path, [] if entry.is_implied else entry.heads)
+        return tuple(found.values())
 
     def leave_out(self, entry: Entry, why: str) -> None:
         self.draft.findings.leave_out(f"{entry.cited} {why}")
@@ -53,12 +60,17 @@ class Stated:
         """A blank beside a current value may mean that the term goes, or that it stays."""
         blanks = [entry for entry in self.of(terms) if entry.blank_in]
         if blanks and not self.draft.option("blank"):
-            raise blanks[0].error(
-                f"has no value under {quote(blanks[0].blank_in)}, where it may be unchanged or "
-                "absent. Set blank to unchanged or none, or fill the cell.",
+            every = (e for e in self.entries if e.blank_in)
+            labels = listing({e.heads[-1 if e.label.name else 0].written: e for e in every})
+            raise InputError(
                 "blank",
+                f"Under {quote(blanks[0].blank_in)} there is no value for {labels}, where the "
+                f"current CSA has one, as in cell {blanks[0].cell.address}. Set blank to unchanged "
+                "if such a term stays, or to none if it goes.",
             )
-        self.entries = [entry for entry in self.entries if entry not in blanks]
+        for entry in blanks:
+            self.leave_out(entry, f"has no value under {quote(entry.blank_in)}, and so goes")
+        self.entries = [e for e in self.entries if not (e.blank_in and e.term in terms)]
 
     def agreed(self, entries: Iterable[Entry], read: Callable[[Entry], _Value]) -> _Value | None:
         """The one value that they all state."""
@@ -78,16 +90,11 @@ class Stated:
 
     def in_titles(self, entry: Entry, part: str) -> str | None:
         """The unit, multiple or currency that a title gives to such values."""
-        family = next(
-            f
-            for f in (known.AMOUNTS, known.HAIRCUTS, known.BALANCES, Term)
-            if entry.term in list(f)
-        )
         is_rate = entry.term in known.RATES | {Term.MARKET_FLOOR}
         for subjects in ({entry.term}, {Term.INTEREST} if is_rate else {None}, {None}):
             said = {getattr(label, part): c for label, c in self._units if label.term in subjects}
             said.pop(None, None)
-            if part == "unit" and family == known.HAIRCUTS:
+            if part == "unit" and not is_rate:
                 said.pop("bp", None)
             if len(said) == 1:
                 return str(*said)
@@ -106,7 +113,7 @@ class Stated:
         ):
             entry = replace(entry, label=replace(entry.label, unit=None))
         value, unit = self.figures.rate(entry.cell, entry.text)
-        is_bare = not (unit or entry.label.unit or self.draft.options.haircut_unit)
+        is_bare = not (unit or entry.label.unit)
         # No share is over 1 as a decimal, and no valuation or ratio is as little as 1%.
         is_kept = entry.term in (Term.VALUATION, Term.COLLATERAL_RATIO)
         if is_bare and (not 1 < value < 2 if is_kept else value > 1):
@@ -122,4 +129,8 @@ class Stated:
         if value and not unit:
             message = f"has no unit. Set {option} to {choices}, or write the unit in the cell."
             raise entry.error(message, option)
-        return numbers.as_decimal(value, unit or "decimal") + 0.0
+        decimal = numbers.as_decimal(value, unit or "decimal") + 0.0
+        if unit != "decimal" and not own and 0 < abs(decimal) < _LEAST[option]:
+            message = f"is only {1e4 * decimal:g} bp when read in {unit}, and may be a decimal."
+            raise entry.error(f"{message} Write the unit in the cell.")
+        return decimal

@@ -1,5 +1,6 @@
 """The CSAs that one sheet holds side by side, and the choice of one."""
 
+import re
 from dataclasses import replace
 
 from app.imports.csa.draft import Draft
@@ -7,7 +8,7 @@ from app.imports.csa.table import vocabulary as known
 from app.imports.csa.table.entries import Entry
 from app.imports.csa.table.vocabulary import Stage, Term
 from app.imports.files.sheet import column_letters, shown
-from app.imports.sheets.phrases import Phrases, Words
+from app.imports.sheets.phrases import FLAGS, Phrases, Words
 from app.problems import InputError, Preview, listing, quote
 from app.schemas.market import fold
 
@@ -26,7 +27,7 @@ _PREVIEW_ROWS = 10
 
 
 def stage_of(heading: str) -> Stage | None:
-    stages = Words(heading).take(known.STAGES)
+    stages = Words(re.sub(r"(?i)new (york|zealand)", "", heading)).take(known.STAGES)
     return stages[0] if len(stages) == 1 else None
 
 
@@ -146,11 +147,15 @@ class Versions:
             return own
         old = [entry for entry in self._of(current) if not entry.is_implied]
         found = [each for entry in own for each in self._as_before(entry, old, chosen, current)]
+        by_family: dict[Term | None, list[Entry]] = {}
+        for entry in own:
+            by_family.setdefault(_family(entry), []).append(entry)
         for entry in old:
-            if entry.term in known.UNVALUED or _is_covered(entry, own):
+            if entry.term in known.UNVALUED or _is_covered(
+                entry, by_family.get(_family(entry), [])
+            ):
                 continue
-            if entry.term == Term.BASE_CURRENCY or draft.options.blank == "unchanged":
-                draft.option("blank")
+            if _stays(entry) or (draft.options.blank == "unchanged" and draft.option("blank")):
                 found.append(entry)
             elif not _is_void(entry) and entry.term != Term.FUNDING_CURVE:
                 found.append(replace(entry, blank_in=chosen))
@@ -194,6 +199,12 @@ def _is_same(entry: Entry) -> bool:
     )
 
 
+def _stays(entry: Entry) -> bool:
+    """Whether a blank beside it can only mean the same."""
+    is_default = entry.term == Term.SUBSTITUTION and FLAGS.of(entry.text)
+    return bool(is_default) or entry.term in (Term.BASE_CURRENCY, Term.DAY_COUNT)
+
+
 def _is_void(entry: Entry) -> bool:
     """Whether the CSA would be the same without it."""
     text = entry.text.lower().rstrip("%bps \x01")
@@ -210,14 +221,19 @@ def _is_void(entry: Entry) -> bool:
     return entry.is_nothing or (is_zero and not is_level)
 
 
+def _family(entry: Entry) -> Term | None:
+    """One term for all the ways to state a thing."""
+    return entry.term and _FAMILIES.get(entry.term, entry.term)
+
+
 def _is_covered(entry: Entry, others: list[Entry]) -> bool:
     """Whether they state the same term, for the same collateral and parties."""
-    family, name = _FAMILIES.get(entry.term or Term.PROCEDURE, entry.term), entry.label.name
-    parties = {
-        other.label.party
-        for other in others
-        if _FAMILIES.get(other.term or Term.PROCEDURE, other.term) == family
-        and fold(other.label.name or name or "") == fold(name or other.label.name or "")
-    }
+    name = (entry.label.name or "").casefold()
+    parties = set()
+    for other in others:
+        theirs = (other.label.name or "").casefold()
+        is_apt = other.text == "yes" or not other.is_implied  # a row says nothing of its ticks
+        if is_apt and _family(other) == _family(entry) and (theirs == name or not theirs):
+            parties.add(other.label.party)
     is_whole = not parties.isdisjoint([None, "both"]) or len(parties) > 1
     return is_whole or entry.label.party in parties

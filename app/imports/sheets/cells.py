@@ -12,7 +12,7 @@ from app.problems import InputError, quote
 from app.schemas.imports.files import TermRead, pairs_in
 from app.schemas.market import fold
 
-_MOST_COLUMNS = 256
+_MOST_COLUMNS, _LETTERS_A_CELL = 256, 20
 
 
 class Cell(NamedTuple):
@@ -79,6 +79,9 @@ def rows_of(sheet: Sheet, mapping: str | None, findings: Findings, most: int) ->
     if np.count_nonzero(sheet.grid) > most or sheet.grid.shape[1] > _MOST_COLUMNS:
         message = f"This import takes {most:,} cells in {_MOST_COLUMNS} columns, and the sheet has"
         raise InputError("file", f"{message} more. Send only the table.")
+    if np.array(list(map(len, sheet.texts)))[sheet.grid].sum() > _LETTERS_A_CELL * most:
+        message = f"The sheet has over {_LETTERS_A_CELL * most:,} characters. Send only the table."
+        raise InputError("file", message)
     rows: list[Row] = []
     for number, codes in zip(sheet.numbers.tolist(), sheet.grid, strict=True):
         texts = {k: sheet.texts[codes[k]] for k in np.flatnonzero(codes).tolist()}

@@ -34,6 +34,7 @@ class Phrases(Generic[Meaning]):
             for phrase in phrases.split("|")
         }
         self.longest = max(map(len, self.meanings))
+        self.first_words = {words[0] for words in self.meanings}
 
     def of(self, text: str) -> Meaning | None:
         """The meaning of a whole text."""
@@ -60,6 +61,8 @@ class Words:
     def take(self, phrases: Phrases[Meaning]) -> list[Meaning]:
         """Remove each of these phrases, the longest first, and give their distinct meanings."""
         found: list[Meaning] = []
+        if phrases.first_words.isdisjoint(self.left):
+            return found
         for size in range(min(phrases.longest, len(self.left)), 0, -1):
             place = 0
             while place + size <= len(self.left):

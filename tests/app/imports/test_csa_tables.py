@@ -435,3 +435,9 @@ def test_another_kind_of_table_is_refused(load, name):
         "file",
         "mapping",
     )
+
+
+def test_a_sheet_or_an_amount_past_the_limit_is_refused(read):
+    assert "2,000 cells" in read(HEAD + "MTA|1m\n" * 1000, 422)["message"]
+    assert "40,000 characters" in read(HEAD + ("a" * 250 + "\n") * 200, 422)["message"]
+    assert "over the limit" in read("Eligible|USD\nMTA|1e30", 422, currency="")["message"]

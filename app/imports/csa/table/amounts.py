@@ -12,6 +12,7 @@ from app.imports.files.workbook import SHOWN_IN
 from app.imports.sheets.phrases import Phrases, currency_named
 from app.imports.tables.amounts import FACTORS, SIGNS, Parts, parts_of
 from app.problems import InputError, listing
+from app.schemas.fields import MAX_AMOUNT
 
 _UNLIMITED = Phrases(
     {True: "unlimited|infinite|infinity|inf|no limit|never posts|does not post|unbegrenzt|illimite"}
@@ -249,6 +250,8 @@ def _money(stated: Stated, entry: Entry) -> Money | str | None:
         if not draft.option("amounts_in") and abs(amount) < smallest:
             mend = "Set amounts_in to units, thousands, millions or billions, or write such as 10m."
             raise entry.error(f"is small for an amount in units. {mend}", "amounts_in")
+    if abs(amount) > MAX_AMOUNT:
+        raise entry.error(f"is over the limit of {MAX_AMOUNT:g}. Mend it.")
     is_large = abs(amount) > _LARGEST_SCALED or (factor > 1e3 and abs(value) >= 1e4)
     if not parts.multiple and factor > 1 and is_large:
         message = f"is {amount:,.0f} when read in {multiple}. Write it such as 500k, or 10m."

@@ -92,7 +92,7 @@ class _Finder:
             block.headers.insert(0, last.rows.pop())
         elif header and last.headers and not last.rows and self._is_group(last.headers[-1], header):
             block.headers.insert(0, last.headers[-1])
-            block.titles, last.headers, last.titles = last.titles, [], []
+            block.titles, last.headers, last.titles = last.titles, last.headers[:-1], []
         while last.rows and len(last.rows[-1]) == 1 and not self._belongs(last):
             block.titles.insert(0, first(last.rows.pop()))
         return block

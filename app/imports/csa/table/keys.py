@@ -77,7 +77,9 @@ def _label_of(cell: Cell, said: dict[Cell, Label | None], labels: Labels, by_nam
     if label and not (label.term or label.version or label.name):
         return label
     match = _BRACKETED.fullmatch(text)
-    inner = labels.read(match[2] or match[3]) if match and "only" not in text.lower() else None
+    inner = (
+        labels.read(match[2] or match[3] or "") if match and "only" not in text.lower() else None
+    )
     inner = inner if inner and not inner.term else Label()
     is_neutral = HEADINGS.of(match[1] if match and inner != Label() else text) == "value"
     units = Label(unit=inner.unit, multiple=inner.multiple, currency=inner.currency or inner.name)

@@ -22,6 +22,7 @@ _ECONOMIC = re.compile(
     re.IGNORECASE,
 )
 _FIGURE = re.compile(r"\d ?(%|bps?\b|[mk]\b|m[mn]\b|million)|\d[,.]000|\d{5}|unlimited", re.I)
+_LONGEST_VALUE = 3  # words, as in "USD 10 million"
 _ONE_WAY = re.compile(r"\b(one.way|unilateral)\b", re.IGNORECASE)
 _STATES_UNITS = re.compile(
     r"\b(?:in|units?:) (.*?)(?: unless| except|$)|\(([^()]*)\)", re.IGNORECASE
@@ -86,7 +87,8 @@ class Notes:
     def _split(self, text: str) -> tuple[str, str]:
         """A label and its value, with a colon or only a space between."""
         head, _, value = (part.strip() for part in text.partition(":"))
-        for space in re.finditer(" ", text[:80]) if not value and _FIGURE.search(text) else []:
+        spaces = list(re.finditer(" ", text)) if not value and _FIGURE.search(text) else []
+        for space in spaces[-_LONGEST_VALUE:]:
             if is_value(text[space.end() :]) and self._labels.term(text[: space.start()]):
                 return text[: space.start()], text[space.end() :]
         return head, value

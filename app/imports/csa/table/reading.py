@@ -50,7 +50,7 @@ class Reader:
         self._notes.start_table()
         for title in block.titles:
             yield from self._notes.lone(title, number)
-        if block.is_across:
+        if block.is_across and block.headers:
             entries = read_across(block, number, self._labels, self._notes)
         else:
             entries = read_downwards(block, number, self._labels, self._notes, self.headings)

@@ -146,7 +146,9 @@ class Versions:
             self._check_same(own)
             return own
         old = [entry for entry in self._of(current) if not entry.is_implied]
-        found = [each for entry in own for each in self._as_before(entry, old, chosen, current)]
+        same = {(e.heads[0].written, e.label): e for e in own if _is_same(e)}
+        found = [entry for entry in own if not _is_same(entry)]
+        found += [each for e in same.values() for each in self._as_before(e, old, chosen, current)]
         by_family: dict[Term | None, list[Entry]] = {}
         for entry in own:
             by_family.setdefault(_family(entry), []).append(entry)
@@ -162,8 +164,6 @@ class Versions:
         return found
 
     def _as_before(self, entry: Entry, old: list[Entry], chosen: str, current: str) -> list[Entry]:
-        if not _is_same(entry):
-            return [entry]
         left = self._versions[max(self._versions.index(chosen) - 1, 0)]
         same, beside = (
             [
@@ -194,8 +194,10 @@ class Versions:
 
 
 def _is_same(entry: Entry) -> bool:
-    return entry.term not in known.UNVALUED and (
-        bool(_SAME.of(entry.text)) or entry.text in ("=", '"')
+    return (
+        entry.term not in known.UNVALUED
+        and bool(entry.heads)
+        and (bool(_SAME.of(entry.text)) or entry.text in ("=", '"'))
     )
 
 

@@ -1,7 +1,6 @@
 """From the words for a factor to its place in a model."""
 
 import re
-from itertools import islice
 from typing import NamedTuple
 
 from app.imports.indices import index_named
@@ -18,7 +17,7 @@ _PAIR = re.compile(r"([A-Za-z]{3}) ?[/.:_-]? ?([A-Za-z]{3})")
 _OVER = re.compile(r" (?:over|to|vs\.?) ([A-Z]{3})$")
 _BETWEEN = re.compile(r" ?(?:[,;/&~:|\u2013\u00d7-]| (?:vs\.?|v|x|and|with|to) ) ?| ", re.I)
 _IN_DOUBT = re.compile(r"\b(basis|xccy|cross.currency|swaption|implied|log-?normal|daily)\b", re.I)
-_LONGEST, _MOST_WORDS = 100, 8
+_LONGEST, _MOST_WORDS = 100, 12
 _MOST_FACTORS = 3 * MAX_CURVES
 
 
@@ -78,7 +77,8 @@ class Factors:
         if len(texts) == 2:
             return [self._found(text, kind, cells[text]) for text in texts]
         text, cell, ways, error = texts[0], cells[texts[0]], [], None
-        for match in islice(_BETWEEN.finditer(text), _MOST_WORDS):
+        gaps = list(_BETWEEN.finditer(text))
+        for match in gaps if len(gaps) < _MOST_WORDS else []:
             halves = text[: match.start()].strip("( "), text[match.end() :].strip(") ")
             try:
                 ways.append([self._found(half, kind, cell) for half in halves if half])

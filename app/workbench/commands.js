@@ -1,6 +1,7 @@
 // What the page does with the work as a whole, and with files that reach it.
 
 import { download, redraw } from "./core/dom.js";
+import { finishDrafts } from "./parts/grid.js";
 import { takerAt } from "./parts/intake.js";
 import { asFile, isWholeWork, workIn } from "./work/file.js";
 import { jsonIn } from "./work/json.js";
@@ -18,7 +19,10 @@ export function say(words, isError = false) {
 }
 
 function replaceWith(next, step, words) {
-  const wasOwn = !work().example && JSON.stringify({ ...work(), trades: work().trades.list.length }) !== JSON.stringify({ ...blankWork(), trades: 0 });
+  const wasOwn =
+    !work().example &&
+    JSON.stringify({ ...work(), trades: work().trades.list.length }) !==
+      JSON.stringify({ ...blankWork(), trades: 0 });
   change(next);
   location.hash = step;
   say([words, wasOwn && "Undo brings back the work that was here."].filter(Boolean).join(" "));
@@ -33,7 +37,20 @@ export async function exampleWork() {
 export const showExample = async () => replaceWith(await exampleWork(), "results");
 
 export function save() {
-  const name = (work().example ? "example" : (work().report.them ?? "negotiation")).replace(/[^\p{L}\p{N}]+/gu, "-");
+  finishDrafts();
+  const { market, trades, before, proposals, model } = work();
+  const unread = [market, trades, before, ...proposals, model].find(
+    (part) => part.pending,
+  )?.pending;
+  if (unread)
+    say(
+      `The saved file lacks ${unread.name}, which is not read yet. It has what that step held before.`,
+      true,
+    );
+  const name = (work().example ? "example" : (work().report.them ?? "negotiation")).replace(
+    /[^\p{L}\p{N}]+/gu,
+    "-",
+  );
   download(asFile(work()), `${name}.ctd.json`);
 }
 
@@ -51,12 +68,21 @@ async function receive(files, target, isDropped) {
   if (files.length > 1) return say("Drop one file at a time, each on its own step.", true);
   if (file.size > MOST_BYTES) return say(`${file.name} is over the limit of 64 MiB.`, true);
   // A copy, since the browser refuses to read a file again once it has changed on disk.
-  const blob = await file.arrayBuffer().then((bytes) => new Blob([bytes]), () => null);
+  const blob = await file.arrayBuffer().then(
+    (bytes) => new Blob([bytes]),
+    () => null,
+  );
   if (!blob) return say(`${file.name} could not be read. It may be a folder.`, true);
   const json = await jsonIn(blob).catch(() => undefined);
   // A step takes its own part of a request. Saved work is always opened whole.
   if (isWholeWork(json) && (json.format || !take)) return open(file);
-  if (!take) return say(isDropped ? "Drop the file on the step or the CSA that it is for." : "Click in the paste box of the step or the CSA that the cells are for.", true);
+  if (!take)
+    return say(
+      isDropped
+        ? "Drop the file on the step or the CSA that it is for."
+        : "Click in the paste box of the step or the CSA that the cells are for.",
+      true,
+    );
   return take(file.name, blob);
 }
 
@@ -69,7 +95,10 @@ function onPaste(event) {
   if (!isPasteBox && target.matches?.("input, textarea")) {
     if (!words) return;
     event.preventDefault();
-    return say("That is several cells, and this box takes one. Paste a table into the box beside Choose a file.", true);
+    return say(
+      "That is several cells, and this box takes one. Paste a table into the box beside Choose a file.",
+      true,
+    );
   }
   event.preventDefault();
   const files = words.trim() ? [new File([words], "the pasted table")] : [...clipboardData.files];
@@ -78,8 +107,12 @@ function onPaste(event) {
 
 function onKey(event) {
   const key = (event.ctrlKey || event.metaKey) && event.key.toLowerCase();
-  const isTyping = event.target.matches("input[type=text], input:not([type]), input[type=search], textarea");
-  const action = { s: save, ...(isTyping ? {} : { z: event.shiftKey ? redo : undo, y: redo }) }[key];
+  const isTyping = event.target.matches(
+    "input[type=text], input:not([type]), input[type=search], textarea",
+  );
+  const action = { s: save, ...(isTyping ? {} : { z: event.shiftKey ? redo : undo, y: redo }) }[
+    key
+  ];
   if (!action) return;
   event.preventDefault();
   action();
@@ -88,7 +121,8 @@ function onKey(event) {
 export function listen() {
   const hasFiles = (event) => event.dataTransfer.types.includes("Files");
   const highlight = (zone) => {
-    for (const each of document.querySelectorAll("[data-intake]")) each.toggleAttribute("data-over", each === zone);
+    for (const each of document.querySelectorAll("[data-intake]"))
+      each.toggleAttribute("data-over", each === zone);
   };
   addEventListener("dragover", (event) => {
     if (!hasFiles(event)) return;
@@ -103,6 +137,7 @@ export function listen() {
     receive([...event.dataTransfer.files], event.target, true);
   });
   addEventListener("chosen", (event) => receive([event.detail], event.target, true));
+  addEventListener("beforeunload", finishDrafts, true);
   addEventListener("paste", onPaste);
   addEventListener("keydown", onKey);
 }

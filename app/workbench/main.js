@@ -8,17 +8,23 @@ import { notice } from "./parts/blocks.js";
 import { sweepCharts } from "./parts/chart.js";
 import { button, startForm } from "./parts/form.js";
 import { banners, bar, onward, progress, steps } from "./shell.js";
-import { csasStep } from "./steps/csas.js";
+import { csasStep } from "./steps/csas/index.js";
 import { marketStep } from "./steps/market.js";
-import { modelStep } from "./steps/model.js";
+import { modelStep } from "./steps/model/index.js";
 import { STEP_NAMES } from "./steps/names.js";
 import { resultsStep } from "./steps/results/index.js";
-import { tradesStep } from "./steps/trades.js";
+import { tradesStep } from "./steps/trades/index.js";
 import { startKeeping } from "./work/storage.js";
 import { restore, undo, work } from "./work/store.js";
 import { survey } from "./work/survey.js";
 
-const VIEWS = { market: marketStep, trades: tradesStep, csas: csasStep, model: modelStep, results: resultsStep };
+const VIEWS = {
+  market: marketStep,
+  trades: tradesStep,
+  csas: csasStep,
+  model: modelStep,
+  results: resultsStep,
+};
 const root = document.getElementById("page");
 let drawnWork;
 let isCompiling = false;
@@ -30,13 +36,31 @@ function page() {
   startForm(view.problems);
   document.title = `${STEP_NAMES[step]} · collateral-choice`;
   const content = h("div", { key: step }, VIEWS[step](view));
-  return [bar(), steps(view, step), h("main.inner", h("h1.unseen", { id: "step", tabindex: -1 }, STEP_NAMES[step]), banners(view), content, onward(step)), progress(isCompiling)];
+  return [
+    bar(),
+    steps(view, step),
+    h(
+      "main.inner",
+      h("h1.unseen", { id: "step", tabindex: -1 }, STEP_NAMES[step]),
+      banners(view),
+      content,
+      onward(step),
+    ),
+    progress(isCompiling),
+  ];
 }
 
 // No earlier figure may stay in view, and the work must not be trapped.
 function broken(error) {
-  const ways = h("div.actions", button("Undo", undo), button("Save", save), button("New", startAfresh));
-  return [h("main.inner", notice("error", "The page cannot show this work", h("p", error.message), ways))];
+  const ways = h(
+    "div.actions",
+    button("Undo", undo),
+    button("Save", save),
+    button("New", startAfresh),
+  );
+  return [
+    h("main.inner", notice("error", "The page cannot show this work", h("p", error.message), ways)),
+  ];
 }
 
 function draw() {
@@ -69,5 +93,15 @@ try {
   draw();
   awaitReadiness();
 } catch (error) {
-  patch(root, h("main.inner", notice("error", "The workbench could not start", h("p", `${error.message}. Reload the page to try again.`))));
+  patch(
+    root,
+    h(
+      "main.inner",
+      notice(
+        "error",
+        "The workbench could not start",
+        h("p", `${error.message}. Reload the page to try again.`),
+      ),
+    ),
+  );
 }

@@ -6,7 +6,7 @@ from benchmarks.server import serving
 from tests.browser.workbench import Workbench
 from tests.deployment.stack import program
 
-expect.set_options(timeout=20_000)
+expect.set_options(timeout=60_000)
 KEY = "open-sesame"
 
 

@@ -208,3 +208,20 @@ def test_a_second_tab_shows_the_same_work(example, site):
     example.go("csas")
     example.box("Rounding, USD", example.before).fill("25k")
     expect(other.get_by_label(re.compile("^Rounding")).first).to_have_value("25,000")
+
+
+def test_a_file_of_version_1_opens_whole(example, api):
+    stored = json.loads((ROOT / "tests/data/workbench_1.json").read_text())
+    example.open(stored)
+    market = api("markets", stored["market"]["quotes"])["market"]
+    market["curves"] |= stored["market"]["curves"]
+    request = {
+        "market": market,
+        "model": stored["model"]["model"],
+        "trades": stored["trades"]["list"],
+    }
+    request |= {"before": stored["before"]["csa"], "after": stored["proposals"][0]["csa"]}
+    expect(example.verdict).to_have_text(paid(api("amendments", request)))
+    assert json.loads(example.download("Save").read_text()) | {"release": ""} == stored | {
+        "release": ""
+    }

@@ -38,7 +38,7 @@ def test_ten_thousand_rows_sort_and_scroll_and_every_bad_one_is_marked(blank):
     expect(grid).to_have_attribute("aria-rowcount", "251")
     assert all(int(row[0][1:]) in bad and "JPY" in row[-1] for row in bench.rows("Trades"))
     expect(grid.locator("[aria-invalid]").first).to_have_text("JPY")
-    bench.press("Remove the 250 shown")
+    bench.press("Remove the 250 that match")
     expect(page.get_by_text("All are sound")).to_be_visible()
     kept = json.loads(bench.download("Save").read_text())["trades"]["list"]
     assert [trade["id"] for trade in kept] == [f"T{k}" for k in range(10_000) if k not in bad]

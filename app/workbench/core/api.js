@@ -46,9 +46,17 @@ async function send(route, body, query, signal) {
   const isFile = body instanceof Blob;
   // A header holds bytes, and a key that cannot be sent is a wrong one.
   const sendable = /^[\x20-\x7e]*$/.test(key) ? key : "";
-  const headers = { "Content-Type": isFile ? "application/octet-stream" : "application/json", "X-API-Key": sendable };
+  const headers = {
+    "Content-Type": isFile ? "application/octet-stream" : "application/json",
+    "X-API-Key": sendable,
+  };
   try {
-    return await fetch(`v1/${route}?${new URLSearchParams(query)}`, { method: "POST", headers, body: isFile ? body : JSON.stringify(body), signal });
+    return await fetch(`v1/${route}?${new URLSearchParams(query)}`, {
+      method: "POST",
+      headers,
+      body: isFile ? body : JSON.stringify(body),
+      signal,
+    });
   } catch {
     signal.throwIfAborted();
     throw new Problem({ status: 0, detail: "The service could not be reached." }, route);

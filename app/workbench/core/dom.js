@@ -18,8 +18,12 @@ export function h(selector, ...rest) {
 export function patch(parent, content) {
   const hooks = [];
   patchChildren(parent, [content], hooks);
+  justTyped = null;
   for (const hook of hooks) hook();
 }
+
+let justTyped = null;
+addEventListener("input", ({ target }) => (justTyped = target), true);
 
 const drawn = new WeakMap();
 const NOT_ATTRIBUTES = new Set(["key", "shown", "foreign", "value", "checked", "style"]);
@@ -28,8 +32,13 @@ const NOT_ATTRIBUTES = new Set(["key", "shown", "foreign", "value", "checked", "
 function flatten(children, prefix, into) {
   children.forEach((child, place) => {
     if (Array.isArray(child)) flatten(child, `${prefix}${place}.`, into);
-    else if (child?.isElement) into.push([`${prefix}${child.props.key == null ? place : `=${child.props.key}`}:${child.tag}`, child]);
-    else if (child != null && child !== false && child !== "") into.push([prefix + place, String(child)]);
+    else if (child?.isElement)
+      into.push([
+        `${prefix}${child.props.key == null ? place : `=${child.props.key}`}:${child.tag}`,
+        child,
+      ]);
+    else if (child != null && child !== false && child !== "")
+      into.push([prefix + place, String(child)]);
   });
   return into;
 }
@@ -45,7 +54,9 @@ function patchChildren(parent, children, hooks) {
   let next = parent.firstChild;
   for (const [key, child] of wanted) {
     const isText = typeof child === "string";
-    const node = kept.get(key) ?? (isText ? document.createTextNode(child) : document.createElement(child.tag));
+    const node =
+      kept.get(key) ??
+      (isText ? document.createTextNode(child) : document.createElement(child.tag));
     if (node === next) next = next.nextSibling;
     else parent.insertBefore(node, next);
     if (!isText) patchElement(node, child, hooks);
@@ -60,14 +71,18 @@ function patchElement(element, { props, children }, hooks) {
     const value = props[name];
     if (value === old?.[name] || NOT_ATTRIBUTES.has(name)) continue;
     if (name.startsWith("on")) element[name] = value ?? null;
-    else if (value == null || (value === false && !name.startsWith("aria-"))) element.removeAttribute(name);
+    else if (value == null || (value === false && !name.startsWith("aria-")))
+      element.removeAttribute(name);
     else element.setAttribute(name, value === true && !name.startsWith("aria-") ? "" : value);
   }
   if (props.style !== old?.style) element.style.cssText = props.style ?? "";
   if (!props.foreign) patchChildren(element, children, hooks);
   if ("checked" in props) element.checked = props.checked;
-  // What is being typed stays as typed, though the work already holds its meaning.
-  const isTyping = element === document.activeElement && element.tagName !== "SELECT";
+  // Text stays as it was typed, unless its value has changed for some other reason.
+  const isTyping =
+    element === document.activeElement &&
+    element.tagName === "INPUT" &&
+    (element === justTyped || props.value === old?.value);
   if ("value" in props && !isTyping && element.value !== props.value) element.value = props.value;
   if (props.shown) hooks.push(() => props.shown(element, !old));
 }
@@ -96,7 +111,10 @@ export function focusOn(id) {
 }
 
 export function download(content, name) {
-  const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(content), download: name });
+  const link = Object.assign(document.createElement("a"), {
+    href: URL.createObjectURL(content),
+    download: name,
+  });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }

@@ -20,7 +20,14 @@ export function task(name, label, inputs, run, { delay = 0 } = {}) {
   const known = tasks.get(name);
   if (known && sameInputs(known.inputs, inputs)) return known;
   known?.controller.abort();
-  const started = { name, label, inputs, status: "running", since: performance.now(), controller: new AbortController() };
+  const started = {
+    name,
+    label,
+    inputs,
+    status: "running",
+    since: performance.now(),
+    controller: new AbortController(),
+  };
   tasks.set(name, started);
   finish(started, run, delay);
   return started;
@@ -38,7 +45,10 @@ async function finish(started, run, delay) {
     if (!signal.aborted) Object.assign(started, { status: "done", value });
   } catch (error) {
     if (signal.aborted) return;
-    Object.assign(started, { status: "failed", error: error instanceof Problem ? error : new Problem({ status: 0, detail: error.message }) });
+    Object.assign(started, {
+      status: "failed",
+      error: error instanceof Problem ? error : new Problem({ status: 0, detail: error.message }),
+    });
   }
   redraw();
 }

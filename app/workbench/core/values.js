@@ -1,9 +1,13 @@
 // Nested values that are replaced and never changed, so that identity tells what is current.
 
-export const isObject = (value) => value != null && Object.getPrototypeOf(value) === Object.prototype;
+export const isObject = (value) =>
+  value != null && Object.getPrototypeOf(value) === Object.prototype;
 
 export function at(value, path) {
-  return path.reduce((inner, key) => (inner instanceof Object && Object.hasOwn(inner, key) ? inner[key] : undefined), value);
+  return path.reduce(
+    (inner, key) => (inner instanceof Object && Object.hasOwn(inner, key) ? inner[key] : undefined),
+    value,
+  );
 }
 
 /** A copy with `replacement` at `path`. `undefined` removes it, and any object that this empties. */
@@ -16,16 +20,39 @@ export function replaced(value, [key, ...rest], replacement, keep = 0) {
   return copy;
 }
 
-export const filtered = (object, keeps) => Object.fromEntries(Object.entries(object ?? {}).filter(([key, value]) => keeps(key, value)));
+export const filtered = (object, keeps) =>
+  Object.fromEntries(Object.entries(object ?? {}).filter(([key, value]) => keeps(key, value)));
 
 /** As the service matches names: whatever their case and the spaces around them. */
 export const fold = (name) => String(name).normalize("NFKC").trim().toLowerCase();
 export const sameName = (one, other) => fold(one) === fold(other);
 export const among = (names, name) => (names ?? []).some((each) => sameName(each, name));
-export const keyIn = (object, name) => Object.keys(object ?? {}).find((key) => sameName(key, name)) ?? name;
-export const distinct = (names) => names.filter((name, place) => name != null && names.findIndex((each) => sameName(each, name)) === place);
+export const keyIn = (object, name) =>
+  Object.keys(object ?? {}).find((key) => sameName(key, name)) ?? name;
+export const distinct = (names) =>
+  names.filter(
+    (name, place) => name != null && names.findIndex((each) => sameName(each, name)) === place,
+  );
 
-export const sameInputs = (ones, others) => ones.length === others.length && ones.every((one, place) => Object.is(one, others[place]));
+/** `fresh`, with the changes that led from `original` to `edited` made to it too. */
+export function withEdits(fresh, original, edited) {
+  if (JSON.stringify(original) === JSON.stringify(edited)) return fresh;
+  if (
+    ![fresh, original, edited].every((each) => isObject(each) || each === undefined) ||
+    !edited ||
+    "unread" in edited
+  )
+    return edited;
+  const keys = Object.keys({ ...fresh, ...original, ...edited });
+  const pairs = keys.map((key) => [
+    key,
+    withEdits(...[fresh, original, edited].map((each) => at(each, [key]))),
+  ]);
+  return Object.fromEntries(pairs.filter(([, value]) => value !== undefined));
+}
+
+export const sameInputs = (ones, others) =>
+  ones.length === others.length && ones.every((one, place) => Object.is(one, others[place]));
 
 const remembered = new Map();
 

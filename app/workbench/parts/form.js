@@ -30,11 +30,17 @@ export function marks(path) {
 export function tell(path) {
   const found = problemsAt(path).filter((each) => !told.has(each));
   for (const each of found) told.add(each);
-  return found.map(({ id, message, isMistake }) => h("p.problem", { id, class: isMistake ? "mistake" : "gap" }, message));
+  return found.map(({ id, message, isMistake }) =>
+    h("p.problem", { id, class: isMistake ? "mistake" : "gap" }, message),
+  );
 }
 
 /** A box for a figure or a name. `value` and `save` stand in for the path's, where those differ. */
-export function box(path, codec, { label, value = get(path), save = (read) => set(path, read), ...more } = {}) {
+export function box(
+  path,
+  codec,
+  { label, value = get(path), save = (read) => set(path, read), ...more } = {},
+) {
   return h("input", {
     type: "text",
     autocomplete: "off",
@@ -49,8 +55,14 @@ export function box(path, codec, { label, value = get(path), save = (read) => se
 }
 
 /** `options` are [value, text] pairs. A value that is none of them is kept, and shown as it is. */
-export function choice(path, options, { label, value = get(path), save = (picked) => set(path, picked, null), ...more } = {}) {
-  const all = options.some(([each]) => each === (value ?? undefined)) ? options : [[value, value == null ? "Choose…" : String(value)], ...options];
+export function choice(
+  path,
+  options,
+  { label, value = get(path), save = (picked) => set(path, picked, null), ...more } = {},
+) {
+  const all = options.some(([each]) => each === (value ?? undefined))
+    ? options
+    : [[value, value == null ? "Choose…" : String(value)], ...options];
   return h(
     "select",
     {
@@ -65,12 +77,27 @@ export function choice(path, options, { label, value = get(path), save = (picked
 }
 
 export function tick(words, checked, save, more = {}) {
-  return h("label.tick", h("input", { type: "checkbox", checked, onchange: ({ target }) => save(target.checked), ...more }), h("span", words));
+  return h(
+    "label.tick",
+    h("input", {
+      type: "checkbox",
+      checked,
+      onchange: ({ target }) => save(target.checked),
+      ...more,
+    }),
+    h("span", words),
+  );
 }
 
 /** A control under its label, with its problems beneath. */
 export function field(label, path, control, { hint, ...more } = {}) {
-  return h("div.field", more, h("label", h("span.label", label), control), hint && h("p.hint", hint), tell(path));
+  return h(
+    "div.field",
+    more,
+    h("label", h("span.label", label), control),
+    hint && h("p.hint", hint),
+    tell(path),
+  );
 }
 
 export const withUnit = (label, codec) => (codec.unit ? `${label}, ${codec.unit}` : label);

@@ -4,7 +4,8 @@ import { h } from "../core/dom.js";
 import { get } from "../work/store.js";
 import { more, once, table } from "./blocks.js";
 import { button } from "./form.js";
-import { chooserId, questions } from "./questions.js";
+import { chooserId } from "./options.js";
+import { questions } from "./questions.js";
 import { howItWasRead } from "./reading.js";
 
 const takers = new Map();
@@ -41,7 +42,10 @@ export function intake(view, path, { what, hint, isFilled, beside, suggestions, 
   const id = `file-${path.join("-")}`;
   const reading = view.readings.get(String(path));
   // The page's own handlers pass the file on, as they do for a drop.
-  const chosen = (file) => document.getElementById(id).dispatchEvent(new CustomEvent("chosen", { detail: file, bubbles: true }));
+  const chosen = (file) =>
+    document
+      .getElementById(id)
+      .dispatchEvent(new CustomEvent("chosen", { detail: file, bubbles: true }));
   return [
     h(
       "div.intake",
@@ -49,19 +53,36 @@ export function intake(view, path, { what, hint, isFilled, beside, suggestions, 
       h("div.words", h("strong", `Drop a file of ${what} here`), h("p.aside", hint)),
       h(
         "div.actions",
-        button("Choose a file", () => pickFile(id), { id: chooserId(path), kind: isFilled || pending ? "" : "primary", "aria-label": `Choose a file of ${what}` }),
-        h("input.paste", { "aria-label": `Paste cells of ${what}`, placeholder: "or paste cells from Excel", onbeforeinput: (event) => event.preventDefault() }),
+        button("Choose a file", () => pickFile(id), {
+          id: chooserId(path),
+          kind: isFilled || pending ? "" : "primary",
+          "aria-label": `Choose a file of ${what}`,
+        }),
+        h("input.paste", {
+          "aria-label": `Paste cells of ${what}`,
+          placeholder: "or paste cells from Excel",
+          onbeforeinput: (event) => event.preventDefault(),
+        }),
         beside,
       ),
       fileInput(id, `File of ${what}`, chosen),
     ),
-    pending && ([400, 413, 422].includes(reading?.error?.status)
-      ? questions(path, pending, reading.error, suggestions)
-      : [once(reading, () => null), reading && reading.status !== "running" && questions(path, pending)]),
-    !pending && !isFilled && more(`sample ${path}`, "What such a sheet can look like", () => [
-      table("An illustrative sheet", sample[0], sample.slice(1), { kind: "sample" }),
-      h("p.hint", "These values are illustrative. Other headings and layouts are read too, and anything in doubt is asked."),
-    ]),
+    pending &&
+      ([400, 413, 422].includes(reading?.error?.status)
+        ? questions(path, pending, reading.error, suggestions)
+        : [
+            once(reading, () => null),
+            reading && reading.status !== "running" && questions(path, pending),
+          ]),
+    !pending &&
+      !isFilled &&
+      more(`sample ${path}`, "What such a sheet can look like", () => [
+        table("An illustrative sheet", sample[0], sample.slice(1), { kind: "sample" }),
+        h(
+          "p.hint",
+          "These values are illustrative. Other headings and layouts are read too, and anything in doubt is asked.",
+        ),
+      ]),
     !pending && source && howItWasRead(path, source, suggestions),
   ];
 }

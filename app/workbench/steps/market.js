@@ -10,7 +10,7 @@ import { box, boxField, button, choiceField, tell } from "../parts/form.js";
 import { intake, takes } from "../parts/intake.js";
 import { spreadsChart } from "../parts/spreads.js";
 import { baseOf, curveNames, hasCurve, homeCash, otherCurrencies } from "../work/market.js";
-import { offer } from "../work/readers.js";
+import { offer } from "../work/readers/index.js";
 import { set } from "../work/store.js";
 
 const SPREAD = byTenor(basisPoints(), "zero_spreads", "flat_spread");
@@ -27,54 +27,106 @@ const SAMPLE = [
 export function marketStep(view) {
   const { work, market, bare, building, spreads } = view;
   const isFilled = Boolean(work.market.quotes ?? work.market.given);
-  const hint = "Par swap rates, FX points and basis spreads; or zero rates, spreads or discount factors. CSV, XLSX, ORE or JSON.";
+  const hint =
+    "Par swap rates, FX points and basis spreads; or zero rates, spreads or discount factors. CSV, XLSX, ORE or JSON.";
   return h(
     "div.stack",
     takes(["market"], (name, blob) => offer(["market"], name, blob)),
-    card("Quotes or curves", {}, intake(view, ["market"], { what: "quotes or curves", hint, isFilled, sample: SAMPLE })),
-    !work.market.pending && isFilled && [
-      card(
-        "The market",
-        { aside: market && `Each curve is what one collateral earns, swapped into ${market.currency}. The highest is the cheapest to deliver.` },
-        summary(view),
-        building?.error?.status === 422 ? tell(["market", "quotes"]) : once(building, ({ warnings: found }) => warnings(found)),
-        spreads?.error?.status !== 422 && once(spreads, (found) => [warnings(found.warnings), spreadsChart("market", found, baseOf(market))]),
-        work.market.quotes && more("quotes", "The quotes, as they were read", () => quotesTable(work.market.quotes)),
-      ),
-      market && h("div.pair", addedCurves(view), currencies(bare)),
-      h("div", tell(["market"])),
-    ],
+    card(
+      "Quotes or curves",
+      {},
+      intake(view, ["market"], { what: "quotes or curves", hint, isFilled, sample: SAMPLE }),
+    ),
+    !work.market.pending &&
+      isFilled && [
+        card(
+          "The market",
+          {
+            aside:
+              market &&
+              `Each curve is what one collateral earns, swapped into ${market.currency}. Of those that are eligible, the highest is the cheapest to deliver.`,
+          },
+          summary(view),
+          building?.error?.status === 422
+            ? tell(["market", "quotes"])
+            : once(building, ({ warnings: found }) => warnings(found)),
+          spreads?.error?.status !== 422 &&
+            once(spreads, (found) => [
+              warnings(found.warnings),
+              spreadsChart("market", found, baseOf(market)),
+            ]),
+          work.market.quotes &&
+            more("quotes", "The quotes, as they were read", () => quotesTable(work.market.quotes)),
+        ),
+        market && h("div.pair", addedCurves(view), currencies(bare)),
+        h("div", tell(["market"])),
+      ],
   );
 }
 
 function summary({ work, market, bare, building }) {
   const { quotes } = work.market;
-  const worst = building?.value && Math.max(0, ...Object.values(building.value.residuals_bp).map(Math.abs));
+  const worst =
+    building?.value && Math.max(0, ...Object.values(building.value.residuals_bp).map(Math.abs));
   const date = quotes?.valuation_date ?? bare?.valuation_date;
   return h(
     "div.summary",
-    quotes && choiceField("Value everything in", ["market", "quotes", "currency"], Object.keys(quotes.overnight ?? {}).map((code) => [code, code])),
-    bare && !date && boxField("Valuation date", ["market", "valuation_date"], text, { placeholder: "YYYY-MM-DD", hint: "The file has none, and swaps need one." }),
+    quotes &&
+      choiceField(
+        "Value everything in",
+        ["market", "quotes", "currency"],
+        Object.keys(quotes.overnight ?? {}).map((code) => [code, code]),
+      ),
+    bare &&
+      !date &&
+      boxField("Valuation date", ["market", "valuation_date"], text, {
+        placeholder: "YYYY-MM-DD",
+        hint: "The file has none, and swaps need one.",
+      }),
     facts([
       ["Currency", quotes ? null : market?.currency],
       ["Valuation date", date],
       ["Base curve", market && baseOf(market)],
       ["Curves", market && curveNames(market).join(", ")],
-      ["Quotes repriced", worst == null ? null : `${building.value.quotes.length}, within ${worst < 1e-6 ? "0.000001" : worst.toFixed(6)} bp`],
+      [
+        "Quotes repriced",
+        worst == null
+          ? null
+          : `${building.value.quotes.length}, within ${worst < 1e-6 ? "0.000001" : worst.toFixed(6)} bp`,
+      ],
     ]),
   );
 }
 
 function quotesTable({ valuation_date, overnight = {}, term_rates = {}, fx = [] }) {
-  const rates = (name, { deposit, swaps, futures }) => [[`${name}, %`, { ON: deposit, ...swaps }, percent()], [`${name} futures`, futures, PLAIN]];
+  const rates = (name, { deposit, swaps, futures }) => [
+    [`${name}, %`, { ON: deposit, ...swaps }, percent()],
+    [`${name} futures`, futures, PLAIN],
+  ];
   const columns = [
     ...Object.entries(overnight).flatMap(([code, quotes]) => rates(`${code} overnight`, quotes)),
     ...Object.entries(term_rates).flatMap(([name, quotes]) => rates(name, quotes)),
-    ...fx.flatMap(({ pair, spot, points, outrights, basis }) => [[pair, { Spot: spot, ...outrights }, PLAIN], [`${pair} points`, points, PLAIN], [`${pair} basis, bp`, basis, basisPoints()]]),
-  ].map(([title, quotes, codec]) => [title, filtered(quotes, (_, value) => value != null), codec]).filter(([, quotes]) => Object.keys(quotes).length);
+    ...fx.flatMap(({ pair, spot, points, outrights, basis }) => [
+      [pair, { Spot: spot, ...outrights }, PLAIN],
+      [`${pair} points`, points, PLAIN],
+      [`${pair} basis, bp`, basis, basisPoints()],
+    ]),
+  ]
+    .map(([title, quotes, codec]) => [title, filtered(quotes, (_, value) => value != null), codec])
+    .filter(([, quotes]) => Object.keys(quotes).length);
   const length = (tenor) => (tenor === "Spot" ? -1 : yearsTo(tenor, valuation_date));
-  const tenors = [...new Set(columns.flatMap(([, quotes]) => Object.keys(quotes)))].sort((one, other) => length(one) - length(other));
-  return table("Quotes", ["Tenor", ...columns.map(([title]) => `${title} `)], tenors.map((tenor) => [tenor, ...columns.map(([, quotes, codec]) => codec.show(at(quotes, [tenor])))]), { kind: "short" });
+  const tenors = [...new Set(columns.flatMap(([, quotes]) => Object.keys(quotes)))].sort(
+    (one, other) => length(one) - length(other),
+  );
+  return table(
+    "Quotes",
+    ["Tenor", ...columns.map(([title]) => `${title} `)],
+    tenors.map((tenor) => [
+      tenor,
+      ...columns.map(([, quotes, codec]) => codec.show(at(quotes, [tenor]))),
+    ]),
+    { kind: "short" },
+  );
 }
 
 /** A form that adds a curve at a spread over the base. With `name`, it asks only for the spread. */
@@ -83,7 +135,13 @@ export function curveAdder(market, { name, then, label = "Spread" } = {}) {
     event.preventDefault();
     const { curve, spread } = event.target.elements;
     const [chosen, value] = [name ?? curve.value.trim(), SPREAD.read(spread.value)];
-    curve?.setCustomValidity(!chosen ? "Give the curve a name." : hasCurve(market, chosen) ? "The market has a curve of this name." : "");
+    curve?.setCustomValidity(
+      !chosen
+        ? "Give the curve a name."
+        : hasCurve(market, chosen)
+          ? "The market has a curve of this name."
+          : "",
+    );
     spread.setCustomValidity(value ? (value.why ?? "") : "Give a spread.");
     if (!event.target.reportValidity()) return;
     set(["market", "curves", chosen], value, "added curve");
@@ -93,8 +151,22 @@ export function curveAdder(market, { name, then, label = "Spread" } = {}) {
   return h(
     "form.adder",
     { key: name, onsubmit, novalidate: true },
-    !name && h("label", h("span.label", "Name"), h("input", { name: "curve", maxlength: 100, placeholder: "such as FUNDING", autocomplete: "off" })),
-    h("label", h("span.label", `${label} over ${baseOf(market)}, bp`), h("input", { name: "spread", autocomplete: "off" })),
+    !name &&
+      h(
+        "label",
+        h("span.label", "Name"),
+        h("input", {
+          name: "curve",
+          maxlength: 100,
+          placeholder: "such as FUNDING",
+          autocomplete: "off",
+        }),
+      ),
+    h(
+      "label",
+      h("span.label", `${label} over ${baseOf(market)}, bp`),
+      h("input", { name: "spread", autocomplete: "off" }),
+    ),
     h("button", { "aria-label": name && `Add the curve ${name}` }, "Add the curve"),
   );
 }
@@ -105,14 +177,33 @@ function addedCurves(view) {
   function row(name) {
     const path = ["market", "curves", name];
     // Clearing the box leaves the row, so that another figure can be typed.
-    const save = (value) => set(path, value ?? { unread: "", why: "Give its spread, or remove it." });
-    const control = hasCurve(bare, name) ? "Not used: the file has a curve of this name." : box(path, SPREAD, { label: `${name}: spread, bp`, save });
-    return [name, control, button("Remove", () => set(path, undefined, null), { kind: "quiet", "aria-label": `Remove the curve ${name}` })];
+    const save = (value) =>
+      set(path, value ?? { unread: "", why: "Give its spread, or remove it." });
+    const control = hasCurve(bare, name)
+      ? "Not used: the file has a curve of this name."
+      : box(path, SPREAD, { label: `${name}: spread, bp`, save });
+    return [
+      name,
+      control,
+      button("Remove", () => set(path, undefined, null), {
+        kind: "quiet",
+        "aria-label": `Remove the curve ${name}`,
+      }),
+    ];
   }
   return card(
     "Funding and bond curves",
-    { aside: "A threshold needs a funding curve, and a bond its repo curve. Write one spread, or zero spreads by tenor: 1Y 60, 10Y 90." },
-    Object.keys(curves).length > 0 && table("Added curves", ["Curve", `Over ${baseOf(bare)}, bp`, "Action"], Object.keys(curves).map(row), { kind: "form" }),
+    {
+      aside:
+        "A threshold needs a funding curve, and a bond its repo curve. Write one spread, or zero spreads by tenor: 1Y 60, 10Y 90.",
+    },
+    Object.keys(curves).length > 0 &&
+      table(
+        "Added curves",
+        ["Curve", `Over ${baseOf(bare)}, bp`, "Action"],
+        Object.keys(curves).map(row),
+        { kind: "form" },
+      ),
     tell(["market", "curves"]),
     currencyQuestion(view, ["market"], "These spreads"),
     curveAdder(market),
@@ -121,17 +212,43 @@ function addedCurves(view) {
 
 function currencies(bare) {
   const known = otherCurrencies(bare);
-  const open = curveNames(bare).filter((name) => name !== homeCash(bare) && /^[A-Z]{3}$/i.test(name) && !known.includes(keyIn(bare.currencies, name)));
+  const open = curveNames(bare).filter(
+    (name) =>
+      name !== homeCash(bare) &&
+      /^[A-Z]{3}$/i.test(name) &&
+      !known.includes(keyIn(bare.currencies, name)),
+  );
   if (!known.length && !open.length) return null;
   const given = (name) => {
     const { fx_rate, overnight, projections } = bare.currencies[name] ?? {};
-    return [name, fx_rate == null ? "–" : Number(fx_rate).toPrecision(6), [overnight && "Overnight", ...Object.keys(projections ?? {})].filter(Boolean).join(", ")];
+    return [
+      name,
+      fx_rate == null ? "–" : Number(fx_rate).toPrecision(6),
+      [overnight && "Overnight", ...Object.keys(projections ?? {})].filter(Boolean).join(", "),
+    ];
   };
   const asked = (name) => [
     name,
-    box(["market", "currencies", name, "fx_rate"], FX_RATE, { label: `${name}: price in ${bare.currency}` }),
-    box(["market", "currencies", name, "overnight"], ZERO_RATE, { label: `${name}: overnight zero rate, %`, placeholder: "Zero rate, %" }),
+    box(["market", "currencies", name, "fx_rate"], FX_RATE, {
+      label: `${name}: price in ${bare.currency}`,
+    }),
+    box(["market", "currencies", name, "overnight"], ZERO_RATE, {
+      label: `${name}: overnight zero rate, %`,
+      placeholder: "Zero rate, %",
+    }),
   ];
-  const aside = open.length ? "Trades in a currency need its FX rate and its own overnight curve, and a floor on it needs that curve. Write one continuous rate, or 1Y 2.1, 10Y 2.9." : "FX rates are for exchange today, so they differ a little from spot.";
-  return card("Other currencies", { aside }, table("Other currencies", ["Currency", `Price in ${bare.currency}`, "Its own curves"], [...known.map(given), ...open.map(asked)], { kind: "form" }), tell(["market", "currencies"]));
+  const aside = open.length
+    ? "Trades in a currency need its FX rate and its own overnight curve, and a floor on it needs that curve. Write one continuous rate, or 1Y 2.1, 10Y 2.9."
+    : "FX rates are for exchange today, so they differ a little from spot.";
+  return card(
+    "Other currencies",
+    { aside },
+    table(
+      "Other currencies",
+      ["Currency", `Price in ${bare.currency}`, "Its own curves"],
+      [...known.map(given), ...open.map(asked)],
+      { kind: "form" },
+    ),
+    tell(["market", "currencies"]),
+  );
 }

@@ -3,7 +3,7 @@
 import { Problem } from "../core/api.js";
 import { checkShape, release, schemaNamed } from "../core/contract.js";
 import { filtered, isObject } from "../core/values.js";
-import { jsonIn } from "./json.js";
+import { jsonIn, refuseStrayParameters, refuseStrayTerms } from "./json.js";
 import { blankWork, MOST_PROPOSALS, VERSION } from "./store.js";
 
 const FORMAT = "collateral-choice-workbench";
@@ -12,29 +12,42 @@ const SETTINGS = ["engine", "simulation", "calls_per_year", "buckets"];
 /** The files that were dropped are left out, since they may hold other counterparties' trades. */
 export function asFile(work) {
   const saved = { format: FORMAT, version: VERSION, release: release(), ...work };
-  const withoutFiles = (key, value) => (value instanceof Blob || (key === "pending" && value?.blob) ? undefined : value);
+  const withoutFiles = (key, value) =>
+    value instanceof Blob || (key === "pending" && value?.blob) ? undefined : value;
   return new Blob([JSON.stringify(saved, withoutFiles), "\n"], { type: "application/json" });
 }
 
-export const isWholeWork = (json) => isObject(json) && (json.format === FORMAT || ["market", "before", "after", "trades"].every((part) => part in json));
+export const isWholeWork = (json) =>
+  isObject(json) &&
+  (json.format === FORMAT || ["market", "before", "after", "trades"].every((part) => part in json));
 
 export async function workIn(file) {
   const json = await jsonIn(file);
   if (!isWholeWork(json)) {
-    throw Problem.about("file", "It is neither saved work nor an amendment's request. Drop a spreadsheet on the step that it is for.");
+    throw Problem.about(
+      "file",
+      "It is neither saved work nor an amendment's request. Drop a spreadsheet on the step that it is for.",
+    );
   }
   return json.format === FORMAT ? fromSaved(json) : fromRequest(json, file.name);
 }
 
 function fromSaved({ format, version, release: savedBy, ...work }) {
   if (version !== VERSION) {
-    const why = version > VERSION ? `It was saved by release ${savedBy}, in format ${version}` : "It gives no version that is known";
+    const why =
+      version > VERSION
+        ? `It was saved by release ${savedBy}, in format ${version}`
+        : "It gives no version that is known";
     throw Problem.about("file", `${why}. This release reads format ${VERSION}.`);
   }
   const missing = Object.keys(blankWork()).find((part) => work[part] == null);
   if (missing) throw Problem.about("file", `It lacks "${missing}".`);
   checkShape(work, shapeOfWork(), "work");
-  const isWhole = work.trades.list && work.before.csa && work.model.model && work.proposals.every((each) => each?.csa);
+  const isWhole =
+    work.trades.list &&
+    work.before.csa &&
+    work.model.model &&
+    work.proposals.every((each) => each?.csa);
   if (!isWhole || !work.proposals[work.chosen] || work.proposals.length > MOST_PROPOSALS) {
     throw Problem.about("file", "Its trades, CSAs or model are damaged.");
   }
@@ -47,12 +60,26 @@ function shapeOfWork() {
   const plain = { type: "string" };
   const object = (properties) => ({ type: "object", properties, additionalProperties: false });
   const listOf = (name) => ({ type: "array", items: schemaNamed(name) });
-  const source = { type: "object", properties: { name: plain, warnings: listOf("Caveat"), to_confirm: listOf("OpenPoint") } };
+  const source = {
+    type: "object",
+    properties: { name: plain, warnings: listOf("Caveat"), to_confirm: listOf("OpenPoint") },
+  };
   const part = (properties) => object({ source, currency: plain, ...properties });
   return object({
     example: plain,
-    market: part({ quotes: schemaNamed("MarketRequest"), given: request.market, valuation_date: plain, curves: market.curves, currencies: market.currencies }),
-    trades: part({ list: request.trades, not_imported: listOf("NotImported"), accepted: plain, missing_fixings: plain }),
+    market: part({
+      quotes: schemaNamed("MarketRequest"),
+      given: request.market,
+      valuation_date: plain,
+      curves: market.curves,
+      currencies: market.currencies,
+    }),
+    trades: part({
+      list: request.trades,
+      not_imported: listOf("NotImported"),
+      accepted: plain,
+      missing_fixings: plain,
+    }),
     before: part({ csa: request.before }),
     proposals: { type: "array", items: part({ name: plain, csa: request.after }) },
     chosen: plain,
@@ -66,16 +93,21 @@ function fromRequest(request, name) {
   checkShape(request, schemaNamed("AmendmentRequest"), "request");
   const empty = ["market", "before", "after", "trades"].find((part) => !request[part]);
   if (empty) throw Problem.about("file", `Its "${empty}" is empty.`);
-  const [source, { currency }] = [{ name }, request.market];
+  for (const side of ["before", "after"]) refuseStrayTerms(request[side], side);
+  refuseStrayParameters(request.model ?? {});
+  const source = { name };
   return {
     ...blankWork(),
     market: { source, given: request.market },
-    trades: { source, currency, list: request.trades, missing_fixings: request.missing_fixings ?? undefined },
-    before: { source, currency, csa: request.before },
-    proposals: [{ name: "Proposal 1", source, currency, csa: request.after }],
+    trades: { source, list: request.trades, missing_fixings: request.missing_fixings ?? undefined },
+    before: { source, csa: request.before },
+    proposals: [{ name: "Proposal 1", source, csa: request.after }],
     // A request means what it says: a factor that it leaves out does not move.
-    model: { source, currency, model: request.model ?? {}, blanks_still: true },
+    model: { source, model: request.model ?? {}, blanks_still: true },
     settings: filtered(request, (field, value) => SETTINGS.includes(field) && value !== null),
-    report: filtered({ ...request.parties, audience: request.audience }, (_, value) => value != null),
+    report: filtered(
+      { ...request.parties, audience: request.audience },
+      (_, value) => value != null,
+    ),
   };
 }

@@ -1,6 +1,8 @@
 // Reading users' JSON files.
 
 import { Problem } from "../core/api.js";
+import { strayIn as strayTerm } from "./csas.js";
+import { strayIn as strayParameter } from "./model.js";
 
 const TOKENS = /"(?:[^"\\]|\\.)*"(\s*:)?|[{}]/g;
 
@@ -17,7 +19,8 @@ function refuseRepeats(text) {
     else if (token === "}") open.pop();
     else if (colon) {
       const key = token.slice(0, -colon.length);
-      if (open.at(-1).has(key)) throw Problem.about("file", `The key ${key} is given twice in one object. Keep one.`);
+      if (open.at(-1).has(key))
+        throw Problem.about("file", `The key ${key} is given twice in one object. Keep one.`);
       open.at(-1).add(key);
     }
   }
@@ -41,4 +44,23 @@ export async function jsonIn(blob) {
   }
   refuseRepeats(text);
   return value;
+}
+
+// The forms pass over what is not in use. In a file, that is more likely a slip.
+export function refuseStrayTerms(csa, field) {
+  const stray = csa.eligible && strayTerm(csa);
+  if (stray)
+    throw Problem.about(
+      "file",
+      `${field}.${stray} is for a collateral that is not eligible. Mend its name, or remove it.`,
+    );
+}
+
+export function refuseStrayParameters(model) {
+  const stray = strayParameter(model);
+  if (stray)
+    throw Problem.about(
+      "file",
+      `model.${stray} lacks its value, or names a factor that the model lacks. Mend it, or remove it.`,
+    );
 }

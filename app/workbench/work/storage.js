@@ -26,7 +26,9 @@ function result(request) {
 async function read() {
   const store = database.transaction("work").objectStore("work");
   const values = await Promise.all(PARTS.map((part) => result(store.get(part))));
-  return values.includes(undefined) ? null : Object.fromEntries(PARTS.map((part, place) => [part, values[place]]));
+  return values.includes(undefined)
+    ? null
+    : Object.fromEntries(PARTS.map((part, place) => [part, values[place]]));
 }
 
 // Only the parts that changed are written, so typing in a CSA does not copy a large book.
@@ -42,7 +44,8 @@ function write(work) {
   writes++;
   try {
     const transaction = database.transaction("work", "readwrite");
-    for (const part of PARTS) if (work[part] !== kept[part]) transaction.objectStore("work").put(work[part], part);
+    for (const part of PARTS)
+      if (work[part] !== kept[part]) transaction.objectStore("work").put(work[part], part);
     kept = work;
     transaction.oncomplete = settle(false);
     transaction.onabort = settle(true);

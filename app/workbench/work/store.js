@@ -2,6 +2,7 @@
 
 import { redraw } from "../core/dom.js";
 import { at, replaced } from "../core/values.js";
+import { withCurrencies } from "./currency.js";
 
 export const VERSION = 1;
 export const MOST_PROPOSALS = 8;
@@ -36,8 +37,8 @@ export const canRedo = () => future.length > 0;
 export const onChange = (listener) => listeners.push(listener);
 
 function become(next) {
-  current = next;
-  for (const listener of listeners) listener(next);
+  current = withCurrencies(next);
+  for (const listener of listeners) listener(current);
   redraw();
 }
 
@@ -57,7 +58,7 @@ export const amend = become;
 export function restore(stored) {
   past.length = future.length = 0;
   lastGroup = null;
-  current = stored;
+  current = withCurrencies(stored);
   redraw();
 }
 
@@ -74,20 +75,7 @@ export const redo = () => move(future, past);
 export const get = (path) => at(current, path);
 
 /** The path of the part that holds `path`: a step's, or one proposal's. */
-export const partOf = (path) => path.slice(0, path[0] === "proposals" ? 2 : 1);
-
-let marketCurrency;
-
-export function setMarketCurrency(currency) {
-  marketCurrency = currency;
-}
-
-/** A part's amounts and spreads mean something in one currency, which its first edit records. */
-export function stamped(next, path) {
-  const where = [...partOf(path), "currency"];
-  const hasOne = path[0] === "market" ? path[1] === "curves" : ["trades", "before", "proposals", "model"].includes(path[0]) && path.length >= where.length;
-  return hasOne && marketCurrency && !at(next, where) ? replaced(next, where, marketCurrency) : next;
-}
+const partOf = (path) => path.slice(0, path[0] === "proposals" ? 2 : 1);
 
 /** A copy of `from` with a value set. A part, and its CSA or model, stay even when empty. */
 export function withValue(from, path, value) {
@@ -96,5 +84,9 @@ export function withValue(from, path, value) {
 }
 
 export function set(path, value, group = path.join("\n")) {
-  change(stamped(withValue(current, path, value), path), group);
+  const part = partOf(path);
+  const next = withValue(current, path, value);
+  // Reading its file again would replace these, so the page asks first.
+  const isEdit = ["list", "model"].includes(path[part.length]) && at(next, [...part, "source"]);
+  change(isEdit ? withValue(next, [...part, "source", "is_edited"], true) : next, group);
 }

@@ -16,8 +16,13 @@ const NAMED = /^In trade "\d+": /;
  */
 export function faultsOf({ list, missing_fixings }, market) {
   const usable = market && !unreadIn(market).length ? market : null;
-  const known = remember("known faults", [usable, missing_fixings], () => ({ byTrade: new WeakMap(), rounds: 0 }));
-  const { faults, unchecked } = remember("faults", [list, known, known.rounds], () => sorted(list, known.byTrade));
+  const known = remember("known faults", [usable, missing_fixings], () => ({
+    byTrade: new WeakMap(),
+    rounds: 0,
+  }));
+  const { faults, unchecked } = remember("faults", [list, known, known.rounds], () =>
+    sorted(list, known.byTrade),
+  );
   if (!usable || !unchecked.length) return { faults, checking: null };
   const checking = task("check", "Checking the trades", [list, known], async (signal, stage) => {
     for (let start = 0; start < unchecked.length; start += AT_A_TIME) {
@@ -25,16 +30,25 @@ export function faultsOf({ list, missing_fixings }, market) {
       const some = unchecked.slice(start, start + AT_A_TIME);
       // Ids depend on the whole book, and are checked here.
       const trades = some.map((trade, place) => ({ ...trade, id: String(place) }));
-      const answer = await post("trades/check", { market: usable, trades, missing_fixings }, signal);
+      const answer = await post(
+        "trades/check",
+        { market: usable, trades, missing_fixings },
+        signal,
+      );
       const found = Map.groupBy(answer.faults, (fault) => fault.place);
-      some.forEach((trade, place) => known.byTrade.set(trade, (found.get(place) ?? []).map(ofTrade)));
+      some.forEach((trade, place) =>
+        known.byTrade.set(trade, (found.get(place) ?? []).map(ofTrade)),
+      );
     }
     known.rounds++;
   });
   return { faults, checking };
 }
 
-const ofTrade = ({ field, message }) => ({ field: field.replace(/^trades\.\d+\.?/, ""), message: message.replace(NAMED, "") });
+const ofTrade = ({ field, message }) => ({
+  field: field.replace(/^trades\.\d+\.?/, ""),
+  message: message.replace(NAMED, ""),
+});
 
 function sorted(list, byTrade) {
   const [faults, unchecked, uses] = [new Map(), [], new Map()];
@@ -46,7 +60,8 @@ function sorted(list, byTrade) {
       else unchecked.push(trade);
     }
     const [ofId, others] = [idFault(trade.id, uses), byTrade.get(trade) ?? []];
-    if (ofId || others.length) faults.set(place, ofId ? [{ field: "id", message: ofId }, ...others] : others);
+    if (ofId || others.length)
+      faults.set(place, ofId ? [{ field: "id", message: ofId }, ...others] : others);
   });
   return { faults, unchecked };
 }
@@ -60,11 +75,16 @@ function idFault(id, uses) {
 /** The currencies that the trades name, and whether any trade leaves its own to the market. */
 export function currenciesOf(list) {
   return remember("trade currencies", [list], () => {
-    const all = new Set(list.flatMap((trade) => {
-      if (trade.type === "fx_forward") return [trade.buy?.currency, trade.sell?.currency];
-      const parts = trade.legs ?? trade.flows ?? [trade];
-      return parts.map((part) => part?.currency ?? trade.currency ?? null);
-    }));
-    return { named: [...all].filter((name) => typeof name === "string"), leavesSome: all.has(null) };
+    const all = new Set(
+      list.flatMap((trade) => {
+        if (trade.type === "fx_forward") return [trade.buy?.currency, trade.sell?.currency];
+        const parts = trade.legs ?? trade.flows ?? [trade];
+        return parts.map((part) => part?.currency ?? trade.currency ?? null);
+      }),
+    );
+    return {
+      named: [...all].filter((name) => typeof name === "string"),
+      leavesSome: all.has(null),
+    };
   });
 }

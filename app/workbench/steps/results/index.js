@@ -2,7 +2,7 @@
 
 import { h, redraw } from "../../core/dom.js";
 import { bullets, card, once, tabs } from "../../parts/blocks.js";
-import { chooseProposal } from "../csas.js";
+import { chooseProposal } from "../csas/index.js";
 import { STEP_NAMES } from "../names.js";
 import { comparison } from "./comparison.js";
 import { curves } from "./curves.js";
@@ -13,7 +13,14 @@ import { headline } from "./headline.js";
 import { risk } from "./risk.js";
 import { shares } from "./shares.js";
 
-const PANELS = [["Explanation", explanation], ["Trades", shares], ["Curves", curves], ["Exposure", exposure], ["Risk", risk], ["Compare", comparison]];
+const PANELS = [
+  ["Explanation", explanation],
+  ["Trades", shares],
+  ["Curves", curves],
+  ["Exposure", exposure],
+  ["Risk", risk],
+  ["Compare", comparison],
+];
 let panel = 0;
 
 function choosePanel(place) {
@@ -23,22 +30,48 @@ function choosePanel(place) {
 
 export function resultsStep(view) {
   const { work, priced, preparing } = view;
-  const problems = view.problems.filter(({ proposal }) => proposal === null || proposal === work.chosen);
+  const problems = view.problems.filter(
+    ({ proposal }) => proposal === null || proposal === work.chosen,
+  );
   const details = (answer) => [
     h("div.lead", headline(view, answer), downloads(view)),
     h(
       "section.card",
-      tabs("result", "Details of the result", PANELS.map(([title]) => title), panel, choosePanel),
-      h("div.panel", { key: panel, id: "result-panel", role: "tabpanel", "aria-labelledby": `result-${panel}` }, PANELS[panel][1](view, answer)),
+      tabs(
+        "result",
+        "Details of the result",
+        PANELS.map(([title]) => title),
+        panel,
+        choosePanel,
+      ),
+      h(
+        "div.panel",
+        { key: panel, id: "result-panel", role: "tabpanel", "aria-labelledby": `result-${panel}` },
+        PANELS[panel][1](view, answer),
+      ),
     ),
   ];
   return h(
     "div.stack",
-    work.proposals.length > 1 && tabs("proposal", "Proposals", work.proposals.map(({ name }) => name), work.chosen, chooseProposal(work)),
+    work.proposals.length > 1 &&
+      tabs(
+        "proposal",
+        "Proposals",
+        work.proposals.map(({ name }) => name),
+        work.chosen,
+        chooseProposal(work),
+      ),
     h(
       "div.stack",
       { id: "proposal-panel" },
-      problems.length ? toDo(problems) : priced?.status === "done" ? details(priced.value) : h("section.card", once(priced ?? preparing, () => null)),
+      problems.length
+        ? toDo(problems)
+        : priced?.status === "done"
+          ? details(priced.value)
+          : h(
+              "section.card",
+              once(priced ?? preparing, () => null),
+            ),
     ),
   );
 }
@@ -48,8 +81,18 @@ function toDo(problems) {
   return card(
     "Not priced yet",
     { aside: "A figure comes as soon as these are settled." },
-    h("div.to-do", byStep.map(([step, found]) => h("div", h("h3", h("a", { href: `#${step}` }, STEP_NAMES[step])), bullets(found.map(wordsOf))))),
+    h(
+      "div.to-do",
+      byStep.map(([step, found]) =>
+        h(
+          "div",
+          h("h3", h("a", { href: `#${step}` }, STEP_NAMES[step])),
+          bullets(found.map(wordsOf)),
+        ),
+      ),
+    ),
   );
 }
 
-const wordsOf = ({ path, message }) => ({ before: "In force: ", proposals: "Proposed: " }[path.split(".")[0]] ?? "") + message;
+const wordsOf = ({ path, message }) =>
+  (({ before: "In force: ", proposals: "Proposed: " })[path.split(".")[0]] ?? "") + message;

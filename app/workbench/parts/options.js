@@ -17,6 +17,7 @@ const LABELS = {
   party: "We are",
   fx_rates: "FX rates",
   column: "The column to read",
+  blank: "A blank means",
   step: "Observations in a change",
 };
 const WORDS = {

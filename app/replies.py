@@ -12,7 +12,6 @@ from app.jobs.report import prepare_report
 from app.render.formats import Rendered, present
 from app.runtime import collector
 from app.schemas.formats import Format
-from app.schemas.reading import read
 
 # Where a format has work of its own.
 _BY_FORMAT: dict[tuple[str, Format], Callable[[Any, Pricer], Outcome[Any]]] = {
@@ -31,7 +30,7 @@ def reply(job: str, body: bytes, pricer: Pricer, form: Format, width: int) -> Re
 def run_job(job: str, body: bytes, pricer: Pricer, form: Format) -> Outcome[Any]:
     """The answer before it is rendered, with all that `form` will need."""
     work = _BY_FORMAT.get((job, form)) or JOBS[job].work
-    return work(read(body, JOBS[job].request), pricer)
+    return work(pricer.markets.read(body, JOBS[job].request), pricer)
 
 
 def _reply(job: str, body: bytes, pricer: Pricer, form: Format, width: int) -> Rendered:

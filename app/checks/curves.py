@@ -9,7 +9,7 @@ from app.checks.codes import Code
 from app.checks.use import Use
 from app.problems import listing, quote
 from engines.market.flips import find_flips
-from engines.market.pillars import gain_between_pillars
+from engines.market.pillars import gain_between_pillars, share_knots
 from engines.notices import Notice
 from engines.numerics import BASIS_POINT
 
@@ -51,11 +51,10 @@ def pillars_differ(use: Use) -> Iterator[Notice]:
     for csa in use.csas.values():
         own = {name for name in csa.collateral if use.scene.given.curves[name].is_outright}
         names = sorted(own.union([market.base] * (len(own) < len(csa.collateral))))
-        curves = {
-            name: market.curves[name].shifted(csa.margins.get(name, 0.0))
-            for name in names
-            if math.isfinite(market.curves[name].last_pillar)
-        }
+        names = [name for name in names if math.isfinite(market.curves[name].last_pillar)]
+        if share_knots([market.curves[name] for name in names]):
+            continue
+        curves = {name: market.curves[name].shifted(csa.margins.get(name, 0.0)) for name in names}
         gain = gain_between_pillars(tuple(curves.values()), use.horizon)
         if gain is not None and gain.integral(np.array([use.horizon]))[0] > _SMALL * use.horizon:
             yield Code.PILLARS_DIFFER.notice(

@@ -19,15 +19,31 @@ from engines.notices import Notice
 __all__ = ["Use", "input_notices"]
 
 _Check = Callable[[Use], Iterable[Notice]]
+_MOST_REMEMBERED = 100
+
+
+def _once_for_a_market(check: _Check) -> _Check:
+    """For a check that reads only the market and `Use.reach`, which batches and callers repeat."""
+
+    def remembered(use: Use) -> list[Notice]:
+        known, key = use.scene.known_notices, (check, use.reach)
+        if (notices := known.get(key)) is None:
+            if len(known) >= _MOST_REMEMBERED:
+                known.clear()
+            notices = known[key] = list(check(use))
+        return notices
+
+    return remembered
+
 
 _OF_MARKET_AND_TERMS: tuple[_Check, ...] = (
-    units.in_market,
+    _once_for_a_market(units.in_market),
     units.in_terms,
-    fx.fx_looks_inverted,
-    fx.check_fx_adjustment,
+    _once_for_a_market(fx.fx_looks_inverted),
+    _once_for_a_market(fx.check_fx_adjustment),
     fx_rates.check_fx_rates,
-    curve_forms.ignored_curve_fields,
-    curves.extrapolated,
+    _once_for_a_market(curve_forms.ignored_curve_fields),
+    _once_for_a_market(curves.extrapolated),
     curves.noisy_forwards,
     curves.pillars_differ,
     terms.floor_in_market_currency,

@@ -75,6 +75,12 @@ class Use:
         indices = self.book.floating_on if self.book else ()
         return [index for index in indices if index.currency not in ("", index.name)]
 
+    @cached_property
+    def reach(self) -> object:
+        """Which of the market's curves are in use, and how far."""
+        curves = self.curves, self.overnights, self.foreign_projections
+        return *map(tuple, curves), self.horizon
+
     @property
     def currency_forms(self) -> dict[str, tuple[str, PlainCurve]]:
         """By its path, each of the other currencies' curves in use: its currency, and its form."""

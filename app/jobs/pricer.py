@@ -11,6 +11,7 @@ from app.runtime.digest import curve_key
 from app.runtime.helpers import Helpers
 from app.runtime.settings import Settings
 from app.runtime.shared_cache import SharedCache
+from app.schemas.known_markets import KnownMarkets
 from engines.ctd import fd, mc, methods
 from engines.ctd.estimate import CurveEstimate
 from engines.model import GaussianRates
@@ -35,7 +36,8 @@ class Pricer:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         shared = SharedCache(settings.redis_url, settings) if settings.redis_url else None
-        self.cache = CurveCache(settings.cache_bytes * 3 // 4, shared)
+        self.cache = CurveCache(settings.cache_bytes * 5 // 8, shared)
+        self.markets = KnownMarkets(settings.cache_bytes // 8)
         self.helpers = Helpers(settings.usable_cores - 1)
 
     def afford(self, seconds: float, field: str, remedy: str) -> None:

@@ -28,6 +28,8 @@ from app.schemas.reading import validate
 
 # A body this small is read before it has a place in the queue, in case its reply is at hand.
 _SMALL_BODY = 256 * 1024
+_WORTH_WATCHING = 0.01  # seconds
+_PLAIN = Presentation()
 
 
 def _response(reply: Rendered) -> Response:
@@ -98,18 +100,37 @@ class Desk:
     async def _turn(self, http: Request) -> AsyncIterator[threading.Event]:
         """Wait for a thread, unless the client goes first. The event is set if it goes later."""
         abandoned = threading.Event()
+        if self._turns.locked():
+            await self._wait_for_turn(http, abandoned)
+        else:
+            await self._turns.acquire()
+        # Most work ends too soon to be worth a task that watches its client.
+        watchers: list[asyncio.Task[None]] = []
+        watching = asyncio.get_running_loop().call_later(
+            _WORTH_WATCHING,
+            lambda: watchers.append(asyncio.create_task(_await_departure(http, abandoned))),
+        )
+        try:
+            yield abandoned
+        finally:
+            abandoned.set()  # a drain that runs out cancels this task, but not its thread
+            for each in (watching, *watchers):
+                each.cancel()
+            self._turns.release()
+
+    async def _wait_for_turn(self, http: Request, abandoned: threading.Event) -> None:
         departure = asyncio.create_task(_await_departure(http, abandoned))
         turn = asyncio.create_task(self._turns.acquire())
         try:
             await asyncio.wait([departure, turn], return_when=asyncio.FIRST_COMPLETED)
             if departure.done():
                 raise ClientGoneError
-            yield abandoned
-        finally:
-            abandoned.set()  # a drain that runs out cancels this task, but not its thread
-            departure.cancel()
+        except BaseException:
             if not turn.cancel() and not turn.cancelled():
                 self._turns.release()
+            raise
+        finally:
+            departure.cancel()
 
     async def _unzip(self, body: bytes, hold: Callable[[int], None]) -> bytes:
         """On a thread, but a piece at a time, since only the event loop may hold bytes."""
@@ -147,10 +168,10 @@ async def run(http: Request, job: str) -> Response:
     def work(body: bytes) -> Rendered:
         asked = {
             name: text
-            for name, text in http.query_params.items()
+            for name, text in (http.query_params.items() if query else ())
             if name in Presentation.model_fields
         }
-        look = validate(asked, Presentation)
+        look = validate(asked, Presentation) if asked else _PLAIN
         return replies.reply(
             job, body, desk.pricer, look.choose(FORMATS.get(job, ("json",))), look.width
         )

@@ -1,5 +1,6 @@
 """The market: named curves in one payment currency."""
 
+import dataclasses
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -16,6 +17,7 @@ from app.schemas.fx_adjusted import CurveForm
 from app.schemas.times import Clock, ValuationDate
 from engines.market.currencies import Currency, History, Index, Market
 from engines.market.curve import Curve
+from engines.notices import Notice
 
 _Value = TypeVar("_Value")
 
@@ -39,18 +41,18 @@ class Names:
         return fold(name) in self._spelled
 
     def find(self, name: str, field: str) -> str:
-        if fold(name) not in self._spelled:
+        if (spelled := self._spelled.get(fold(name))) is None:
             known = listing(self._spelled.values())
             raise InputError(field, f"{quote(name)} names no curve. The market has {known}.")
-        return self._spelled[fold(name)]
+        return spelled
 
     def find_all(self, names: Iterable[str], fields: Iterable[str]) -> list[str]:
         """Several names, none of which may be repeated."""
         found: list[str] = []
         for name, field in zip(names, fields, strict=False):
-            if self.find(name, field) in found:
+            if (spelled := self.find(name, field)) in found:
                 raise InputError(field, f"{quote(name)} is listed twice. Keep one.")
-            found.append(self.find(name, field))
+            found.append(spelled)
         return found
 
     def rekeyed(self, values: dict[str, _Value], field: str) -> dict[str, _Value]:
@@ -168,6 +170,8 @@ class ResolvedMarket:
     market: Market
     clock: Clock
     names: Names
+    # What checks have found in this market, for later valuations on it.
+    known_notices: dict[object, list[Notice]] = dataclasses.field(default_factory=dict, kw_only=True)
 
     def last_pillar(self, used: Iterable[str]) -> float:
         """The time up to which none of these curves is extrapolated."""

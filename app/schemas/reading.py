@@ -45,7 +45,7 @@ def read(body: bytes, schema: type[_Request]) -> _Request:
 
 def parse_json(body: bytes) -> object:
     """JSON in UTF-8, UTF-16 or UTF-32. NaN is let through, so that its field can be named."""
-    if body.count(b"[") + body.count(b"{") > _MOST_CONTAINERS:
+    if len(body) > _MOST_CONTAINERS and body.count(b"[") + body.count(b"{") > _MOST_CONTAINERS:
         message = f"The body has over {_MOST_CONTAINERS:,} lists and objects. Split the request."
         raise InputError("", message)
     encoding = json.detect_encoding(body)

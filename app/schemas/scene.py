@@ -100,4 +100,5 @@ class SceneInput(Schema):
     def scene(self) -> Scene:
         market = self.market.resolve()
         model = self.model.resolve(market.names, market) if self.model else FactorModel()
-        return Scene(market.given, market.market, market.clock, market.names, model)
+        parts = market.given, market.market, market.clock, market.names
+        return Scene(*parts, model, known_notices=market.known_notices)

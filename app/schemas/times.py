@@ -1,6 +1,7 @@
 """Times as users write them: years, ISO dates and tenors."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
@@ -59,13 +60,8 @@ class Clock:
 
     def future(self, times: list[float | str], field: str) -> Array:
         """Times that must be today or later."""
-        today = self.today
-        try:
-            years: Array = np.array([_read(t, today) if isinstance(t, str) else t for t in times])
-            if years.min() >= 0 and years.max() <= HORIZON:
-                return np.abs(years)  # -0.0 is today too
-        except ValueError:
-            pass
+        with suppress(ValueError):
+            return _in_years(tuple(times), self.today).copy()
         return np.array([self.one(time, f"{field}.{index}") for index, time in enumerate(times)])
 
     def one(self, time: float | str, field: str) -> float:
@@ -82,6 +78,15 @@ class Clock:
     def dates(self, years: Array) -> list[date] | None:
         today = self.today
         return None if today is None else [nearest_date(today, time) for time in years.tolist()]
+
+
+@lru_cache(maxsize=4)
+def _in_years(times: tuple[float | str, ...], today: date | None) -> Array:
+    """A market's curves often share their pillars, which are then read once."""
+    years = np.array([_read(time, today) if isinstance(time, str) else time for time in times])
+    if not (years.min() >= 0 and years.max() <= HORIZON):
+        raise ValueError("A time is out of range.")
+    return np.asarray(np.abs(years), float)  # -0.0 is today too
 
 
 @lru_cache(maxsize=2**16)

@@ -1,8 +1,10 @@
 """Noise in forwards: the cheapest collateral flipping back and forth from pillar to pillar."""
 
-from typing import NamedTuple
+from statistics import median
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engines.market.envelope import CurveTable, Envelope
 
@@ -26,21 +28,28 @@ def find_flips(table: CurveTable, envelope: Envelope, horizon: float) -> Flips |
     starts = starts[starts < horizon]
     if len(starts) < 4:
         return None
-    pieces, lengths = np.diff(table.knots.searchsorted(starts, side="right")), np.diff(starts)
+    pieces, lengths = _steps(table.knots.searchsorted(starts, side="right")), _steps(starts)
     single = (pieces <= 1) & (lengths < _YEAR)
-    runs = np.cumsum(~single)
+    runs = (~single).cumsum()
     flipped = single & ((lengths < _BRIEF) | (np.bincount(runs, single)[runs] >= _LONG_RUN))
     flipped[0] &= flipped[1]  # today's leader has flipped only if it comes back
-    if flipped.sum() < 2:
+    first, last = starts[:-1][flipped], starts[1:][flipped]
+    if len(first) < 2:
         return None
 
-    first, last = starts[:-1][flipped], starts[1:][flipped]
     low, high = np.maximum(2 * first - last, 0), np.minimum(2 * last - first, horizon)
-    edges = np.unique(np.concatenate((low, first, last, high)))
-    middles, widths = 0.5 * (edges[1:] + edges[:-1]), np.diff(edges)
-    noisy = np.sort(low).searchsorted(middles) > np.sort(high).searchsorted(middles)
-    span = max(1.0, 4 * float(np.median(last - first)))
-    windows = np.diff(np.cumsum(~noisy) + np.floor(middles / span), prepend=-1) > 0
+    edges = np.array(sorted({*np.concatenate((low, first, last, high)).tolist()}))
+    middles, widths = 0.5 * (edges[1:] + edges[:-1]), _steps(edges)
+    low.sort()
+    high.sort()
+    noisy = low.searchsorted(middles) > high.searchsorted(middles)
+    span = max(1.0, 4 * median((last - first).tolist()))
+    windows = _steps(np.concatenate(([-1], (~noisy).cumsum() + np.floor(middles / span)))) > 0
     behind = (envelope.table.averages(edges) - table.averages(edges)) * (widths * noisy)[:, None]
-    gain = np.add.reduceat(behind, np.nonzero(windows)[0]).min(axis=1).sum()
-    return Flips(int(flipped.sum()), float(first[0]), float(last[-1]), float(gain))
+    gain = np.add.reduceat(behind, windows.nonzero()[0]).min(axis=1).sum()
+    return Flips(len(first), float(first[0]), float(last[-1]), float(gain))
+
+
+def _steps(values: NDArray[Any]) -> NDArray[Any]:
+    """`np.diff`, which on arrays this short spends most of its time on its arguments."""
+    return np.asarray(values[1:] - values[:-1])

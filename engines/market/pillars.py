@@ -1,5 +1,7 @@
 """Intrinsic value that is due to curves having different pillars."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from engines.market.curve import Curve, same_knots
@@ -10,13 +12,17 @@ from engines.numerics import Array
 _SAME_PILLAR = 6 / 365
 
 
+def share_knots(curves: Sequence[Curve]) -> bool:
+    return all(same_knots(curve.knots, curves[0].knots) for curve in curves[1:])
+
+
 def gain_between_pillars(curves: tuple[Curve, ...], horizon: float) -> Curve | None:
     """The highest forward, less the highest of the mean forwards between shared pillars.
 
     Curves that share few pillars are compared on those of the coarsest. None if there is nothing
     between the shared pillars up to the horizon.
     """
-    if all(same_knots(curve.knots, curves[0].knots) for curve in curves[1:]):
+    if share_knots(curves):
         return None
     last = min(curve.last_pillar for curve in curves)
     pillars = [_pillars(curve, last) for curve in curves]

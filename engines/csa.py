@@ -92,13 +92,13 @@ class Csa:
     @property
     def postable(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
         """What they post and what we do: nothing, at an unlimited threshold or a ratio of 0."""
-        theirs, ours = (
-            () if threshold == math.inf or not self.collateral_ratio else names or self.eligible
-            for names, threshold in zip(
-                (self.they_post, self.we_post), self.thresholds, strict=True
-            )
+        if not self.collateral_ratio:
+            return (), ()
+        theirs, ours = self.thresholds
+        return (
+            () if theirs == math.inf else self.they_post or self.eligible,
+            () if ours == math.inf else self.we_post or self.eligible,
         )
-        return theirs, ours
 
     @property
     def collateral(self) -> tuple[str, ...]:
@@ -148,8 +148,10 @@ class Csa:
     @property
     def is_funded(self) -> bool:
         """Whether the discounting depends on the funding rate."""
-        partial = self.collateral_ratio < 1 or self.has_thresholds
-        return partial or any(self.cover(name) != 1 for name in self.collateral)
+        if self.collateral_ratio < 1 or self.has_thresholds:
+            return True
+        has_haircuts = bool(self.haircuts or self.repo_haircuts)
+        return has_haircuts and any(self.cover(name) != 1 for name in self.collateral)
 
     @property
     def funding(self) -> tuple[str, ...]:

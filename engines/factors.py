@@ -76,7 +76,7 @@ class FactorModel:
     simple_spreads: bool = False
 
     def is_stochastic(self, name: str | None) -> bool:
-        return name is not None and self.factors.get(name, _STILL).highest > 0
+        return name in self.factors and self.factors[name].highest > 0
 
     def is_outright(self, market: Market) -> bool:
         return self.is_stochastic(market.base)
@@ -114,8 +114,9 @@ class FactorModel:
     def parameters(self, names: Sequence[str | None]) -> tuple[Array, Array, Array]:
         """Highest volatilities, mean reversions and correlations. None is a factor at rest."""
         factors = self._named(names)
-        correlation = np.eye(len(names))
+        correlation = np.zeros((len(names), len(names)))
         for i, first in enumerate(names):
+            correlation[i, i] = 1.0
             for j, second in enumerate(names[:i]):
                 if first is not None and second is not None:
                     correlation[i, j] = correlation[j, i] = self.correlation(first, second)

@@ -28,8 +28,8 @@ class Rate:
     @classmethod
     def of(cls, curve: Curve, factors: Sequence[str], model: FactorModel) -> Self:
         """A curve that moves with the sum of `factors`, and that reprices if the model fits."""
-        pairs = [(a, b) for a in factors for b in factors if a == b or model.correlation(a, b)]
-        drifts = dict.fromkeys(pairs, 1.0) if model.fit_curves else {}
+        fitted = factors if model.fit_curves else ()
+        drifts = {(a, b): 1.0 for a in fitted for b in fitted if a == b or model.correlation(a, b)}
         return cls(curve, dict.fromkeys(factors, 1.0), drifts)
 
     def shifted(self, margin: float) -> "Rate":
@@ -158,14 +158,14 @@ def _common_weight(rates: Sequence[Rate], model: FactorModel) -> float | None:
     """The w for which every rate's drift is w times its own phi, if there is one."""
     weights = []
     for rate in rates:
-        if any(a not in rate.loadings or b not in rate.loadings for a, b in rate.drifts):
-            return None
-        weights += [
-            rate.drifts.get((a, b), 0.0) / (first * second)
-            for a, first in rate.loadings.items()
-            for b, second in rate.loadings.items()
-            if a == b or model.correlation(a, b)
-        ]
+        loadings, drifts = rate.loadings, rate.drifts
+        for a, b in drifts:
+            if a not in loadings or b not in loadings:
+                return None
+        for a, first in loadings.items():
+            for b, second in loadings.items():
+                if a == b or model.correlation(a, b):
+                    weights.append(drifts.get((a, b), 0.0) / (first * second))
     if not weights:
         return 1.0
     return weights[0] if max(weights) - min(weights) <= _ROUNDING * abs(weights[0]) else None

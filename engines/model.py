@@ -109,14 +109,6 @@ class GaussianRates:
         return Process(self.mean_reversion, starts, diffusions)
 
     @cached_property
-    def marginal_process(self) -> Process:
-        """`process` less the correlations that no single rate depends on, which is quicker."""
-        if self.loadings is not None or self.drifts is not None:
-            return self.process
-        kappa, starts, diffusions = self.process
-        return Process(kappa, starts, diffusions * self.rows)
-
-    @cached_property
     def worked_out(self) -> dict[object, Any]:
         """What methods have derived from these rates, for when they are costed and then run."""
         return {}
@@ -138,7 +130,7 @@ class GaussianRates:
     def moments(self, times: Array) -> RateMoments:
         drifts = _NO_DRIFTS if self.drifts is None else self.drifts
         times = np.ascontiguousarray(times, float)
-        found = rate_moments(self.marginal_process, self.rows, drifts, times)
+        found = rate_moments(self.process, self.rows, drifts, times)
         drift = self.convexity_weight * found[1] if self.drifts is None else found[2]
         return RateMoments(found[0], found[1], drift)
 

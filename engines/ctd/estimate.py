@@ -89,7 +89,9 @@ class CurveEstimate:
 
     def time_value_rate(self, times: Array) -> Array:
         """The time value as a zero rate. Today there is none."""
-        return np.where(times > 0, self.time_value.zero_rate(times), 0.0)
+        rates = self.time_value.zero_rate(times)
+        rates[times <= 0] = 0.0
+        return rates
 
     def forward(self, times: Array) -> Array:
         time_value = np.where(times > 0, self.time_value.forward(times), 0.0)

@@ -46,13 +46,14 @@ def combine(
     means, step_errors = _richardson(fine, coarse)
     errors = own_errors, step_errors, timeline.blur
     bounds = _confine(edges, means, errors, timeline.coarse.forwards, rates.moments(edges))
-    curve = _curve(timeline, means, fine)
+    curve = Curve(edges[:-1], *_lines(edges, means, fine))
     return CurveEstimate(method, rates.envelope.curve, curve, ErrorBound(edges[1:], bounds))
 
 
 def time_value(timeline: Timeline, fine: Array, coarse: Array) -> Curve:
     """The extrapolation alone, for a method whose bias is its own and must be left to show."""
-    return _curve(timeline, _richardson(fine, coarse)[0], fine)
+    edges = timeline.edges
+    return Curve(edges[:-1], *_lines(edges, _richardson(fine, coarse)[0], fine))
 
 
 @kernel
@@ -65,10 +66,14 @@ def _richardson(fine: Array, coarse: Array) -> tuple[Array, Array]:
     return means, distances
 
 
-def _curve(timeline: Timeline, means: Array, fine: Array) -> Curve:
-    """In each panel, a line with that mean and the slope of the two fine steps."""
-    half = fine[1::2] - fine[::2]
-    return Curve(timeline.edges[:-1], means - half, (half + half) / timeline.coarse.widths)
+@kernel
+def _lines(edges: Array, means: Array, fine: Array) -> tuple[Array, Array]:
+    """The start and the slope of a line in each panel, with that mean and its fine steps' slope."""
+    starts, slopes = np.empty(len(means)), np.empty(len(means))
+    for p in range(len(means)):
+        half = fine[2 * p + 1] - fine[2 * p]
+        starts[p], slopes[p] = means[p] - half, 2 * half / (edges[p + 1] - edges[p])
+    return starts, slopes
 
 
 @kernel
@@ -87,7 +92,7 @@ def _confine(
     """
     (deviations, convexity, drifts), (own_errors, distances, blur) = moments, errors
     n = forwards.shape[1]
-    alone, step_error = np.zeros(n), 0.0
+    alone, step_error, reach = np.zeros(n), 0.0, math.sqrt(2 * math.log(n))
     bounds = np.empty(len(means))
     value = kept_value = first_error = highest = last_bound = 0.0
     for p in range(len(means)):
@@ -103,7 +108,7 @@ def _confine(
             lowest = max(lowest, alone[i] + drifts[p + 1, i] - convexity[p + 1, i])
             drift = max(drift, drifts[p + 1, i] - drifts[p, i])
             deviation = max(deviation, deviations[p, i], deviations[p + 1, i])
-        highest += drift + width * deviation * math.sqrt(2 * math.log(n))
+        highest += drift + width * deviation * reach
         inside = max(min(value, highest), lowest)
         means[p], kept_value = (inside - kept_value) / width, inside
 

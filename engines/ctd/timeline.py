@@ -11,9 +11,10 @@ from typing import Self, cast
 
 import numpy as np
 
+from engines.market.envelope import step_averages
 from engines.model import GaussianRates
 from engines.numerics import Array, Indices, inlined, kernel
-from engines.process import Process, advance
+from engines.process import Process, advance, lost_shares, pair_covariances
 
 # Panels are even in t + _ROOT_GRADING sqrt(t) + _LOG_GRADING ln(1 + t / _FIRST_TIME), because
 # an option near the money grows like sqrt(t), and its zero rate is wanted from one day on.
@@ -54,7 +55,7 @@ class Steps:
 
     @classmethod
     def _of(cls, edges: Array, rates: GaussianRates, forwards: Array, levels: Array) -> Self:
-        widths, times, gaps, means = _discretise(edges, levels, rates.marginal_process, rates.rows)
+        widths, times, gaps, means = _discretise(edges, levels, rates.process, rates.rows)
         return cls(edges, widths, times, gaps, forwards, means)
 
     def first(self, count: int) -> "Steps":
@@ -91,31 +92,36 @@ class Timeline:
 
 def _averages(edges: Array, rates: GaussianRates) -> tuple[Array, Array]:
     """Between edges: `Steps.forwards`, and the same with what the drift has over phi."""
-    forwards = rates.table.averages(edges)
-    forwards -= rates.envelope.table.averages(edges)
+    table, top = rates.table, rates.envelope.curve
+    forwards = _over_intrinsic(
+        (table.knots, table.forwards, table.slopes), (top.knots, top.forwards, top.slopes), edges
+    )
     if rates.fitted:
         return forwards, forwards
-    moments = rates.moments(edges)
-    excess = moments.drift - moments.convexity
-    return forwards, forwards + (excess[1:] - excess[:-1]) / (edges[1:] - edges[:-1])[:, None]
+    _, convexity, drift = rates.moments(edges)
+    return forwards, _with_growth(forwards, drift - convexity, edges)
 
 
 def default_steps_per_year(rates: GaussianRates, least: float) -> float:
     """At least one fine step in the time that the quickest factor takes to forget."""
-    return max(least, float(rates.for_grid.mean_reversion.max()))
+    return max(least, float(max(rates.for_grid.mean_reversion.tolist())))
 
 
 def count_panels(rates: GaussianRates, horizon: float, steps_per_year: float) -> int:
     """The number of panels that `Timeline.build` makes, or a few more."""
-    graded = float(np.interp(horizon, *_clock())) * steps_per_year / 2
+    graded = _reading(horizon) * steps_per_year / 2
     return math.ceil(graded) + len(_cuts(rates, horizon)[2])
+
+
+def _reading(time: float) -> float:
+    """The clock by which panels are even."""
+    return time + _ROOT_GRADING * math.sqrt(time) + _LOG_GRADING * math.log1p(time / _FIRST_TIME)
 
 
 @lru_cache(maxsize=1)
 def _clock() -> tuple[Array, Array]:
     times = np.append(0.0, np.geomspace(1e-8, 200, 1000))
-    grading = _ROOT_GRADING * np.sqrt(times) + _LOG_GRADING * np.log1p(times / _FIRST_TIME)
-    return times, times + grading
+    return times, np.array([*map(_reading, times.tolist())])
 
 
 def _cuts(rates: GaussianRates, horizon: float) -> tuple[Array, Array, Array]:
@@ -185,8 +191,6 @@ def _sort_knots(
         is_cut = leaders[e] != leaders[e - 1] or knots[k] != time
         largest = 0.0
         if not is_cut:
-            advance(process, covariance, now, time - now, kept)
-            now = time
             for i in range(n):
                 before = forwards[k - 1, i] + slopes[k - 1, i] * (time - knots[k - 1])
                 jump[i], bend[i] = forwards[k, i] - before, slopes[k, i] - slopes[k - 1, i]
@@ -195,6 +199,9 @@ def _sort_knots(
                     # A change of slope does the harm of the jump it adds up to in a quarter.
                     change = abs(jump[i] - jump[j]) + 0.25 * abs(bend[i] - bend[j])
                     if change > 1e-10 and not is_cut:
+                        if now < time:
+                            advance(process, covariance, now, time - now, kept)
+                            now = time
                         variance = _spread_variance(loadings, i, j, covariance)
                         is_cut = change * change > _SMALL_JUMP**2 * variance * (1 + time)
                     largest = max(largest, change)
@@ -260,11 +267,36 @@ def _read_off(xs: Array, ys: Array, x: float, place: int) -> tuple[float, int]:
 
 
 @kernel
+def _over_intrinsic(
+    table: tuple[Array, Array, Array], intrinsic: tuple[Array, Array, Array], edges: Array
+) -> Array:
+    """`Steps.forwards`, from the knots, forwards and slopes of the rates and of their envelope."""
+    knots, levels, slopes = intrinsic
+    highest = step_averages(knots, levels.reshape(-1, 1), slopes.reshape(-1, 1), edges)
+    forwards = step_averages(table[0], table[1], table[2], edges)
+    for i in range(forwards.shape[1]):
+        for k in range(len(forwards)):
+            forwards[k, i] -= highest[k, 0]
+    return forwards
+
+
+@kernel
+def _with_growth(forwards: Array, integrals: Array, edges: Array) -> Array:
+    """`forwards` plus the rate at which `integrals` grow between edges."""
+    levels = np.empty(forwards.shape)
+    for i in range(forwards.shape[1]):
+        for k in range(len(forwards)):
+            growth = (integrals[k + 1, i] - integrals[k, i]) / (edges[k + 1] - edges[k])
+            levels[k, i] = forwards[k, i] + growth
+    return levels
+
+
+@kernel
 def _paired(fine: Array) -> Array:
     """The mean of each panel's two rows."""
     coarse = np.empty((len(fine) // 2, fine.shape[1]))
-    for k in range(len(coarse)):
-        for i in range(fine.shape[1]):
+    for i in range(fine.shape[1]):
+        for k in range(len(coarse)):
             coarse[k, i] = 0.5 * (fine[2 * k, i] + fine[2 * k + 1, i])
     return coarse
 
@@ -276,23 +308,25 @@ def _discretise(
     """The widths, times, gaps and means of `Steps`."""
     steps, n = forwards.shape
     size = loadings.shape[1]
-    means = np.empty((steps, n))
     widths, times, gaps = np.empty(steps), np.empty(steps), np.empty(steps)
-    covariance, kept = np.zeros((size, size)), np.empty((2, size))
-    with_past = np.zeros((n, size))  # Cov(x now, the weighted sum of a rate's earlier samples)
     for k in range(steps):
         widths[k] = edges[k + 1] - edges[k]
         times[k] = edges[k] + 0.5 * widths[k]
         gaps[k] = 0.5 * (widths[k] + (widths[k - 1] if k else 0.0))
-        advance(process, covariance, times[k - 1] if k else 0.0, gaps[k], kept)
-        for i in range(n):
-            mean = forwards[k, i]
-            for a in range(size):
-                if loadings[i, a] != 0:
-                    now = 0.0
-                    for b in range(size):
-                        now += widths[k] * covariance[a, b] * loadings[i, b]
-                    with_past[i, a] = kept[0, a] * with_past[i, a] + now
-                    mean += loadings[i, a] * (with_past[i, a] - 0.5 * now)
-            means[k, i] = mean
+    lost, means, pair = lost_shares(process.mean_reversion, gaps), forwards.copy(), np.empty(steps)
+    for a in range(size):
+        for b in range(size):
+            known = False
+            for i in range(n):
+                weight = loadings[i, a] * loadings[i, b]
+                if weight == 0:
+                    continue
+                if not known:
+                    known = True
+                    pair_covariances(process, (a, b), times, lost, pair)
+                with_past = 0.0  # Cov(x_a now, the weighted sum of x_b's samples so far)
+                for k in range(steps):
+                    now = widths[k] * pair[k]
+                    with_past = (1 - lost[a, k]) * with_past + now
+                    means[k, i] += weight * (with_past - 0.5 * now)
     return widths, times, gaps, means

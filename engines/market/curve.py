@@ -7,7 +7,7 @@ from typing import Literal, Self
 
 import numpy as np
 
-from engines.numerics import Array, Indices, running_total
+from engines.numerics import Array, Indices, kernel, running_total
 
 Interpolation = Literal["flat_forward", "linear_zero"]
 Compounding = Literal["continuous", "annual", "semiannual", "quarterly", "simple"]
@@ -80,10 +80,10 @@ class Curve:
 
     def zero_rate(self, times: Array) -> Array:
         """Continuous zero rates; at time 0, their limit."""
-        short: Array = self.forwards[0] + 0.5 * self.slopes[0] * times
-        if len(self.knots) > 1:
-            np.divide(self.integral(times), times, out=short, where=times > self.knots[1])
-        return short
+        # Copies, so that the kernel meets one type of array however these are held.
+        pieces = np.array((self.knots, self.forwards, self.slopes), float)
+        flat = np.array(times, float).ravel()
+        return _zero_rates(pieces, flat).reshape(np.shape(times))
 
     def discount(self, times: Array) -> Array:
         return np.exp(-self.integral(times))
@@ -117,8 +117,28 @@ class Curve:
         return running_total(widths * (self.forwards[:-1] + 0.5 * self.slopes[:-1] * widths))
 
 
+@kernel
+def _zero_rates(pieces: Array, times: Array) -> Array:
+    """`Curve.zero_rate`, from rows of knots, forwards and slopes."""
+    knots, forwards, slopes = pieces[0], pieces[1], pieces[2]
+    integrals, rates = np.zeros(len(knots)), np.empty(len(times))
+    total = 0.0
+    for k in range(len(knots) - 1):
+        width = knots[k + 1] - knots[k]
+        integrals[k + 1] = total = total + width * (forwards[k] + 0.5 * slopes[k] * width)
+    for place, time in enumerate(times):
+        k, last = 0, len(knots) - 1
+        while k < last:
+            middle = (k + last + 1) >> 1
+            k, last = (middle, last) if knots[middle] < time else (k, middle - 1)
+        elapsed = time - knots[k]
+        average = forwards[k] + 0.5 * slopes[k] * elapsed
+        rates[place] = (integrals[k] + elapsed * average) / time if k else average
+    return rates
+
+
 def same_knots(first: Array, second: Array) -> bool:
-    return len(first) == len(second) and bool((first == second).all())
+    return first is second or (len(first) == len(second) and first.tobytes() == second.tobytes())
 
 
 def common_knots(curves: tuple[Curve, ...]) -> Array:

@@ -25,14 +25,15 @@ class CurveTable:
     @classmethod
     def of(cls, curves: tuple[Curve, ...]) -> Self:
         knots = common_knots(curves)
-        forwards, slopes = np.empty((2, len(knots), len(curves)))
+        shape = len(knots), len(curves)
+        forwards, slopes = np.empty(shape), np.empty(shape)
         for column, curve in enumerate(curves):
             forwards[:, column], slopes[:, column] = curve.pieces_from(knots)
         return cls(knots, forwards, slopes)
 
     def averages(self, edges: Array) -> Array:
         """Each curve's mean forward between neighbouring edges, shape (edges - 1, curves)."""
-        return _averages(self.knots, self.forwards, self.slopes, edges)
+        return step_averages(self.knots, self.forwards, self.slopes, edges)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +107,8 @@ def _trace(
 
 
 @kernel
-def _averages(knots: Array, forwards: Array, slopes: Array, edges: Array) -> Array:
+def step_averages(knots: Array, forwards: Array, slopes: Array, edges: Array) -> Array:
+    """`CurveTable.averages`, for use inside kernels."""
     pieces, curves = forwards.shape
     averages = np.zeros((len(edges) - 1, curves))
     k = 0

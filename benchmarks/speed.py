@@ -15,6 +15,7 @@ from benchmarks.measure import (
     solving,
     table,
 )
+from benchmarks.quoted_market import five_currencies
 from benchmarks.server import Connection, serving
 from engines.ctd import (
     analytic,
@@ -28,11 +29,13 @@ from engines.ctd import (
     projection,
 )
 
+_FROM_QUOTES = "five_from_quotes"
 # Label, case, options, and the most that it may take in baselines.
 _TARGETS: list[tuple[str, str, methods.Options, float]] = [
-    ("`fd`", "thesis", fd.Options(), 0.5),
-    ("`projection`", "market_2025", projection.Options(), 1),
-    ("`fd`, two factors", "three_currencies", fd.Options(), 50),
+    ("`fd`", "thesis", fd.Options(), 0.08),
+    ("`projection`", "market_2025", projection.Options(), 0.2),
+    ("`auto`", _FROM_QUOTES, auto.Options(), 0.15),
+    ("`fd`, two factors", "three_currencies", fd.Options(), 2),
     ("`auto`", "floors_and_choice", auto.Options(), 2),
     ("`ci`, optimal", "thesis", ci.Options("optimal"), 0.3),
     ("`ci`, variance", "thesis", ci.Options("variance"), 0.3),
@@ -50,10 +53,12 @@ def run() -> dict[str, str]:
 
 
 def _methods() -> dict[str, str]:
-    targets = [target for target in _TARGETS if target[1] in references()]
+    requests = {name: case.request for name, case in references().items()}
+    requests[_FROM_QUOTES] = five_currencies()
+    targets = [target for target in _TARGETS if target[1] in requests]
     tasks: dict[object, Callable[[], object]] = {"baseline": baseline}
     for label, case, options, _ in targets:
-        tasks[label, case] = solving(references()[case].request, options)
+        tasks[label, case] = solving(requests[case], options)
     seconds = median_seconds(tasks, rounds=60)
     rows = [["QuantLib baseline", "", milliseconds(seconds["baseline"]), "1x"]]
     for label, case, _, most in targets:

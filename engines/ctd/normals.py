@@ -8,6 +8,7 @@ import QuantLib as ql
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
+from engines.lanes import aligned_zeros
 from engines.numerics import Singles
 
 # Twelve collaterals with a spread and a rate each, and the funding, base and flows' own factors.
@@ -70,7 +71,7 @@ def whitened_sets(size: int, factors: int = _USUAL_FACTORS) -> Singles:
 @lru_cache(maxsize=8)
 def _whitened_sets(size: int, factors: int) -> Singles:
     sequence = sobol(factors, _TABLE_POINTS, seed=size).reshape(-1, size, factors)
-    sets = np.empty((_TABLE_POINTS // size, factors, size), dtype=np.float32)
+    sets = aligned_zeros(_TABLE_POINTS * factors, np.float32).reshape(-1, factors, size)
     for points, block in zip(sets, sequence, strict=True):
         normals = ndtri((block.T + 0.5) / 2**32)
         points[:] = np.linalg.inv(np.linalg.cholesky(normals @ normals.T / size)) @ normals

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from engines.ctd.normals import whitened_sets
-from engines.ctd.projection.march import _march
+from engines.ctd.projection.march import Run
 from engines.ctd.timeline import _discretise
 from engines.factors import FactorModel
 from engines.loadings import Rate, factors_of
@@ -117,16 +117,15 @@ class Pass:
         return np.array(found)
 
     def _forwards(self, process: Process) -> Array:
-        results = _march(self._grid(process), process, self.loadings, self.sets, 1, False)[0]
-        return np.asarray(results[0])
+        return Run.on(self._grid(process), process, self.loadings, self.sets, 1, False).forwards
 
     def _coupon_terms(self, process: Process) -> Array:
         grid, b = self._grid(process), self.loadings[-1]
-        centres, covariances, odds = _march(grid, process, self.loadings, self.sets, 1, True)[2:5]
-        with_rate = covariances @ b
-        pull = -(with_rate * odds).sum(axis=1)
+        run = Run.on(grid, process, self.loadings, self.sets, 1, True)
+        with_rate = run.covariances @ b
+        pull = -(with_rate * run.odds).sum(axis=1)
         # The centres are from before a step's discounting, of which its middle has had half.
-        mean = grid[3][:, -1] - self.forwards[:, -1] + centres @ b + 0.5 * grid[0] * pull
+        mean = grid[3][:, -1] - self.forwards[:, -1] + run.centres @ b + 0.5 * grid[0] * pull
         return np.array([mean, with_rate @ b, pull])
 
     def _grid(self, process: Process) -> tuple[Array, Array, Array, Array]:

@@ -73,7 +73,8 @@ class FirstPass:
 
     def plain(self) -> tuple[CurveEstimate, float]:
         model_error = self._faults.after_first_pass(self.rates, self.coarse)
-        return self._curve(np.zeros(1), model_error, self._sampling_error)
+        forwards = self.fine.forwards, self.coarse.forwards
+        return self._curve(forwards, model_error, self._sampling_error)
 
     def shaped(self) -> tuple[CurveEstimate, float]:
         rates, timeline, run = self.rates, self.timeline, self.coarse
@@ -82,8 +83,9 @@ class FirstPass:
         sampling = np.hypot(
             self._sampling_error, bounds.shape_sampling_error(timeline, found, points)
         )
-        model_error = self._faults.after_second_pass(found)
-        return self._curve(run.corrections - found.within - found.beyond, model_error, sampling)
+        added = run.corrections - found.within - found.beyond
+        forwards = self.fine.forwards + added.repeat(2), run.forwards + added
+        return self._curve(forwards, self._faults.after_second_pass(found), sampling)
 
     @cached_property
     def _faults(self) -> bounds.Faults:
@@ -94,11 +96,12 @@ class FirstPass:
         points = _resolution(self.rates, self.refinement)[0]
         return bounds.sampling_error(self.rates, self.timeline, self.coarse, points)
 
-    def _curve(self, added: Array, model: Array, sampling: Array) -> tuple[CurveEstimate, float]:
-        fine = (self.fine.forwards.reshape(-1, 2) + added[:, None]).ravel()
-        coarse, timeline = self.coarse.forwards + added, self.timeline
+    def _curve(
+        self, forwards: tuple[Array, Array], model: Array, sampling: Array
+    ) -> tuple[CurveEstimate, float]:
+        timeline = self.timeline
         curve = extrapolation.combine(
-            "projection", self.rates, timeline, fine, coarse, model + sampling
+            "projection", self.rates, timeline, *forwards, model + sampling
         )
         return curve, float((model / timeline.edges[1:]).max())
 

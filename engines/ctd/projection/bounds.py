@@ -11,8 +11,10 @@ import numpy as np
 from engines.ctd.projection.march import Run
 from engines.ctd.projection.shape import Shape
 from engines.ctd.timeline import Timeline
+from engines.lanes import DOUBLES, filled, larger, load, store
 from engines.model import GaussianRates
-from engines.numerics import Array, kernel
+from engines.numerics import Array, Indices, kernel, vector_exp
+from engines.process import lost_shares
 
 
 class _Shares(NamedTuple):
@@ -31,6 +33,9 @@ _SHAPE_NOISE = 0.25
 _MEMORY_CHECKS = 24
 # The drag is found at maturities this far apart. It is convex, so a line between them is above it.
 _CHECK_RATIO = 0.75
+_DRAG_CHECKS = 31
+# A share that fades stops here, before it is so small that arithmetic on it is slow.
+_FADED = 1e-30
 
 
 class Faults(NamedTuple):
@@ -49,13 +54,12 @@ class Faults(NamedTuple):
     @classmethod
     def of(cls, rates: GaussianRates, timeline: Timeline, run: Run) -> Self:
         steps = timeline.coarse
-        kept = np.exp(-rates.mean_reversion * steps.gaps[:, None])
-        drags = _drags(timeline.edges, kept, run.rest, run.odds, run.bends)
-        memories = _memories(
-            steps.times, steps.widths, kept, run.rest, run.speeds, run.bends, run.curvatures
+        lost = lost_shares(rates.mean_reversion, steps.gaps)
+        drag = _drags(timeline.edges, lost, run.rest, run.odds, run.bends)
+        memory = _memories(
+            (steps.times, steps.widths), lost, (run.rest, run.speeds), run.bends, run.curvatures
         )
-        memory = np.cumsum(steps.widths * run.rest * np.interp(steps.times, *memories))
-        return cls(steps.widths, memory, np.interp(timeline.edges[1:], *drags))
+        return cls(steps.widths, memory, drag)
 
     def after_first_pass(self, rates: GaussianRates, run: Run) -> Array:
         return self._weighed(run.corrections, _PLAIN if rates.loadings is None else _LOADED)
@@ -65,7 +69,7 @@ class Faults(NamedTuple):
         return np.where(shape.sound, self._weighed(shape.beyond, _SHAPED), np.inf)
 
     def _weighed(self, corrections: Array, shares: _Shares) -> Array:
-        correction = shares.correction * np.cumsum(self.widths * corrections)
+        correction = shares.correction * (self.widths * corrections).cumsum()
         return np.asarray(correction + shares.memory * self.memory + shares.drag * self.drag)
 
 
@@ -84,7 +88,7 @@ def sampling_error(rates: GaussianRates, timeline: Timeline, run: Run, points: i
     """Three standard errors, and the small bias of whitening a finite set."""
     # The standard error of sets used in turn, over that of random points: measured on maxima.
     gain = (0.11 + 0.05 * np.count_nonzero(rates.volatility)) * (256 / points) ** 0.25
-    volatility = float((np.abs(rates.rows) @ rates.volatility).max())
+    volatility = float(max(np.abs(rates.rows).dot(rates.volatility).tolist()))
     steps = timeline.coarse
     return _noise(
         steps.times, steps.widths, (run.rest, run.even_rest, run.norms), volatility, gain, points
@@ -114,63 +118,119 @@ def _noise(
 
 
 @kernel
-def _drags(
-    edges: Array, kept: Array, rest: Array, odds: Array, bends: Array
-) -> tuple[Array, Array]:
-    """Some maturities from 0 up, and the integral of the drag's bound to each."""
+def _drags(edges: Array, lost: Array, rest: Array, odds: Array, bends: Array) -> Array:
+    """The integral of the drag's bound to each panel's end, from its values at some maturities."""
     panels, n = odds.shape
-    times, drags = np.zeros(32), np.zeros(32)
-    ahead = np.empty(n)
-    place, last = len(times) - 1, panels
-    while place > 0 and edges[last] > 0.5:
-        ahead[:] = 0.0
-        for k in range(last - 1, -1, -1):
-            width, square = edges[k + 1] - edges[k], 0.0
-            for i in range(n):
-                for j in range(n):
-                    square += ahead[i] * bends[k, i, j] * ahead[j]
-            square = min(max(square, 0.0), 100.0)
-            growth = math.exp(0.15 * square) if square > 0.1 else 1.0
-            drags[place] += width * rest[k] * math.sqrt(square**3 / 6) * growth
-            for i in range(n):
-                ahead[i] = kept[k, i] * (ahead[i] + width * odds[k, i])
-        times[place] = edges[last]
-        while edges[last] > _CHECK_RATIO * times[place]:
+    ends, count, last = np.empty(_DRAG_CHECKS, np.intp), 0, panels
+    while count < _DRAG_CHECKS and edges[last] > 0.5:
+        ends[count] = last
+        while edges[last] > _CHECK_RATIO * edges[ends[count]]:
             last -= 1
-        place -= 1
-    return times[place:], drags[place:]
+        count += 1
+    times, drags = np.zeros(count + 1), np.zeros(count + 1)
+    ahead, squares = np.empty((n, DOUBLES)), np.empty((panels, DOUBLES))
+    for first in range(0, count, DOUBLES):  # each lane has a maturity
+        lanes, begun = min(DOUBLES, count - first), 0
+        for i in range(n):
+            store(ahead, (i, 0), filled(0.0))
+        for k in range(ends[first] - 1, -1, -1):
+            if begun < lanes and ends[first + begun] == k + 1:
+                for i in range(n):
+                    ahead[i, begun] = 0.0
+                begun += 1
+            width, square = edges[k + 1] - edges[k], filled(0.0)
+            for i in range(n - 1, -1, -1):
+                own, row = load(ahead, (i, 0)), filled(0.0)
+                for j in range(i):
+                    row += bends[k, i, j] * load(ahead, (j, 0))
+                square += own * (row + row + bends[k, i, i] * own)
+                store(ahead, (i, 0), (1 - lost[i, k]) * (own + width * odds[k, i]))
+            store(squares, (k, 0), square)
+        for lane in range(lanes):
+            last, drag = ends[first + lane], 0.0
+            for k in range(last):
+                a2 = min(max(squares[k, lane], 0.0), 100.0)
+                growth = vector_exp(0.15 * a2) if a2 > 0.1 else 1.0
+                drag += (edges[k + 1] - edges[k]) * rest[k] * a2 * math.sqrt(a2 / 6) * growth
+            times[count - first - lane], drags[count - first - lane] = edges[last], drag
+    return _interpolate(edges[1:], times, drags)
 
 
 @kernel
 def _memories(
-    times: Array, widths: Array, kept: Array, rest: Array, speeds: Array, bends: Array,
+    steps: tuple[Array, Array], lost: Array, found: tuple[Array, Array], bends: Array,
     curvatures: Array,
-) -> tuple[Array, Array]:  # fmt: skip
-    """Some times, and how far u at each would move if the past faded as it truly does.
+) -> Array:  # fmt: skip
+    """The integral of sqrt(R) times how far u would move if the past faded as it truly does.
 
     The quadratic parts of M at two times have a correlation c^2 that is known exactly. The
     cubic parts, which last longest, have about c^3, where u assumes exp(-3 lambda t).
+
+    Args:
+        steps: Their times and widths.
+        found: sqrt(R) and lambda on each.
     """
-    panels, n = kept.shape
+    (times, widths), (rest, speeds), panels = steps, found, len(bends)
     checks = min(_MEMORY_CHECKS, panels)
-    checked, memories = np.empty(checks), np.zeros(checks)
-    faded = np.empty(n)
+    places, checked, memories = np.empty(checks, np.intp), np.empty(checks), np.zeros(checks)
     for check in range(checks):
-        now = (check + 1) * panels // checks - 1
-        checked[check] = times[now]
-        faded[:] = 1.0
-        assumed = excess = 0.0
-        for k in range(now - 1, -1, -1):
-            square = 0.0
+        places[check] = (check + 1) * panels // checks - 1
+        checked[check] = times[places[check]]
+    kept, squares = np.empty(panels), np.empty((panels, DOUBLES))
+    for k in range(panels - 1):
+        kept[k] = vector_exp(-1.5 * (widths[k] * speeds[k] + widths[k + 1] * speeds[k + 1]))
+    for first in range(0, checks, DOUBLES):
+        _correlate(places[first : first + DOUBLES], lost, bends, curvatures, squares)
+        for check in range(first, min(first + DOUBLES, checks)):
+            assumed, excess = 1.0, 0.0
+            for back in range(places[check]):
+                k = np.uintp(places[check] - 1 - back)
+                square = min(max(squares[k, np.uintp(check - first)], 0.0), 1.0)
+                assumed = max(assumed * kept[k], _FADED)
+                excess += widths[k] * rest[k] * (square * math.sqrt(square) - assumed)
+                if assumed < math.exp(-9) and square < 1e-3:
+                    break
+            memories[check] = abs(excess)
+    integrals, integral = _interpolate(times, checked, memories), 0.0
+    for k in range(panels):
+        integrals[k] = integral = integral + widths[k] * rest[k] * integrals[k]
+    return integrals
+
+
+@kernel
+def _correlate(
+    places: Indices, lost: Array, bends: Array, curvatures: Array, squares: Array
+) -> None:
+    """Fill `squares` with c^2 between each step and up to DOUBLES later ones, one to a lane."""
+    n, lane = len(lost), len(places) - 1
+    faded, weights = np.zeros((n, DOUBLES)), np.zeros((n, n, DOUBLES))
+    for k in range(places[lane] - 1, -1, -1):
+        if lane >= 0 and places[lane] == k + 1:
             for i in range(n):
-                faded[i] *= kept[k + 1, i] if faded[i] > 1e-9 else 0.0
-                for j in range(i):
-                    square += 2 * curvatures[now, i, j] * bends[k, i, j] * faded[i] * faded[j]
-                square += curvatures[now, i, i] * bends[k, i, i] * faded[i] ** 2
-            assumed += 0.5 * (widths[k] * speeds[k] + widths[k + 1] * speeds[k + 1])
-            square = min(max(square, 0.0), 1.0)
-            excess += widths[k] * rest[k] * (square * math.sqrt(square) - math.exp(-3 * assumed))
-            if assumed > 3 and square < 1e-3:
-                break
-        memories[check] = abs(excess)
-    return checked, memories
+                faded[i, lane] = 1.0
+                for j in range(i + 1):
+                    weights[i, j, lane] = (1 if i == j else 2) * curvatures[k + 1, i, j]
+            lane -= 1
+        square = filled(0.0)
+        for i in range(n):
+            own = larger((1 - lost[i, k + 1]) * load(faded, (i, 0)), filled(_FADED))
+            store(faded, (i, 0), own)
+            row = bends[k, i, i] * load(weights, (i, i, 0)) * own
+            for j in range(i):
+                row += bends[k, i, j] * load(weights, (i, j, 0)) * load(faded, (j, 0))
+            square += own * row
+        store(squares, (k, 0), square)
+
+
+@kernel
+def _interpolate(times: Array, knots: Array, values: Array) -> Array:
+    """np.interp at increasing times."""
+    found, k = np.empty(len(times)), 0
+    for place, time in enumerate(times):
+        while k + 1 < len(knots) and knots[k + 1] <= time:
+            k += 1
+        found[place] = values[k]
+        if k + 1 < len(knots) and time > knots[k]:
+            share = (time - knots[k]) / (knots[k + 1] - knots[k])
+            found[place] += share * (values[k + 1] - values[k])
+    return found

@@ -6,15 +6,31 @@ from typing import Self
 
 import numpy as np
 
-from engines.ctd.fading import fade
-from engines.ctd.projection.sampling import project
+from engines.ctd.fading import faded_integral
+from engines.ctd.projection import matrices, sampling
+from engines.ctd.projection.matrices import (
+    CENTRE,
+    COVARIANCE,
+    FIRST_SPARE,
+    NOISE,
+    SECOND_SPARE,
+    SETTLED,
+    SPARE_ROW,
+    VECTORS,
+)
 from engines.ctd.timeline import Steps
+from engines.lanes import SINGLES, aligned_zeros, padded
 from engines.model import GaussianRates
-from engines.numerics import Array, Indices, Singles, kernel, semidefinite_root
-from engines.process import Process, advance, period_at
+from engines.numerics import Array, Indices, Singles, kernel
+from engines.process import Process, lost_shares
 
 # The mean Hermite order of what the projection drops, found by experiment.
 _HERMITE_ORDER = 5.0
+# A mean reversion of 0 is taken as this, which has no effect but can be divided by.
+_SLOWEST = 1e-100
+
+# The widths, times, gaps and means of `Steps`.
+Grid = tuple[Array, Array, Array, Array]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,192 +69,110 @@ class Run:
     ) -> Self:
         """Each set of points serves `repeats` steps. What follows `speeds` needs `record`."""
         grid = steps.widths, steps.times, steps.gaps, steps.means
-        rows, *shape = _march(grid, rates.process, rates.rows, sets, repeats, record)
-        return cls(rows[0], rows[1], rows[2], rows[3], rows[4], *shape)
+        return cls.on(grid, rates.process, rates.rows, sets, repeats, record)
+
+    @classmethod
+    def on(
+        cls, grid: Grid, process: Process, loadings: Array, sets: Singles, repeats: int,
+        record: bool,
+    ) -> Self:  # fmt: skip
+        """`along`, from plain arrays."""
+        if short := sets.shape[2] % SINGLES:  # copies of the points change no expectation
+            sets = np.tile(sets, SINGLES // math.gcd(short, SINGLES))
+        rows, vectors, squares = _march(grid, process, loadings, sets, repeats, record)
+        found = rows[0], rows[1], rows[2], rows[3], rows[4], rows[5, : vectors.shape[1]]
+        return cls(*found, vectors[0], squares[0], vectors[1], squares[1], squares[2])
 
 
 @kernel
 def _march(
-    grid: tuple[Array, Array, Array, Array],
-    process: Process,
-    loadings: Array,
-    sets: Singles,
-    repeats: int,
-    record: bool,
-) -> tuple[Array, Array, Array, Array, Array, Array, Array]:
-    """Alternate an exact move of the factors with a step of discounting; see `Run`."""
-    widths, times, gaps, means = grid
-    steps, (count, n) = len(widths), loadings.shape
-    results = np.zeros((5, steps))
-    recorded = steps if record else 0
-    norms, covariances = np.zeros(recorded), np.zeros((recorded, n, n))
-    centres, odds = np.zeros((recorded, n)), np.zeros((recorded, n))
-    bends, curvatures = np.zeros((recorded, n, n)), np.zeros((recorded, n, n))
-    m, g, kept = np.zeros(n), np.zeros(n), np.zeros((2, n))
-    levels, loaded = np.zeros(count), np.zeros((count, n))
-    s, root, h = np.zeros((n, n)), np.zeros((n, n)), np.zeros((n, n))
-    scratch, other = np.zeros((n, n)), np.zeros((n, n))
-    leaders = np.zeros(n, dtype=np.intp)
-    work = np.zeros((3, sets.shape[2]), dtype=np.float32)
-    u = 0.0
+    grid: Grid, process: Process, loadings: Array, sets: Singles, repeats: int, record: bool
+) -> tuple[Array, Array, Array]:
+    """Alternate an exact move of the factors with a step of discounting.
+
+    Returns the numbers, the vectors and the matrices of `Run`, each stacked in its order.
+    """
+    widths, times, _, means = grid
+    steps, (count, factors) = len(widths), loadings.shape
+    rows, recorded = np.zeros((6, steps)), steps if record else 0
+    vectors, squares = np.zeros((2, recorded, factors)), np.zeros((3, recorded, factors, factors))
+    moving, kappa, stack = _moving_part(process, loadings)
+    size, starts, lost = len(moving), process.starts, _losses(kappa, process.starts, times)
+    rivals = np.empty((count, size + 1), np.float32)
+    work = aligned_zeros(sampling.WORK_ROWS * sets.shape[2], np.float32).reshape(-1, sets.shape[2])
+    period = -1
     for k in range(steps):
-        advance(process, s, times[k - 1] if k else 0.0, gaps[k], kept)
-        for a in range(n):
-            m[a] *= kept[0, a]
-        rank = semidefinite_root(s, root, leaders)
-        top = 0
-        for i in range(count):
-            levels[i] = means[k, i]
-            for c in range(rank):
-                loaded[i, c] = 0.0
-            for a in range(n):
-                if loadings[i, a] != 0:
-                    levels[i] += loadings[i, a] * m[a]
-                    for c in range(rank):
-                        loaded[i, c] += loadings[i, a] * root[a, c]
-            if levels[i] > levels[top]:
-                top = i
-        chosen = (k // repeats) % len(sets)
-        option, odd_rest, even_rest = project(levels, top, loaded, rank, sets, chosen, work, g, h)
-        for c in range(rank):
-            g[c] += loaded[top, c]
-
-        width = widths[k]
-        rest = math.sqrt(odd_rest + even_rest)
-        diffusion = process.diffusions[period_at(process, times[k])]
-        speed = _HERMITE_ORDER * _forgetting(h, root, rank, leaders, diffusion, scratch)
+        while period + 1 < len(starts) and starts[period + 1] <= times[k]:
+            period += 1
+            matrices.diffuse(stack, size, lost, k + period)
+            for a in range(size):
+                for b in range(size):
+                    stack[NOISE, a, b] = process.diffusions[period, moving[a], moving[b]]
+                    stack[SETTLED, a, b] = stack[NOISE, a, b] / (kappa[a] + kappa[b])
+        matrices.diffuse(stack, size, lost, k + period + 1)
+        rank, slowest = matrices.factorise(stack, size)
+        level, close = sampling.line_up(stack, size, rank, means, k, rivals)
+        if close:
+            chosen = (k // repeats) % len(sets)
+            option = sampling.sample(rivals, close, rank, sets, chosen, work)
+            odd_rest, even_rest = sampling.project(stack, rank, option, sets, chosen, work)
+            rows[2, k], rows[3, k] = math.sqrt(odd_rest + even_rest), math.sqrt(even_rest)
+            rows[4, k] = matrices.forgetting(stack, size, rank, slowest)
+            level += option
         if record:
-            for i in range(n):
-                centres[k, i] = m[i]
-                for j in range(n):
-                    covariances[k, i, j] = s[i, j]
-            norms[k] = _record(
-                root, rank, leaders, scratch, g, h, other, odds[k], bends[k], curvatures[k]
-            )
-        u, mean_u = fade(u, rest, speed, width)
-        correction = rest * mean_u
+            norm = matrices.to_factors(stack, size, rank)
+            rows[5, k], scale = (norm, 1 / norm) if norm > 1e-30 else (0.0, 0.0)
+            for a in range(size):
+                i = np.uintp(moving[a])
+                vectors[0, k, i] = stack[VECTORS, CENTRE, a]
+                vectors[1, k, i] = stack[VECTORS, SPARE_ROW, a]
+                for b in range(size):
+                    j = np.uintp(moving[b])
+                    squares[0, k, i, j] = stack[COVARIANCE, a, b]
+                    squares[1, k, i, j] = scale * stack[FIRST_SPARE, a, b]
+                    squares[2, k, i, j] = scale * stack[SECOND_SPARE, a, b]
+        rows[0, k] = level - matrices.discount(stack, size, rank, widths[k])
 
-        convexity = _discount(m, s, root, rank, g, h, width, scratch, other)
-        results[0, k] = levels[top] + option - convexity - correction
-        results[1, k] = correction
-        results[2, k] = rest
-        results[3, k] = math.sqrt(even_rest)
-        results[4, k] = speed / _HERMITE_ORDER
-    return results, norms, centres, covariances, odds, bends, curvatures
+    for k in range(steps):
+        rows[1, k] = _HERMITE_ORDER * rows[4, k]
+    for k, mean_u in enumerate(faded_integral(rows[2], rows[1], widths)):
+        rows[1, k] = rows[2, k] * mean_u
+        rows[0, k] -= rows[1, k]
+    return rows, vectors, squares
 
 
 @kernel
-def _forgetting(
-    h: Array, root: Array, rank: int, leaders: Indices, diffusion: Array, inverse: Array
-) -> float:
-    """lambda, the rate at which z forgets its past in the directions where M bends.
+def _moving_part(process: Process, loadings: Array) -> tuple[Indices, Array, Array]:
+    """The factors that ever move, their mean reversions, and a stack for them."""
+    count, factors = loadings.shape
+    moving, kappa, size = np.empty(factors, np.intp), np.empty(factors), 0
+    for a in range(factors):
+        for period in range(len(process.starts)):
+            if process.diffusions[period, a, a] > 0:
+                moving[size], kappa[size] = a, max(process.mean_reversion[a], _SLOWEST)
+                size += 1
+                break
+    on_moving = np.empty((count, size))
+    for i in range(count):
+        for a in range(size):
+            on_moving[i, a] = loadings[i, moving[a]]
+    return moving[:size], kappa[:size], matrices.new_stack(on_moving)
 
-    Leaves L^-1, over the rows that lead a column, in `inverse`.
+
+@kernel
+def _losses(kappa: Array, starts: Array, times: Array) -> Array:
+    """The share that each factor loses on the way to each start and each time, in their order.
+
+    A start goes before a time that equals it. The shape is (starts + times, padded factors).
     """
-    trace = 0.0
-    for c in range(rank):
-        trace += h[c, c]
-        for e in range(c + 1):
-            entry = 1.0 if e == c else 0.0
-            for j in range(e, c):
-                entry -= root[leaders[c], j] * inverse[j, e]
-            inverse[c, e] = entry / root[leaders[c], c]
-    if trace <= 0:
-        return 0.0
-    weighted = 0.0
-    slowest = 1e30
-    for c in range(rank):
-        for b in range(rank):
-            # Entry (c, b) of L^-1 Q, against entry (c, b) of H L^-1.
-            left = right = 0.0
-            for a in range(c + 1):
-                left += inverse[c, a] * diffusion[leaders[a], leaders[b]]
-            for e in range(b, rank):
-                right += h[c, e] * inverse[e, b]
-            weighted += left * right
-        variance = 0.0
-        for e in range(c + 1):
-            variance += root[leaders[c], e] ** 2
-        slowest = min(slowest, diffusion[leaders[c], leaders[c]] / variance)
-    return 0.5 * max(weighted / trace, 0.1 * slowest)
-
-
-@kernel
-def _record(
-    root: Array, rank: int, leaders: Indices, inverse: Array, g: Array, h: Array, work: Array,
-    odds: Array, bends: Array, curvatures: Array,
-) -> float:  # fmt: skip
-    """Take g and H from z back to x, and return |H|."""
-    norm = 0.0
-    for c in range(rank):
-        for e in range(rank):
-            norm += h[c, e] ** 2
-        for e in range(c, rank):
-            odds[leaders[c]] += inverse[e, c] * g[e]
-    if norm < 1e-60:
-        return 0.0
-    scale = 1 / math.sqrt(norm)
-    for i in range(len(odds)):
-        for c in range(rank):
-            work[0, c] = 0.0
-            for e in range(rank):
-                work[0, c] += scale * root[i, e] * h[e, c]
-        for j in range(i + 1):
-            entry = 0.0
-            for c in range(rank):
-                entry += work[0, c] * root[j, c]
-            bends[i, j] = bends[j, i] = entry
-    for a in range(rank):
-        for c in range(rank):
-            work[0, c] = 0.0
-            for e in range(a, rank):
-                work[0, c] += scale * inverse[e, a] * h[e, c]
-        for b in range(a + 1):
-            entry = 0.0
-            for c in range(b, rank):
-                entry += work[0, c] * inverse[c, b]
-            curvatures[leaders[a], leaders[b]] = curvatures[leaders[b], leaders[a]] = entry
-    return 1 / scale
-
-
-@kernel
-def _discount(
-    m: Array, s: Array, root: Array, rank: int, g: Array, h: Array, width: float,
-    stiff: Array, narrowed: Array,
-) -> float:  # fmt: skip
-    """Weigh the Gaussian by exp(-width (g'z + z'Hz / 2)), exactly; return the rate saved.
-
-    With C C' = I + width H, the new root is L C^-T and the mean falls by width L C^-T C^-1 g.
-    """
-    n = len(m)
-    saved = 0.0
-    excess = 0.0  # det(I + width H) - 1, which is small
-    for c in range(rank):
-        bent = width * h[c, c]
-        for e in range(c):
-            entry = width * h[c, e]
-            for j in range(e):
-                entry -= stiff[c, j] * stiff[e, j]
-            stiff[c, e] = entry * stiff[e, e]
-            bent -= stiff[c, e] ** 2
-            g[c] -= stiff[c, e] * g[e]
-        bent = max(bent, -0.5)
-        stiff[c, c] = 1 / math.sqrt(1 + bent)  # the diagonal holds reciprocals
-        g[c] *= stiff[c, c]
-        excess += bent + excess * bent
-        saved += 0.5 * (width * g[c] ** 2 + h[c, c])
-    saved -= 0.5 * math.log1p(excess) / width
-
-    for i in range(n):
-        for c in range(rank):
-            entry = root[i, c]
-            for e in range(c):
-                entry -= stiff[c, e] * narrowed[i, e]
-            narrowed[i, c] = entry * stiff[c, c]
-            m[i] -= width * narrowed[i, c] * g[c]
-        for j in range(i + 1):
-            entry = 0.0
-            for c in range(rank):
-                entry += narrowed[i, c] * narrowed[j, c]
-            s[i, j] = s[j, i] = entry
-    return saved
+    gaps, now, period = np.zeros(len(starts) + len(times)), 0.0, 0
+    for k in range(len(times)):
+        while period < len(starts) and starts[period] <= times[k]:
+            gaps[k + period], now = starts[period] - now, starts[period]
+            period += 1
+        gaps[k + period], now = times[k] - now, times[k]
+    by_factor, lost = lost_shares(kappa, gaps), np.zeros((len(gaps), padded(len(kappa))))
+    for a in range(len(kappa)):
+        for piece in range(len(gaps)):
+            lost[piece, a] = by_factor[a, piece]
+    return lost

@@ -2,84 +2,122 @@
 
 import numpy as np
 
+from engines.ctd.projection.matrices import (
+    BEND,
+    CENTRE,
+    FIRST_SPARE,
+    LEVELS,
+    LOADED,
+    LOADINGS,
+    ROOT,
+    SLOPE,
+    SPARE_ROW,
+    VECTORS,
+)
+from engines.lanes import DOUBLES, SINGLES, filled, larger, load, row_times, store, total
 from engines.numerics import Array, Singles, kernel
 
 # A collateral this many deviations behind the leader never leads.
 _OUT_OF_REACH = 5.5
+# Rows of the points' work: the option's even and odd parts, and the first times one of z.
+_EVEN, _ODD, _WEIGHED = range(3)
+WORK_ROWS = 3
+
+
+@kernel
+def line_up(
+    stack: Array, size: int, rank: int, means: Array, step: int, rivals: Singles
+) -> tuple[float, int]:
+    """Find the rate with the highest mean, and start g as its root and H as 0.
+
+    Returns that mean, and the number of rates that may overtake it. Each of those gets a row of
+    `rivals`, with its root and then its mean, both less the leader's.
+    """
+    count = means.shape[1]
+    for j in range(0, count, DOUBLES):
+        store(stack, (VECTORS, LEVELS, j), row_times(stack, VECTORS, CENTRE, LOADINGS, size, j))
+        for c in range(rank):
+            store(stack, (LOADED, c, j), row_times(stack, ROOT, c, LOADINGS, size, j))
+    top, highest = 0, -1e300
+    for i in range(count):
+        level = means[step, i] + stack[VECTORS, LEVELS, i]
+        if level > highest:
+            top, highest = i, level
+    for j in range(0, count, DOUBLES):
+        variances = filled(0.0)
+        for c in range(rank):
+            stack[VECTORS, SLOPE, c] = stack[LOADED, c, top]
+            apart = load(stack, (LOADED, c, j)) - stack[LOADED, c, top]
+            store(stack, (FIRST_SPARE, c, j), apart)
+            variances += apart * apart
+        store(stack, (VECTORS, SPARE_ROW, j), variances)
+    for j in range(0, size, DOUBLES):
+        for c in range(rank):
+            store(stack, (BEND, c, j), filled(0.0))
+    found = 0
+    for i in range(count):
+        behind = means[step, i] + stack[VECTORS, LEVELS, i] - highest
+        if behind * behind < _OUT_OF_REACH**2 * stack[VECTORS, SPARE_ROW, i]:
+            for c in range(rank):
+                rivals[found, c] = stack[FIRST_SPARE, c, i]
+            rivals[found, rank] = behind
+            found += 1
+    return highest, found
+
+
+@kernel
+def sample(
+    rivals: Singles, count: int, rank: int, sets: Singles, chosen: int, work: Singles
+) -> float:
+    """Put the even and odd parts of the option M - r_top in `work`, and return its mean.
+
+    Only the option is sampled, so single precision is enough.
+    """
+    sums = zeros = filled(np.float32(0.0))
+    for p in range(0, sets.shape[2], SINGLES):
+        up = down = zeros
+        for i in range(count):
+            moved = zeros
+            for c in range(rank):
+                moved += rivals[i, c] * load(sets, (chosen, c, p))
+            up, down = larger(up, rivals[i, rank] + moved), larger(down, rivals[i, rank] - moved)
+        even = 0.5 * (up + down)
+        store(work, (_EVEN, p), even)
+        store(work, (_ODD, p), up - even)
+        sums += even
+    return float(total(sums)) / sets.shape[2]
 
 
 @kernel
 def project(
-    levels: Array, top: int, root: Array, rank: int, sets: Singles, chosen: int,
-    work: Singles, g: Array, h: Array,
-) -> tuple[float, float, float]:  # fmt: skip
-    """Fill g and H for the option M - r_top; return its mean and the odd and even parts of R.
-
-    Only the option is sampled, so single precision is enough.
-    """
-    size = sets.shape[2]
-    g[:] = 0.0
-    h[:] = 0.0
-    if not _sample_option(levels, top, root, rank, sets, chosen, work):
-        return 0.0, 0.0, 0.0
-
-    total = np.float32(0.0)
-    for p in range(size):
-        up, down = work[0, p], work[1, p]
-        work[0, p], work[1, p] = np.float32(0.5) * (up + down), np.float32(0.5) * (up - down)
-        total += np.float32(0.5) * (up + down)
-    mean = np.float32(total / size)
-    even_square = odd_square = np.float32(0.0)
-    for p in range(size):
-        work[0, p] -= mean
-        even_square += work[0, p] * work[0, p]
-        odd_square += work[1, p] * work[1, p]
+    stack: Array, rank: int, mean: float, sets: Singles, chosen: int, work: Singles
+) -> tuple[float, float]:
+    """Add the sampled option's part to g and H; return the odd and even parts of R."""
+    points, zeros = sets.shape[2], filled(np.float32(0.0))
+    share, evens, odds = 1 / points, zeros, zeros
+    for p in range(0, points, SINGLES):
+        even, odd = load(work, (_EVEN, p)) - mean, load(work, (_ODD, p))
+        store(work, (_EVEN, p), even)
+        evens, odds = evens + even * even, odds + odd * odd
 
     linear = quadratic = 0.0
     for c in range(rank):
-        total = np.float32(0.0)
-        for p in range(size):
-            total += sets[chosen, c, p] * work[1, p]
-        g[c] = total / size
-        linear += g[c] * g[c]
-        for e in range(c + 1):
-            total = np.float32(0.0)
-            for p in range(size):
-                total += sets[chosen, c, p] * sets[chosen, e, p] * work[0, p]
-            h[c, e] = h[e, c] = total / size
-            quadratic += h[c, e] ** 2 * (0.5 if e == c else 1.0)
+        slopes = bends = zeros
+        for p in range(0, points, SINGLES):
+            z = load(sets, (chosen, c, p))
+            weighed = z * load(work, (_EVEN, p))
+            store(work, (_WEIGHED, p), weighed)
+            slopes, bends = slopes + z * load(work, (_ODD, p)), bends + z * weighed
+        slope, bend = share * total(slopes), share * total(bends)
+        stack[VECTORS, SLOPE, c] += slope
+        stack[BEND, c, c] = bend
+        linear, quadratic = linear + slope * slope, quadratic + 0.5 * bend * bend
+        for e in range(c):
+            bends = zeros
+            for p in range(0, points, SINGLES):
+                bends += load(sets, (chosen, e, p)) * load(work, (_WEIGHED, p))
+            stack[BEND, c, e] = stack[BEND, e, c] = bend = share * total(bends)
+            quadratic += bend * bend
     # A maximum is never nearly quadratic: a remainder below a tenth is sampling noise in H.
-    even, odd = float(even_square) / size, float(odd_square) / size
-    return float(mean), max(odd - linear, 0.0), max(even - quadratic, 0.1 * even)
-
-
-@kernel
-def _sample_option(
-    levels: Array, top: int, root: Array, rank: int, sets: Singles, chosen: int, work: Singles
-) -> bool:
-    """Put the option at z in work[0] and at -z in work[1]; false if it is worthless."""
-    size = sets.shape[2]
-    alive = False
-    for i in range(len(levels)):
-        variance = 0.0
-        for c in range(rank):
-            variance += (root[i, c] - root[top, c]) ** 2
-        if (levels[top] - levels[i]) ** 2 >= _OUT_OF_REACH**2 * variance:
-            continue
-        if not alive:
-            alive = True
-            for p in range(size):
-                work[0, p] = work[1, p] = 0.0
-        first = np.float32(root[i, 0] - root[top, 0])
-        for p in range(size):
-            work[2, p] = first * sets[chosen, 0, p]
-        for c in range(1, rank):
-            loading = np.float32(root[i, c] - root[top, c])
-            if loading != 0:
-                for p in range(size):
-                    work[2, p] += loading * sets[chosen, c, p]
-        behind = np.float32(levels[i] - levels[top])
-        for p in range(size):
-            work[0, p] = max(work[0, p], behind + work[2, p])
-            work[1, p] = max(work[1, p], behind - work[2, p])
-    return alive
+    even_square, odd_square = share * total(evens), share * total(odds)
+    return max(odd_square - linear, 0.0), max(even_square - quadratic, 0.1 * even_square)

@@ -39,6 +39,10 @@ def aligned_zeros(size: int, kind: Any) -> Array:
     return spare[first : first + size]
 
 
+def short_loops() -> None:
+    """Tell the compiler not to unroll or vectorise this kernel's loops, which have few turns."""
+
+
 def load(array: Array, index: tuple[int, ...]) -> Array:
     """The vector that starts at `index`."""
     return array[index[:-1]][index[-1] : index[-1] + _length(array.itemsize)].copy()
@@ -47,6 +51,10 @@ def load(array: Array, index: tuple[int, ...]) -> Array:
 def store(array: Array, index: tuple[int, ...], vector: Array) -> None:
     """Write a vector from `index` on."""
     array[index[:-1]][index[-1] : index[-1] + len(vector)] = vector
+
+
+def prefetch(array: Array, index: tuple[int, ...]) -> None:
+    """Start to bring the vector at `index` into the cache."""
 
 
 def filled(value: Any) -> Array:
@@ -135,6 +143,13 @@ def _spread(builder: Any, vector: Any, value: Any) -> Any:
     return builder.shuffle_vector(one, one, ir.VectorType(cgutils.int32_t, vector.count)(None))
 
 
+@_compiles(short_loops, lambda: types.none, ())
+def _short_loops(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    builder.function.attributes.add("optsize")
+    builder.function.attributes.add("noimplicitfloat")
+    return context.get_dummy_value()
+
+
 @_compiles(load, _vector_in, (types.Array, types.BaseTuple))
 def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.load(_vector_address(context, builder, signature, values), align=4)
@@ -147,6 +162,18 @@ def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 )
 def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     builder.store(values[2], _vector_address(context, builder, signature, values), align=4)
+    return context.get_dummy_value()
+
+
+@_compiles(prefetch, lambda array, index: types.none, (types.Array, types.BaseTuple))
+def _prefetch(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    start = builder.bitcast(_vector_address(context, builder, signature, values), cgutils.voidptr_t)
+    kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+    fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    to_read_data_soon = [cgutils.int32_t(flag) for flag in (0, 3, 1)]
+    itemsize = signature.args[0].dtype.bitwidth // 8
+    for offset in range(0, _length(itemsize) * itemsize, _LINE_BYTES):
+        builder.call(fetch, [builder.gep(start, [cgutils.int32_t(offset)]), *to_read_data_soon])
     return context.get_dummy_value()
 
 

@@ -131,8 +131,11 @@ class GaussianRates:
         drifts = _NO_DRIFTS if self.drifts is None else self.drifts
         times = np.ascontiguousarray(times, float)
         found = rate_moments(self.process, self.rows, drifts, times)
-        drift = self.convexity_weight * found[1] if self.drifts is None else found[2]
-        return RateMoments(found[0], found[1], drift)
+        deviation, convexity = found[0], found[1]
+        if self.drifts is not None:
+            return RateMoments(deviation, convexity, found[2])
+        weight = self.convexity_weight
+        return RateMoments(deviation, convexity, convexity if weight == 1 else weight * convexity)
 
     def deviation(self, times: Array) -> Array:
         """The standard deviation of each rate, shape (times, n)."""

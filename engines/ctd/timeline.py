@@ -86,7 +86,9 @@ class Timeline:
         knots, jumps, cuts = _cuts(rates, horizon)
         halved, blur = _lay_out(cuts, knots, jumps, _clock(), steps_per_year / 2)
         forwards, levels = _averages(halved, rates)
-        coarse = Steps._of(halved[::2].copy(), rates, _paired(forwards), _paired(levels))
+        paired = _paired(forwards)
+        paired_levels = paired if levels is forwards else _paired(levels)
+        coarse = Steps._of(halved[::2].copy(), rates, paired, paired_levels)
         return cls(blur, Steps._of(halved, rates, forwards, levels), coarse)
 
 

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from engines.market.curve import Curve, common_knots
+from engines.market.curve import Curve
 from engines.numerics import Array, Indices, kernel
 
 # Forwards this close are equal: curves built from rounded factors differ by more noise.
@@ -24,12 +24,9 @@ class CurveTable:
 
     @classmethod
     def of(cls, curves: tuple[Curve, ...]) -> Self:
-        knots = common_knots(curves)
-        shape = len(knots), len(curves)
-        forwards, slopes = np.empty(shape), np.empty(shape)
-        for column, curve in enumerate(curves):
-            forwards[:, column], slopes[:, column] = curve.pieces_from(knots)
-        return cls(knots, forwards, slopes)
+        pieces = [part for c in curves for part in (c.knots, c.forwards, c.slopes)]
+        sizes = np.array([len(curve.knots) for curve in curves])
+        return cls(*_side_by_side(np.concatenate(pieces, dtype=float), sizes))
 
     def averages(self, edges: Array) -> Array:
         """Each curve's mean forward between neighbouring edges, shape (edges - 1, curves)."""
@@ -62,6 +59,42 @@ class Envelope:
         changed = np.ones(len(self.leaders), dtype=np.bool_)
         changed[1:] = self.leaders[1:] != self.leaders[:-1]
         return self.curve.knots[changed], self.leaders[changed]
+
+
+@kernel
+def _side_by_side(pieces: Array, sizes: Indices) -> tuple[Array, Array, Array]:
+    """The fields of a `CurveTable`, from each curve's knots, forwards and slopes, end to end."""
+    firsts, knots = np.zeros(len(sizes), np.intp), np.zeros(1)
+    for i in range(len(sizes)):
+        firsts[i] = firsts[i - 1] + 3 * sizes[i - 1] if i else 0
+        knots = _merged(knots, pieces[firsts[i] : firsts[i] + sizes[i]])
+    count = len(knots)
+    forwards, slopes = np.empty((count, len(sizes))), np.empty((count, len(sizes)))
+    for i in range(len(sizes)):
+        own, size, piece = pieces[firsts[i] :], np.uintp(sizes[i]), np.uintp(0)
+        for k in range(count):
+            following = piece + np.uintp(1)
+            while following < size and own[following] <= knots[k]:
+                piece, following = following, following + np.uintp(1)
+            slopes[k, i] = slope = own[piece + size + size]
+            forwards[k, i] = own[piece + size] + slope * (knots[k] - own[piece])
+    return knots, forwards, slopes
+
+
+@kernel
+def _merged(first: Array, second: Array) -> Array:
+    """The union of two increasing arrays."""
+    merged, count, j = np.empty(len(first) + len(second)), 0, 0
+    for value in first:
+        while j < len(second) and second[j] <= value:
+            merged[count] = second[j]
+            count, j = count + (second[j] < value), j + 1
+        merged[count] = value
+        count += 1
+    for value in second[j:]:
+        merged[count] = value
+        count += 1
+    return merged[:count]
 
 
 @kernel

@@ -11,7 +11,7 @@ import numpy as np
 from engines.ctd.projection.march import Run
 from engines.ctd.projection.shape import Shape
 from engines.ctd.timeline import Timeline
-from engines.lanes import DOUBLES, filled, larger, load, store
+from engines.lanes import DOUBLES, filled, larger, load, short_loops, store
 from engines.model import GaussianRates
 from engines.numerics import Array, Indices, kernel, vector_exp
 from engines.process import lost_shares
@@ -202,6 +202,7 @@ def _correlate(
     places: Indices, lost: Array, bends: Array, curvatures: Array, squares: Array
 ) -> None:
     """Fill `squares` with c^2 between each step and up to DOUBLES later ones, one to a lane."""
+    short_loops()
     n, lane = len(lost), len(places) - 1
     faded, weights = np.zeros((n, DOUBLES)), np.zeros((n, n, DOUBLES))
     for k in range(places[lane] - 1, -1, -1):

@@ -19,7 +19,7 @@ from engines.ctd.projection.matrices import (
     VECTORS,
 )
 from engines.ctd.timeline import Steps
-from engines.lanes import SINGLES, aligned_zeros, padded
+from engines.lanes import SINGLES, aligned_zeros, padded, short_loops
 from engines.model import GaussianRates
 from engines.numerics import Array, Indices, Singles, kernel
 from engines.process import Process, lost_shares
@@ -92,13 +92,14 @@ def _march(
 
     Returns the numbers, the vectors and the matrices of `Run`, each stacked in its order.
     """
+    short_loops()
     widths, times, _, means = grid
     steps, (count, factors) = len(widths), loadings.shape
     rows, recorded = np.zeros((6, steps)), steps if record else 0
     vectors, squares = np.zeros((2, recorded, factors)), np.zeros((3, recorded, factors, factors))
     moving, kappa, stack = _moving_part(process, loadings)
     size, starts, lost = len(moving), process.starts, _losses(kappa, process.starts, times)
-    rivals = np.empty((count, size + 1), np.float32)
+    rivals = np.empty((count + 1, size + 1), np.float32)
     work = aligned_zeros(sampling.WORK_ROWS * sets.shape[2], np.float32).reshape(-1, sets.shape[2])
     period = -1
     for k in range(steps):
@@ -119,6 +120,8 @@ def _march(
             rows[2, k], rows[3, k] = math.sqrt(odd_rest + even_rest), math.sqrt(even_rest)
             rows[4, k] = matrices.forgetting(stack, size, rank, slowest)
             level += option
+            if k % repeats == 0:
+                sampling.fetch(sets, (chosen + 1) % len(sets), rank)
         if record:
             norm = matrices.to_factors(stack, size, rank)
             rows[5, k], scale = (norm, 1 / norm) if norm > 1e-30 else (0.0, 0.0)
@@ -144,6 +147,7 @@ def _march(
 @kernel
 def _moving_part(process: Process, loadings: Array) -> tuple[Indices, Array, Array]:
     """The factors that ever move, their mean reversions, and a stack for them."""
+    short_loops()
     count, factors = loadings.shape
     moving, kappa, size = np.empty(factors, np.intp), np.empty(factors), 0
     for a in range(factors):

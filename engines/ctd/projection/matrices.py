@@ -16,10 +16,11 @@ from engines.lanes import (
     load,
     padded,
     row_times,
+    short_loops,
     store,
     total,
 )
-from engines.numerics import RANK_TOLERANCE, Array, kernel
+from engines.numerics import RANK_TOLERANCE, Array, inlined, kernel
 
 # Fixed, (p, p): the identity, and ones on and above the diagonal. Then B', (p, n).
 _IDENTITY, _UPPER, LOADINGS = range(3)
@@ -37,6 +38,7 @@ CENTRE, SLOPE, LEVELS, SPARE_ROW = range(4)
 @kernel
 def new_stack(loadings: Array) -> Array:
     """The stack today, for rates with these loadings on the factors that move."""
+    short_loops()
     count, size = loadings.shape
     rows, width = max(size, SPARE_ROW + 1), padded(max(size, count))
     stack = aligned_zeros((VECTORS + 1) * rows * width, np.float64).reshape(-1, rows, width)
@@ -52,6 +54,7 @@ def new_stack(loadings: Array) -> Array:
 @kernel
 def diffuse(stack: Array, size: int, lost: Array, piece: int) -> None:
     """Move m and S over a time in which each factor loses its share in `lost[piece]`."""
+    short_loops()
     for j in range(0, size, DOUBLES):
         shares, centre = load(lost, (piece, j)), load(stack, (VECTORS, CENTRE, j))
         store(stack, (VECTORS, CENTRE, j), centre - shares * centre)
@@ -68,6 +71,7 @@ def factorise(stack: Array, size: int) -> tuple[int, float]:
     L^-1 is over the factors that lead a column. Returns the rank, and the least Q_aa / S_aa of
     those factors.
     """
+    short_loops()
     rank, slowest = 0, 1e30
     for a in range(size):
         left = variance = stack[COVARIANCE, a, a]
@@ -91,6 +95,7 @@ def forgetting(stack: Array, size: int, rank: int, slowest: float) -> float:
 
     Also fills H L^-1.
     """
+    short_loops()
     trace, weighted = 0.0, filled(0.0)
     for c in range(rank):
         trace += stack[BEND, c, c]
@@ -108,6 +113,7 @@ def discount(stack: Array, size: int, rank: int, width: float) -> float:
     With C D C' = I + width H and N = C^-1 L', the new S is N' D^-1 N, and the mean falls by
     width N' D^-1 C^-1 g.
     """
+    short_loops()
     narrowed, scaled = FIRST_SPARE, SECOND_SPARE  # N and D^-1 N
     saved = excess = 0.0  # the second is det(I + width H) - 1, which is small
     for c in range(rank):
@@ -132,7 +138,16 @@ def discount(stack: Array, size: int, rank: int, width: float) -> float:
             store(stack, (COVARIANCE, a, j), column_times(stack, narrowed, a, scaled, rank, j))
         fall = width * row_times(stack, VECTORS, SLOPE, scaled, rank, j)
         store(stack, (VECTORS, CENTRE, j), load(stack, (VECTORS, CENTRE, j)) - fall)
-    return saved - 0.5 * math.log1p(excess) / width
+    return saved - 0.5 * _log1p(excess) / width
+
+
+@inlined
+def _log1p(x: float) -> float:
+    """math.log1p, by its series where that is exact to rounding, since a call is slower."""
+    if abs(x) > 0.01:
+        return math.log1p(x)
+    tail = 1 / 5 - x * (1 / 6 - x * (1 / 7 - x / 8))
+    return x * (1 - x * (1 / 2 - x * (1 / 3 - x * (1 / 4 - x * tail))))
 
 
 @kernel
@@ -141,6 +156,7 @@ def to_factors(stack: Array, size: int, rank: int) -> float:
 
     Leaves L H L' and L^-T H L^-1 in the two spare layers, and L^-T g in the spare row.
     """
+    short_loops()
     squares = filled(0.0)
     for j in range(0, size, DOUBLES):
         store(stack, (VECTORS, SPARE_ROW, j), row_times(stack, VECTORS, SLOPE, INVERSE, rank, j))

@@ -14,7 +14,18 @@ from engines.ctd.projection.matrices import (
     SPARE_ROW,
     VECTORS,
 )
-from engines.lanes import DOUBLES, SINGLES, filled, larger, load, row_times, store, total
+from engines.lanes import (
+    DOUBLES,
+    SINGLES,
+    filled,
+    larger,
+    load,
+    prefetch,
+    row_times,
+    short_loops,
+    store,
+    total,
+)
 from engines.numerics import Array, Singles, kernel
 
 # A collateral this many deviations behind the leader never leads.
@@ -22,6 +33,8 @@ _OUT_OF_REACH = 5.5
 # Rows of the points' work: the option's even and odd parts, and the first times one of z.
 _EVEN, _ODD, _WEIGHED = range(3)
 WORK_ROWS = 3
+# Along a row longer than this, the processor sees for itself what will be read next.
+_FETCHED_POINTS = 256
 
 
 @kernel
@@ -33,6 +46,7 @@ def line_up(
     Returns that mean, and the number of rates that may overtake it. Each of those gets a row of
     `rivals`, with its root and then its mean, both less the leader's.
     """
+    short_loops()
     count = means.shape[1]
     for j in range(0, count, DOUBLES):
         store(stack, (VECTORS, LEVELS, j), row_times(stack, VECTORS, CENTRE, LOADINGS, size, j))
@@ -62,7 +76,19 @@ def line_up(
                 rivals[found, c] = stack[FIRST_SPARE, c, i]
             rivals[found, rank] = behind
             found += 1
+    if found % 2:  # they are sampled in pairs, and a copy changes no maximum
+        for c in range(rank + 1):
+            rivals[found, c] = rivals[found - 1, c]
     return highest, found
+
+
+@kernel
+def fetch(sets: Singles, chosen: int, rank: int) -> None:
+    """Start to bring a set of points into the cache, since all the sets do not fit there."""
+    short_loops()
+    for c in range(rank):
+        for p in range(0, min(sets.shape[2], _FETCHED_POINTS), SINGLES):
+            prefetch(sets, (chosen, c, p))
 
 
 @kernel
@@ -73,14 +99,18 @@ def sample(
 
     Only the option is sampled, so single precision is enough.
     """
+    short_loops()
     sums = zeros = filled(np.float32(0.0))
     for p in range(0, sets.shape[2], SINGLES):
         up = down = zeros
-        for i in range(count):
-            moved = zeros
+        for i in range(0, count, 2):  # each point that is loaded serves two rates
+            first, second = filled(rivals[i, rank]), filled(rivals[i + 1, rank])
+            first_twice, second_twice = first + first, second + second
             for c in range(rank):
-                moved += rivals[i, c] * load(sets, (chosen, c, p))
-            up, down = larger(up, rivals[i, rank] + moved), larger(down, rivals[i, rank] - moved)
+                z = load(sets, (chosen, c, p))
+                first, second = first + rivals[i, c] * z, second + rivals[i + 1, c] * z
+            up = larger(up, larger(first, second))
+            down = larger(down, larger(first_twice - first, second_twice - second))
         even = 0.5 * (up + down)
         store(work, (_EVEN, p), even)
         store(work, (_ODD, p), up - even)
@@ -93,6 +123,7 @@ def project(
     stack: Array, rank: int, mean: float, sets: Singles, chosen: int, work: Singles
 ) -> tuple[float, float]:
     """Add the sampled option's part to g and H; return the odd and even parts of R."""
+    short_loops()
     points, zeros = sets.shape[2], filled(np.float32(0.0))
     share, evens, odds = 1 / points, zeros, zeros
     for p in range(0, points, SINGLES):
@@ -102,21 +133,25 @@ def project(
 
     linear = quadratic = 0.0
     for c in range(rank):
-        slopes = bends = zeros
+        # The first pass along the points also takes the entry of H with z_0.
+        slopes = bends = crossed = zeros
         for p in range(0, points, SINGLES):
             z = load(sets, (chosen, c, p))
             weighed = z * load(work, (_EVEN, p))
-            store(work, (_WEIGHED, p), weighed)
             slopes, bends = slopes + z * load(work, (_ODD, p)), bends + z * weighed
+            if c:
+                crossed += weighed * load(sets, (chosen, 0, p))
+                store(work, (_WEIGHED, p), weighed)
         slope, bend = share * total(slopes), share * total(bends)
         stack[VECTORS, SLOPE, c] += slope
         stack[BEND, c, c] = bend
         linear, quadratic = linear + slope * slope, quadratic + 0.5 * bend * bend
         for e in range(c):
-            bends = zeros
-            for p in range(0, points, SINGLES):
-                bends += load(sets, (chosen, e, p)) * load(work, (_WEIGHED, p))
-            stack[BEND, c, e] = stack[BEND, e, c] = bend = share * total(bends)
+            if e:
+                crossed = zeros
+                for p in range(0, points, SINGLES):
+                    crossed += load(sets, (chosen, e, p)) * load(work, (_WEIGHED, p))
+            stack[BEND, c, e] = stack[BEND, e, c] = bend = share * total(crossed)
             quadratic += bend * bend
     # A maximum is never nearly quadratic: a remainder below a tenth is sampling noise in H.
     even_square, odd_square = share * total(evens), share * total(odds)

@@ -4,20 +4,28 @@ import asyncio
 import itertools
 import json
 import os
+import statistics
 import subprocess
 import sys
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
+from app.schemas.csa import CsaInput
 from app.schemas.examples import CURVES
-from benchmarks.cases import references
+from benchmarks.cases import Resolved, references
 from benchmarks.measure import against, figure, milliseconds, table
 from benchmarks.server import Connection, Server, free_port, serving
+from engines.csa import Csa
+from engines.ctd import auto, methods
 
 _SECONDS, _OVERLOAD_SECONDS, _CONNECTIONS = 5, 30, 16
+# It holds under a hundred of the batch's curves, so a second batch finds none of the first's.
+_SMALL_CACHE = 2**20
 
 
 @dataclass
@@ -162,23 +170,61 @@ def _batch() -> str:
     body = json.dumps(
         {"market": case.request["market"], "model": case.request["model"], "items": items}
     ).encode()
-    cores, seconds = sorted(os.sched_getaffinity(0)), {1: 0.0, 2: 0.0}
+    cores, runs = sorted(os.sched_getaffinity(0)), defaultdict[str, list[float]](list)
     for count in (1, 2, 2, 1):
         os.sched_setaffinity(0, cores[:count])  # the server inherits it
-        with serving() as server:
+        with serving({"CTD_CACHE_BYTES": str(_SMALL_CACHE)}) as server:
             os.sched_setaffinity(0, cores)
-            start = time.perf_counter()
-            answer = json.loads(Connection(server.port).send("/v1/curves/batch", body))
-            seconds[count] += (time.perf_counter() - start) / 2
-            assert not answer["warnings"]
+            runs[f"{count} fresh"].append(_time_batch(server, body))
             if count == 2:
+                runs["2 started"].append(_time_batch(server, body))
                 peak = server.megabytes("VmHWM")
+            else:
+                runs["engine"].append(_time_engine(case.request, items))
+    seconds = {name: statistics.fmean(times) for name, times in runs.items()}
+    one, engine = seconds["1 fresh"], seconds["engine"]
+
+    def on_two(label: str, taken: float) -> list[str]:
+        return [
+            label,
+            f"{figure(taken)} s",
+            "the speed of one",
+            against(one / taken, 1.8, most=False),
+        ]
+
     rows = [
-        ["On one core, and on two", f"{figure(seconds[1])} s and {figure(seconds[2])} s"],
-        ["Speed-up", against(seconds[1] / seconds[2], 1.6, most=False)],
-        ["Peak memory of all processes", against(peak, 1000, " MB")],
+        ["The engine alone", f"{figure(engine)} s"],
+        ["On one core", f"{figure(one)} s", "the engine's time", against(one / engine, 1.2)],
+        on_two("On two, starting a helper", seconds["2 fresh"]),
+        on_two("On two, with the helper started", seconds["2 started"]),
+        ["Peak memory of all processes", "", "", against(peak, 1000, " MB")],
     ]
-    return table(["5,000 different CSAs", "Figure"], rows)
+    return table(["5,000 different CSAs", "Time", "Over", "Figure"], rows)
+
+
+def _time_batch(server: Server, body: bytes) -> float:
+    start = time.perf_counter()
+    reply = Connection(server.port).send("/v1/curves/batch", body)
+    seconds = time.perf_counter() - start
+    assert not json.loads(reply)["warnings"]
+    return seconds
+
+
+def _time_engine(request: dict[str, Any], items: list[dict[str, Any]]) -> float:
+    """From the market's curves to each CSA's zero rates, in this process."""
+    case = Resolved(request | items[0])
+    market, model = case.scene.market, case.scene.model
+    csas = [case.scene.csa(CsaInput.model_validate(item["csa"]), "csa") for item in items]
+
+    def solve(csa: Csa) -> None:
+        methods.solve(csa.rates(market, model), case.horizon, auto.Options()).zero_rate(case.times)
+
+    for csa in csas[:100]:  # so that no kernel is loaded while it is timed
+        solve(csa)
+    start = time.perf_counter()
+    for csa in csas:
+        solve(csa)
+    return time.perf_counter() - start
 
 
 def run() -> dict[str, str]:

@@ -44,7 +44,8 @@ _TARGETS: list[tuple[str, str, methods.Options, float]] = [
     ("`common_factor`", "market_2025", common_factor.Options(), 3),
     ("`moment_matching`", "market_2025", moment_matching.Options(), 3),
 ]
-_HTTP_TARGETS = {"thesis": 10, "market_2025": 25}
+_HTTP_TARGETS = {"thesis": 3.5, "market_2025": 7}
+_NEW_MARKET_TARGET = 25
 _PLAIN_PATHS = 20_000
 
 
@@ -79,24 +80,37 @@ def _http() -> str:
     with serving() as server:
         connection = Connection(server.port)
         tasks: dict[str, Callable[[], object]] = {"": partial(connection.send, "/healthz")}
-        for case in _HTTP_TARGETS.keys() & references().keys():
-            tasks[case] = _uncached(connection, case, 2 * rounds)
+        targets = {}
+        for case in filter(references().__contains__, _HTTP_TARGETS):
+            label = f"`/v1/curves`, `{case}`, uncached"
+            tasks[label] = _uncached(connection, case, 2 * rounds)
+            targets[label] = _HTTP_TARGETS[case]
+        if "market_2025" in references():
+            label = "The same, with a market that is new too"
+            tasks[label] = _uncached(connection, "market_2025", 2 * rounds, new_market=True)
+            targets[label] = _NEW_MARKET_TARGET
         seconds = median_seconds(tasks, rounds)
     rows = [["`/healthz`", milliseconds(seconds[""]), "1x"]]
-    for case, most in _HTTP_TARGETS.items():
-        if taken := seconds.get(case):
-            label = f"`/v1/curves`, `{case}`, uncached"
-            rows.append([label, milliseconds(taken), against(taken / seconds[""], most)])
+    for label, most in targets.items():
+        taken = seconds[label]
+        rows.append([label, milliseconds(taken), against(taken / seconds[""], most)])
     return table(["Request", "Time", "Over `/healthz`"], rows)
 
 
-def _uncached(connection: Connection, case: str, count: int) -> Callable[[], object]:
-    """Post the case with a volatility that differs each time, in its ninth digit."""
+def _uncached(
+    connection: Connection, case: str, count: int, new_market: bool = False
+) -> Callable[[], object]:
+    """Post the case with a volatility that differs each time, in its ninth digit.
+
+    With `new_market`, so does the last discount factor of a curve.
+    """
     request = json.loads(json.dumps(references()[case].request))
     factor = next(iter(request["model"]["factors"].values()))
     bodies = []
     for _ in range(count):
         factor["volatility"] *= 1 + 1e-9
+        if new_market:
+            next(iter(request["market"]["curves"].values()))["discount_factors"][-1] *= 1 + 1e-9
         bodies.append(json.dumps(request).encode())
     queue = iter(bodies)
     return lambda: connection.send("/v1/curves", next(queue))

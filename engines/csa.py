@@ -184,7 +184,13 @@ class Csa:
         self, market: Market, model: FactorModel, currency: str | None = None
     ) -> GaussianRates:
         """The rates that discount flows in `currency`, which by default is the market's."""
-        names, rates = self.candidates(market, model, currency)
+        return self.rates_from(self.candidates(market, model, currency), market, model)
+
+    def rates_from(
+        self, candidates: tuple[list[str], list[Rate]], market: Market, model: FactorModel
+    ) -> GaussianRates:
+        """`rates`, for a caller that has the `candidates` already."""
+        names, rates = candidates
         return gaussian_rates(names, without_bystanders(rates, model), model, self._pivot(market))
 
     def rates_at_forward_fx(

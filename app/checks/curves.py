@@ -49,12 +49,15 @@ def pillars_differ(use: Use) -> Iterator[Notice]:
     again. A curve that is given over the base has the base's shape, so the base stands in."""
     market = use.scene.market
     for csa in use.csas.values():
+        if share_knots([market.curves[name] for name in (market.base, *csa.collateral)]):
+            continue
         own = {name for name in csa.collateral if use.scene.given.curves[name].is_outright}
         names = sorted(own.union([market.base] * (len(own) < len(csa.collateral))))
-        names = [name for name in names if math.isfinite(market.curves[name].last_pillar)]
-        if share_knots([market.curves[name] for name in names]):
-            continue
-        curves = {name: market.curves[name].shifted(csa.margins.get(name, 0.0)) for name in names}
+        curves = {
+            name: market.curves[name].shifted(csa.margins.get(name, 0.0))
+            for name in names
+            if math.isfinite(market.curves[name].last_pillar)
+        }
         gain = gain_between_pillars(tuple(curves.values()), use.horizon)
         if gain is not None and gain.integral(np.array([use.horizon]))[0] > _SMALL * use.horizon:
             yield Code.PILLARS_DIFFER.notice(

@@ -18,6 +18,8 @@ _USUAL_SPREAD_VOLATILITY = 0.005 + 1e-12
 def correlation_assumed(use: Use) -> Iterator[Notice]:
     """A rate and a spread are usually taken as independent, so such a pair passes."""
     model = use.scene.model
+    if len(model.correlations) == math.comb(len(model.factors), 2):
+        return
     rates = set(model.rates.values())
     for csa in use.csas.values():
         pairs = {pair for group in use.factor_groups(csa) for pair in combinations(group, 2)}
@@ -57,8 +59,9 @@ def funding_without_volatility(use: Use) -> Iterator[Notice]:
 def curve_frozen(use: Use) -> Iterator[Notice]:
     """Coupons are not frozen: a projection curve with no factor follows the base."""
     market, model = use.scene.market, use.scene.model
-    frozen = [n for n in use.scene.curves_used(*use.csas.values()) if n not in model.factors]
-    if frozen and model.is_outright(market):
+    if not model.is_outright(market):
+        return
+    if frozen := [n for n in use.scene.curves_used(*use.csas.values()) if n not in model.factors]:
         yield Code.CURVE_FROZEN.notice(
             f"The base {quote(market.base)} has an outright factor, and there is none for "
             f"{listing(frozen)}. Such a curve stays still while the base moves, so its spread has "

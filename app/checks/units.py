@@ -63,15 +63,18 @@ def in_market(use: Use) -> Iterator[Notice]:
 
 
 def in_model(use: Use) -> Iterator[Notice]:
-    for name in sorted({name for csa in use.csas.values() for name in use.factors(csa)}):
-        yield from volatility_notices(quote(name), use.scene.model.factors[name].highest)
+    for name, factor in sorted(use.scene.model.factors.items()):
+        is_large = factor.highest > _USUAL_VOLATILITY
+        if is_large and any(name in use.factors(csa) for csa in use.csas.values()):
+            yield from volatility_notices(quote(name), factor.highest)
 
 
 def in_terms(use: Use) -> Iterator[Notice]:
     market = use.scene.market
     for field, csa in use.csas.items():
         for name, margin in sorted(csa.margins.items()):
-            yield from spread_notices(f"The margin on {quote(name)}", margin)
+            if abs(margin) > _USUAL_SPREAD:
+                yield from spread_notices(f"The margin on {quote(name)}", margin)
         if csa.floor is not None:
             yield from _beside(csa.floor, f"{field}.floor", market.base_curve)
         for term in ("floors", "fixed_rates"):

@@ -136,12 +136,12 @@ class Use:
             rates = (a for name in self.traded for a in model.of_overnight(name))
             shared = {*model.of_curve(market, market.base), *rates}.union(*coupons.values())
             return {
-                id(csa): [sorted(shared.union(csa.factors(market, model), funded(csa)))]
+                id(csa): [sorted(shared.union(self.scene.factors(csa), funded(csa)))]
                 for csa in self.csas.values()
             }
         return {
             id(csa): [
-                sorted({*csa.factors(market, model, name or None), *factors})
+                sorted({*self.scene.factors(csa, name or None), *factors})
                 for name, factors in coupons.items()
             ]
             for csa in self.csas.values()

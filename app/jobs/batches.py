@@ -3,7 +3,7 @@
 import math
 import pickle
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
@@ -38,6 +38,9 @@ _WORTH_SHARING = 2.0
 _OVERRUN = 2.0
 _OUT_OF_TIME = "The batch passed its budget of {:g} core-seconds. Send this item in another batch."
 
+# By place, the items that this process has validated and not yet priced.
+_Read = dict[int, CurveItem | AmendmentItem]
+
 
 @dataclass(frozen=True)
 class _Chunk:
@@ -66,18 +69,22 @@ def price_batch(
 ) -> Outcome[Written]:  # fmt: skip
     scene, items = request.scene(), request.items
     schema = CurveItem if isinstance(request, CurveBatchRequest) else AmendmentItem
-    seconds = _estimate(scene, schema, items, pricer)
-    pricer.afford(seconds, "items", "Send fewer items, or cheaper ones, at a time.")
-
     packed = pickle.dumps(
         (SceneInput.model_construct(market=request.market, model=request.model), pricer.settings)
     )
+    if pricer.helpers.count and len(items) * _SECONDS_AN_ITEM > _WORTH_SHARING:
+        pricer.helpers.start(_price_in_helper, _Chunk(schema, packed, 0, items[:1]))
+    read: _Read = {}
+    seconds = _estimate(scene, _reading(items, schema, read), pricer)
+    pricer.afford(seconds, "items", "Send fewer items, or cheaper ones, at a time.")
+
     size = max(1, min(_CHUNK, int(0.1 * len(items) / max(seconds, 1e-9))))
     chunks = [_Chunk(schema, packed, k, items[k : k + size]) for k in range(0, len(items), size)]
 
     results: list[bytes] = [b""] * len(items)
     done = refused = 0
-    for start, answers in _within_budget(chunks, scene, pricer, seconds > _WORTH_SHARING):
+    here = partial(_price_chunk, scene, pricer, read)
+    for start, answers in _within_budget(chunks, here, pricer, seconds > _WORTH_SHARING):
         results[start : start + len(answers)] = [answer for answer, _ in answers]
         done, refused = done + len(answers), refused + sum(not priced for _, priced in answers)
         progress(done, len(items))
@@ -88,7 +95,7 @@ def price_batch(
 
 
 def _within_budget(
-    chunks: list[_Chunk], scene: Scene, pricer: Pricer, worth_sharing: bool
+    chunks: list[_Chunk], here: Callable[[_Chunk], _Priced], pricer: Pricer, worth_sharing: bool
 ) -> Iterator[tuple[int, list[tuple[bytes, bool]]]]:
     """Runs of results by their first index: priced while CPU time is left, and then refused.
 
@@ -96,8 +103,7 @@ def _within_budget(
     part of what is left, and the items that it does not reach wait for the next round.
     """
     helpers, budget = pricer.helpers, pricer.settings.work_budget_seconds
-    here, left = partial(_price_chunk, scene, pricer), _OVERRUN * budget
-    shared = worth_sharing and helpers.count > 0
+    left, shared = _OVERRUN * budget, worth_sharing and helpers.count > 0
     while chunks and left > 0:
         at_once = min(len(chunks), 1 + 2 * helpers.count) if shared else 1
         tasks = [replace(chunk, allowance=left / at_once) for chunk in chunks]
@@ -122,12 +128,12 @@ def _within_budget(
         yield chunk.start, [_refusal(k, late) for k, _ in enumerate(chunk.items, chunk.start)]
 
 
-def _price_chunk(scene: Scene, pricer: Pricer, chunk: _Chunk) -> _Priced:
+def _price_chunk(scene: Scene, pricer: Pricer, read: _Read, chunk: _Chunk) -> _Priced:
     answers, began, spent = [], time.thread_time(), 0.0
     for index, given in enumerate(chunk.items, chunk.start):
         cancellation.checkpoint()
         try:
-            item = validate(given, chunk.schema)
+            item = read.pop(index, None) or validate(given, chunk.schema)
             price: Any = price_curve_in if isinstance(item, CurveItem) else price_amendment_in
             answers.append((price(scene.afresh(), item, pricer).answer.as_json(), True))
         except REFUSALS as error:
@@ -151,7 +157,7 @@ def _within(index: int, field: str) -> str:
 
 def _price_in_helper(chunk: _Chunk) -> _Priced:
     scene, settings = _unpacked(chunk.scene)
-    return _price_chunk(scene, _helpers_pricer(settings), chunk)
+    return _price_chunk(scene, _helpers_pricer(settings), {}, chunk)
 
 
 @lru_cache(maxsize=4)
@@ -165,16 +171,24 @@ def _helpers_pricer(settings: Settings) -> Pricer:
     return Pricer(settings.model_copy(update={"cache_bytes": settings.cache_bytes // 8}))
 
 
-def _estimate(
-    scene: Scene, schema: type[CurveItem | AmendmentItem], items: list[Any], pricer: Pricer
-) -> float:
+def _reading(
+    items: list[Any], schema: type[CurveItem | AmendmentItem], read: _Read
+) -> Iterator[CurveItem | AmendmentItem]:
+    """The valid items, each also kept in `read`."""
+    for place, given in enumerate(items):
+        with suppress(InputError):
+            read[place] = validate(given, schema)
+        if place in read:
+            yield read[place]
+
+
+def _estimate(scene: Scene, items: Iterable[CurveItem | AmendmentItem], pricer: Pricer) -> float:
     """Core-seconds. CSAs that differ only in their numbers are taken to cost the same, and an item
     that will be refused costs nothing."""
     costs: dict[object, float] = {}
     seconds, budget = 0.0, pricer.settings.work_budget_seconds
-    for given in items:
+    for item in items:
         with suppress(InputError, ValueError):
-            item = validate(given, schema)
             options = item.engine.options()
             csas, longest, own = _outline(scene, item)
             currency = item.currency if isinstance(item, CurveItem) else None
@@ -212,7 +226,10 @@ def _structure(csa: CsaInput) -> object:
 def _outline(scene: Scene, item: CurveItem | AmendmentItem) -> tuple[list[CsaInput], float, float]:
     """An item's CSAs, its longest maturity, and its cost apart from their curves."""
     if isinstance(item, CurveItem):
-        times = item.times(scene, scene.csa(item.csa, "csa"))
+        if isinstance(item.tenors, list):  # which needs no CSA to be resolved
+            times = scene.clock.future(item.tenors, "tenors")
+        else:
+            times = item.times(scene, scene.csa(item.csa, "csa"))
         each = _SECONDS_A_DAY if item.tenors == NODES else _SECONDS_A_TENOR
         return [item.csa], float(times.max()), _SECONDS_AN_ITEM + each * len(times)
     own = _SECONDS_AN_ITEM + seconds_to_book(item.trades)

@@ -56,7 +56,9 @@ class KnownMarkets:
         if span is None or _BYTES_A_BYTE * (span.stop - span.start) > self._markets.maxsize:
             return read(body, schema)
         try:
-            data = parse_json(b'%b"%b"%b' % (body[: span.start], _PLACE.encode(), body[span.stop :]))
+            data = parse_json(
+                b'%b"%b"%b' % (body[: span.start], _PLACE.encode(), body[span.stop :])
+            )
             if isinstance(data, dict) and data.get("market") == _PLACE:
                 data["market"] = self._market(body[span])
             else:

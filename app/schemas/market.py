@@ -171,7 +171,9 @@ class ResolvedMarket:
     clock: Clock
     names: Names
     # What checks have found in this market, for later valuations on it.
-    known_notices: dict[object, list[Notice]] = dataclasses.field(default_factory=dict, kw_only=True)
+    known_notices: dict[object, list[Notice]] = dataclasses.field(
+        default_factory=dict, kw_only=True
+    )
 
     def last_pillar(self, used: Iterable[str]) -> float:
         """The time up to which none of these curves is extrapolated."""

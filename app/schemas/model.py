@@ -172,16 +172,18 @@ class ModelInput(Schema):
             for pair, value in correlations.items()
             if not pair & factors.keys()
         }
-        check_factor_ranges(self.ranges, self.factor_keys())
-        check_correlation_ranges(
-            [(c.between, c.range) for c in self.correlations], self.factor_keys()
-        )
+        if self.ranges or any(entry.range for entry in self.correlations):
+            keys = self.factor_keys()
+            check_factor_ranges(self.ranges, keys)
+            check_correlation_ranges([(c.between, c.range) for c in self.correlations], keys)
         return FactorModel(factors, gaussian, self.fit_curves, rates, volatilities, of_fx)
 
     def _correlations(
         self, names: Names, prefixed: dict[str, str], gaussian: set[str], fx: set[str]
     ) -> dict[frozenset[str], float]:
         def find(given: str, field: str) -> str:
+            if given in gaussian:  # as the market spells it
+                return given
             name = prefixed.get(fold(given))
             if name is None and given not in names and fold(given).startswith((RATES, FX)):
                 part = fold(given).partition(".")[0]

@@ -9,6 +9,7 @@ from app.schemas.fields import Schema
 from app.schemas.market import MarketInput, ResolvedMarket, fold
 from app.schemas.model import ModelInput
 from engines.csa import Csa, FactorModel
+from engines.loadings import Rate, factors_of
 from engines.model import GaussianRates
 from engines.notices import Notice
 
@@ -19,6 +20,9 @@ class Scene(ResolvedMarket):
 
     model: FactorModel
     _rates: dict[tuple[int, str | None], tuple[Csa, GaussianRates]] = field(
+        default_factory=dict, init=False
+    )
+    _candidates: dict[tuple[int, str | None], tuple[Csa, tuple[list[str], list[Rate]]]] = field(
         default_factory=dict, init=False
     )
 
@@ -33,8 +37,19 @@ class Scene(ResolvedMarket):
         """Kept for the request, since they hold their envelope once it is traced."""
         key = id(csa), currency
         if key not in self._rates:
-            self._rates[key] = csa, csa.rates(self.market, self.model, currency)
+            candidates = self._candidates_of(csa, currency)
+            self._rates[key] = csa, csa.rates_from(candidates, self.market, self.model)
         return self._rates[key][1]
+
+    def factors(self, csa: Csa, currency: str | None = None) -> list[str]:
+        """The factors that any of a CSA's candidate rates depends on."""
+        return factors_of(self._candidates_of(csa, currency)[1])
+
+    def _candidates_of(self, csa: Csa, currency: str | None) -> tuple[list[str], list[Rate]]:
+        key = id(csa), currency
+        if key not in self._candidates:
+            self._candidates[key] = csa, csa.candidates(self.market, self.model, currency)
+        return self._candidates[key][1]
 
     def curves_used(self, *csas: Csa) -> list[str]:
         return sorted({self.market.base}.union(*(csa.curves for csa in csas)))

@@ -114,12 +114,13 @@ class FactorModel:
     def parameters(self, names: Sequence[str | None]) -> tuple[Array, Array, Array]:
         """Highest volatilities, mean reversions and correlations. None is a factor at rest."""
         factors = self._named(names)
-        correlation = np.zeros((len(names), len(names)))
+        rows = [[0.0] * len(names) for _ in names]
         for i, first in enumerate(names):
-            correlation[i, i] = 1.0
+            rows[i][i] = 1.0
             for j, second in enumerate(names[:i]):
                 if first is not None and second is not None:
-                    correlation[i, j] = correlation[j, i] = self.correlation(first, second)
+                    rows[i][j] = rows[j][i] = self.correlation(first, second)
+        correlation = np.array(rows, float).reshape(len(names), len(names))
         volatility = np.array([factor.highest for factor in factors], float)
         return volatility, np.array([f.mean_reversion for f in factors], float), correlation
 

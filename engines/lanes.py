@@ -54,7 +54,7 @@ def store(array: Array, index: tuple[int, ...], vector: Array) -> None:
 
 
 def prefetch(array: Array, index: tuple[int, ...]) -> None:
-    """Start to bring the vector at `index` into the cache."""
+    """Start to bring the vector at `index` into the nearest cache, and not the others."""
 
 
 def filled(value: Any) -> Array:
@@ -170,10 +170,10 @@ def _prefetch(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     start = builder.bitcast(_vector_address(context, builder, signature, values), cgutils.voidptr_t)
     kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
     fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-    to_read_data_soon = [cgutils.int32_t(flag) for flag in (0, 3, 1)]
+    to_read_data_once = [cgutils.int32_t(flag) for flag in (0, 0, 1)]
     itemsize = signature.args[0].dtype.bitwidth // 8
     for offset in range(0, _length(itemsize) * itemsize, _LINE_BYTES):
-        builder.call(fetch, [builder.gep(start, [cgutils.int32_t(offset)]), *to_read_data_soon])
+        builder.call(fetch, [builder.gep(start, [cgutils.int32_t(offset)]), *to_read_data_once])
     return context.get_dummy_value()
 
 

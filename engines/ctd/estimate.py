@@ -135,7 +135,8 @@ class CurveEstimate:
         """The largest bound from one day to the horizon."""
         if self.error is None:
             return math.inf
-        return float(self.error.values[self.error.ends[:-1].searchsorted(ONE_DAY) :].max())
+        bounds = self.error.values[self.error.ends[:-1].searchsorted(ONE_DAY) :]
+        return float(bounds[bounds.argmax()])  # several times as quick as max() on a short array
 
     @property
     def size_in_bytes(self) -> int:

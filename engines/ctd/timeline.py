@@ -11,6 +11,7 @@ from typing import Self, cast
 
 import numpy as np
 
+from engines.lanes import short_loops
 from engines.market.envelope import step_averages
 from engines.model import GaussianRates
 from engines.numerics import Array, Indices, inlined, kernel
@@ -178,6 +179,7 @@ def _sort_knots(
     horizon: float,
 ) -> tuple[Array, Array, Array]:
     """Walk the envelope's knots, which hold the table's and every crossing."""
+    short_loops()
     knots, forwards, slopes = table
     n, size = loadings.shape
     straddled, sizes, cuts = np.empty(len(starts)), np.empty(len(starts)), np.zeros(len(starts) + 1)

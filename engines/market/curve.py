@@ -82,8 +82,8 @@ class Curve:
         """Continuous zero rates; at time 0, their limit."""
         # Copies, so that the kernel meets one type of array however these are held.
         pieces = np.array((self.knots, self.forwards, self.slopes), float)
-        flat = np.array(times, float).ravel()
-        return _zero_rates(pieces, flat).reshape(np.shape(times))
+        times = np.array(times, float)
+        return _zero_rates(pieces, times.ravel()).reshape(times.shape)
 
     def discount(self, times: Array) -> Array:
         return np.exp(-self.integral(times))

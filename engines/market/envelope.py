@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from engines.lanes import short_loops
 from engines.market.curve import Curve
 from engines.numerics import Array, Indices, kernel
 
@@ -142,6 +143,7 @@ def _trace(
 @kernel
 def step_averages(knots: Array, forwards: Array, slopes: Array, edges: Array) -> Array:
     """`CurveTable.averages`, for use inside kernels."""
+    short_loops()
     pieces, curves = forwards.shape
     averages = np.zeros((len(edges) - 1, curves))
     k = 0

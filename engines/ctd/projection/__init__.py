@@ -103,7 +103,8 @@ class FirstPass:
         curve = extrapolation.combine(
             "projection", self.rates, timeline, *forwards, model + sampling
         )
-        return curve, float((model / timeline.edges[1:]).max())
+        floors = model / timeline.edges[1:]
+        return curve, float(floors[floors.argmax()])
 
 
 def cost(rates: GaussianRates, horizon: float, options: Options) -> float:
@@ -127,7 +128,7 @@ def _shape_points(refinement: int) -> int:
 
 def _resolution(rates: GaussianRates, refinement: int) -> tuple[int, float]:
     """The points in a set, and the steps in a year. H has factors^2 entries to estimate."""
-    factors = np.count_nonzero(rates.volatility)
+    factors = sum(map(bool, rates.volatility.tolist()))
     points = 256 if factors <= 4 else 1024 if factors <= 7 else 4096
     steps_per_year = default_steps_per_year(rates, least=4) * 2**refinement
     return min(points * 4**refinement, 16384), steps_per_year

@@ -54,12 +54,9 @@ class Faults(NamedTuple):
     @classmethod
     def of(cls, rates: GaussianRates, timeline: Timeline, run: Run) -> Self:
         steps = timeline.coarse
-        lost = lost_shares(rates.mean_reversion, steps.gaps)
-        drag = _drags(timeline.edges, lost, run.rest, run.odds, run.bends)
-        memory = _memories(
-            (steps.times, steps.widths), lost, (run.rest, run.speeds), run.bends, run.curvatures
-        )
-        return cls(steps.widths, memory, drag)
+        grid = steps.edges, steps.times, steps.widths, steps.gaps
+        found = run.rest, run.speeds, run.odds, run.bends, run.curvatures
+        return cls(steps.widths, *_faults(grid, rates.mean_reversion, found))
 
     def after_first_pass(self, rates: GaussianRates, run: Run) -> Array:
         return self._weighed(run.corrections, _PLAIN if rates.loadings is None else _LOADED)
@@ -69,8 +66,7 @@ class Faults(NamedTuple):
         return np.where(shape.sound, self._weighed(shape.beyond, _SHAPED), np.inf)
 
     def _weighed(self, corrections: Array, shares: _Shares) -> Array:
-        correction = shares.correction * (self.widths * corrections).cumsum()
-        return np.asarray(correction + shares.memory * self.memory + shares.drag * self.drag)
+        return _weigh((self.widths, corrections, self.memory, self.drag), tuple(shares))
 
 
 def model_error(rates: GaussianRates, timeline: Timeline, run: Run) -> Array:
@@ -86,25 +82,41 @@ def shape_sampling_error(timeline: Timeline, shape: Shape, points: int) -> Array
 
 def sampling_error(rates: GaussianRates, timeline: Timeline, run: Run, points: int) -> Array:
     """Three standard errors, and the small bias of whitening a finite set."""
-    # The standard error of sets used in turn, over that of random points: measured on maxima.
-    gain = (0.11 + 0.05 * np.count_nonzero(rates.volatility)) * (256 / points) ** 0.25
-    volatility = float(max(np.abs(rates.rows).dot(rates.volatility).tolist()))
-    steps = timeline.coarse
-    return _noise(
-        steps.times, steps.widths, (run.rest, run.even_rest, run.norms), volatility, gain, points
-    )
+    steps, found = timeline.coarse, (run.rest, run.even_rest, run.norms)
+    return _noise((steps.times, steps.widths), found, rates.rows, rates.volatility, points)
+
+
+@kernel
+def _weigh(faults: tuple[Array, Array, Array, Array], shares: tuple[float, ...]) -> Array:
+    """The sum of `_Shares` of the corrections' integral, of the memory and of the drag."""
+    widths, corrections, memory, drag = faults
+    bounds, integral = np.empty(len(widths)), 0.0
+    for k in range(len(widths)):
+        integral += widths[k] * corrections[k]
+        bounds[k] = shares[0] * integral + shares[1] * memory[k] + shares[2] * drag[k]
+    return bounds
 
 
 @kernel
 def _noise(
-    times: Array,
-    widths: Array,
+    steps: tuple[Array, Array],
     found: tuple[Array, Array, Array],
-    volatility: float,
-    gain: float,
+    loadings: Array,
+    sigma: Array,
     points: int,
 ) -> Array:
-    rest, even_rest, norms = found
+    """`sampling_error`, from the steps' times and widths, and sqrt(R), its even part and |H|."""
+    (times, widths), (rest, even_rest, norms) = steps, found
+    moving, volatility = 0, 0.0
+    for a in range(len(sigma)):
+        moving += sigma[a] != 0
+    for i in range(len(loadings)):
+        gross = 0.0
+        for a in range(len(sigma)):
+            gross += abs(loadings[i, a]) * sigma[a]
+        volatility = max(volatility, gross)
+    # The standard error of sets used in turn, over that of random points: measured on maxima.
+    gain = (0.11 + 0.05 * moving) * (256 / points) ** 0.25
     bounds, total, squares = np.empty(len(times)), 0.0, 0.0
     for k in range(len(times)):
         # An option too far out of the money for any point to reach still has some value.
@@ -115,6 +127,19 @@ def _noise(
         total, squares = total + noise, squares + noise * noise
         bounds[k] = 3 * gain * math.sqrt(squares / points) + 0.5 * total / points
     return bounds
+
+
+@kernel
+def _faults(
+    grid: tuple[Array, Array, Array, Array],
+    mean_reversion: Array,
+    found: tuple[Array, Array, Array, Array, Array],
+) -> tuple[Array, Array]:
+    """The memory and the drag of `Faults`."""
+    (edges, times, widths, gaps), (rest, speeds, odds, bends, curvatures) = grid, found
+    lost = lost_shares(mean_reversion, gaps)
+    memory = _memories((times, widths), lost, (rest, speeds), bends, curvatures)
+    return memory, _drags(edges, lost, rest, odds, bends)
 
 
 @kernel

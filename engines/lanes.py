@@ -11,7 +11,7 @@ rows that are `padded` to whole vectors.
 
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from llvmlite import ir
@@ -24,6 +24,17 @@ DOUBLES, SINGLES = 8, 64
 # A vector that straddles two cache lines takes twice as long to load.
 _LINE_BYTES = 64
 
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def kernel_part(function: _Function) -> _Function:
+    """A function that only kernels call, and that LLVM writes into each of them.
+
+    It compiles sooner than one that is `inlined`, and needs no wrapper or cache as a `kernel` does.
+    """
+    options = {"fastmath": True, "error_model": "numpy", "forceinline": True}
+    return cast(_Function, register_jitable(**options)(function))
+
 
 @inlined
 def padded(size: int) -> int:
@@ -31,7 +42,7 @@ def padded(size: int) -> int:
     return (size + DOUBLES - 1) // DOUBLES * DOUBLES
 
 
-@register_jitable
+@kernel_part
 def aligned_zeros(size: int, kind: Any) -> Array:
     """`size` zeros of a floating type, the first of which starts a cache line."""
     spare = np.zeros(size + _LINE_BYTES // 4, kind)

@@ -1,11 +1,12 @@
 """The candidate rates of a CSA, as means plus loadings on Gaussian factors."""
 
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from engines.lazy import cached_property
 from engines.market.curve import Curve
 from engines.market.envelope import CurveTable, Envelope
 from engines.numerics import Array, decay, kernel

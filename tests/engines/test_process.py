@@ -6,7 +6,15 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from engines.process import Process, covariances, innovations, lagged_covariances, rate_moments
+from engines.process import (
+    Process,
+    covariances,
+    innovations,
+    lagged_covariances,
+    lost_shares,
+    pair_covariances,
+    rate_moments,
+)
 
 STARTS = np.array([0.0, 1.5, 4.0])
 SIGMAS = np.array([[0.01, 0.0], [0.0, 0.004], [0.006, 0.02]])
@@ -39,6 +47,8 @@ def test_each_moment_is_its_integral_over_the_shocks(kappa):
     process, row = Process(np.array(kappa, float), STARTS, diffusions), np.array([[1.0, -2.0]])
     drifts = np.array([[[0.5, 1.0], [1.0, -1.0]]])
     moments = rate_moments(process, row, drifts, TIMES)[:, :, 0]
+    lost, paired = lost_shares(process.mean_reversion, np.diff(TIMES, prepend=0)), np.empty(4)
+    pair_covariances(process, (0, 1), TIMES, lost, paired)
     for k, time in enumerate(TIMES):
         level, both = (
             integrated(kappa, time, (kept, kept)),
@@ -47,7 +57,14 @@ def test_each_moment_is_its_integral_over_the_shocks(kappa):
         fresh = integrated(kappa, time, (kept, kept), TIMES[k - 1] if k else 0.0)
         close = {"rel": 1e-8, "abs": 1e-22}
         assert covariances(process, TIMES[::-1].copy())[-1 - k] == pytest.approx(level, **close)
+        assert paired[k] == pytest.approx(level[0, 1], **close)
         assert innovations(process, TIMES)[k] == pytest.approx(fresh, **close)
         assert lagged_covariances(process, TIMES)[k] == pytest.approx(integrated(kappa, time, (kept, summed)), **close)  # fmt: skip
         expected = math.sqrt(row[0] @ level @ row[0]), row[0] @ both @ row[0] / 2, (drifts[0] * both).sum() / 2  # fmt: skip
         assert moments[:, k] == pytest.approx(expected, **close)
+
+
+def test_lost_shares_keep_their_digits_at_any_size():
+    speeds, gaps = np.array([0, 1e-100, 1e-9, 0.3, 50]), np.geomspace(1e-9, 200, 997)
+    expected = -np.expm1(-speeds[:, None] * gaps)
+    assert lost_shares(speeds, gaps) == pytest.approx(expected, rel=2e-15, abs=0)

@@ -13,7 +13,6 @@ back its effect. Where that is not close enough, `shape` carries most of that pa
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -24,6 +23,7 @@ from engines.ctd.normals import whitened_sets
 from engines.ctd.projection import bounds, shape
 from engines.ctd.projection.march import Run
 from engines.ctd.timeline import Timeline, count_panels, default_steps_per_year
+from engines.lazy import cached_property
 from engines.model import GaussianRates
 from engines.numerics import Array
 

@@ -11,7 +11,7 @@ import numpy as np
 from engines.ctd.projection.march import Run
 from engines.ctd.projection.shape import Shape
 from engines.ctd.timeline import Timeline
-from engines.lanes import DOUBLES, filled, larger, load, short_loops, store
+from engines.lanes import DOUBLES, filled, kernel_part, larger, load, short_loops, store
 from engines.model import GaussianRates
 from engines.numerics import Array, Indices, kernel, vector_exp
 from engines.process import lost_shares
@@ -209,10 +209,10 @@ def _memories(
         for check in range(first, min(first + DOUBLES, checks)):
             assumed, excess = 1.0, 0.0
             for back in range(places[check]):
-                k = np.uintp(places[check] - 1 - back)
-                square = min(max(squares[k, np.uintp(check - first)], 0.0), 1.0)
-                assumed = max(assumed * kept[k], _FADED)
-                excess += widths[k] * rest[k] * (square * math.sqrt(square) - assumed)
+                past = np.uintp(places[check] - 1 - back)
+                square = min(max(squares[past, np.uintp(check - first)], 0.0), 1.0)
+                assumed = max(assumed * kept[past], _FADED)
+                excess += widths[past] * rest[past] * (square * math.sqrt(square) - assumed)
                 if assumed < math.exp(-9) and square < 1e-3:
                     break
             memories[check] = abs(excess)
@@ -248,7 +248,7 @@ def _correlate(
         store(squares, (k, 0), square)
 
 
-@kernel
+@kernel_part
 def _interpolate(times: Array, knots: Array, values: Array) -> Array:
     """np.interp at increasing times."""
     found, k = np.empty(len(times)), 0

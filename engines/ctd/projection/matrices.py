@@ -13,6 +13,7 @@ from engines.lanes import (
     aligned_zeros,
     column_times,
     filled,
+    kernel_part,
     load,
     padded,
     row_times,
@@ -20,7 +21,7 @@ from engines.lanes import (
     store,
     total,
 )
-from engines.numerics import RANK_TOLERANCE, Array, inlined, kernel
+from engines.numerics import RANK_TOLERANCE, Array, kernel
 
 # Fixed, (p, p): the identity, and ones on and above the diagonal. Then B', (p, n).
 _IDENTITY, _UPPER, LOADINGS = range(3)
@@ -51,7 +52,7 @@ def new_stack(loadings: Array) -> Array:
     return stack
 
 
-@kernel
+@kernel_part
 def diffuse(stack: Array, size: int, lost: Array, piece: int) -> None:
     """Move m and S over a time in which each factor loses its share in `lost[piece]`."""
     short_loops()
@@ -64,7 +65,7 @@ def diffuse(stack: Array, size: int, lost: Array, piece: int) -> None:
             store(stack, (COVARIANCE, a, j), row + both * (load(stack, (SETTLED, a, j)) - row))
 
 
-@kernel
+@kernel_part
 def factorise(stack: Array, size: int) -> tuple[int, float]:
     """Fill L' and L^-1 by Cholesky's method, with the null columns of L left out.
 
@@ -89,7 +90,7 @@ def factorise(stack: Array, size: int) -> tuple[int, float]:
     return rank, slowest
 
 
-@kernel
+@kernel_part
 def forgetting(stack: Array, size: int, rank: int, slowest: float) -> float:
     """lambda, the rate at which z forgets its past in the directions where M bends.
 
@@ -106,7 +107,7 @@ def forgetting(stack: Array, size: int, rank: int, slowest: float) -> float:
     return 0.5 * max(float(total(weighted)) / trace, 0.1 * slowest) if trace > 0 else 0.0
 
 
-@kernel
+@kernel_part
 def discount(stack: Array, size: int, rank: int, width: float) -> float:
     """Weigh the Gaussian by exp(-width (g'z + z'Hz / 2)), exactly; return the rate saved.
 
@@ -141,7 +142,7 @@ def discount(stack: Array, size: int, rank: int, width: float) -> float:
     return saved - 0.5 * _log1p(excess) / width
 
 
-@inlined
+@kernel_part
 def _log1p(x: float) -> float:
     """math.log1p, by its series where that is exact to rounding, since a call is slower."""
     if abs(x) > 0.01:
@@ -150,7 +151,7 @@ def _log1p(x: float) -> float:
     return x * (1 - x * (1 / 2 - x * (1 / 3 - x * (1 / 4 - x * tail))))
 
 
-@kernel
+@kernel_part
 def to_factors(stack: Array, size: int, rank: int) -> float:
     """Take g and H from z back to x, after `forgetting`; return |H|.
 

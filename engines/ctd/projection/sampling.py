@@ -18,6 +18,7 @@ from engines.lanes import (
     DOUBLES,
     SINGLES,
     filled,
+    kernel_part,
     larger,
     load,
     prefetch,
@@ -26,7 +27,7 @@ from engines.lanes import (
     store,
     total,
 )
-from engines.numerics import Array, Singles, kernel
+from engines.numerics import Array, Singles
 
 # A collateral this many deviations behind the leader never leads.
 _OUT_OF_REACH = 5.5
@@ -37,7 +38,7 @@ WORK_ROWS = 3
 _FETCHED_POINTS = 256
 
 
-@kernel
+@kernel_part
 def line_up(
     stack: Array, size: int, rank: int, means: Array, step: int, rivals: Singles
 ) -> tuple[float, int]:
@@ -82,7 +83,7 @@ def line_up(
     return highest, found
 
 
-@kernel
+@kernel_part
 def fetch(sets: Singles, chosen: int, rank: int) -> None:
     """Start to bring a set of points into the cache, since all the sets do not fit there."""
     short_loops()
@@ -91,7 +92,7 @@ def fetch(sets: Singles, chosen: int, rank: int) -> None:
             prefetch(sets, (chosen, c, p))
 
 
-@kernel
+@kernel_part
 def sample(
     rivals: Singles, count: int, rank: int, sets: Singles, chosen: int, work: Singles
 ) -> float:
@@ -115,10 +116,10 @@ def sample(
         store(work, (_EVEN, p), even)
         store(work, (_ODD, p), up - even)
         sums += even
-    return float(total(sums)) / sets.shape[2]
+    return float(total(sums)) / int(sets.shape[2])
 
 
-@kernel
+@kernel_part
 def project(
     stack: Array, rank: int, mean: float, sets: Singles, chosen: int, work: Singles
 ) -> tuple[float, float]:

@@ -104,3 +104,12 @@ def test_months_are_added_as_quantlib_adds_them(day, months):
 )
 def test_tenors_are_read_in_any_case(text, tenor):
     assert Tenor.parse(text) == tenor
+
+
+def test_a_table_has_each_curves_forwards_on_all_their_knots():
+    sloped = Curve(np.array([0.0, 1.0, 4.0]), np.array([1.0, 2.0, 3.0]), np.array([0.5, -1.0, 0.0]))
+    steps = Curve(np.array([0.0, 0.5, 1.0, 3.0, 7.0]), np.arange(5.0), np.zeros(5))
+    table = CurveTable.of((sloped, Curve.flat(9.0), steps))
+    assert table.knots.tolist() == [0, 0.5, 1, 3, 4, 7]
+    assert table.forwards.T.tolist() == [[1, 1.25, 2, 0, 3, 3], [9] * 6, [0, 1, 2, 3, 3, 4]]
+    assert table.slopes.T.tolist() == [[0.5, 0.5, -1, -1, 0, 0], [0] * 6, [0] * 6]

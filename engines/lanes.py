@@ -11,7 +11,7 @@ rows that are `padded` to whole vectors.
 
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from llvmlite import ir
@@ -24,6 +24,17 @@ DOUBLES, SINGLES = 8, 64
 # A vector that straddles two cache lines takes twice as long to load.
 _LINE_BYTES = 64
 
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def kernel_part(function: _Function) -> _Function:
+    """A function that only kernels call, and that LLVM writes into each of them.
+
+    It compiles sooner than one that is `inlined`, and needs no wrapper or cache as a `kernel` does.
+    """
+    options = {"fastmath": True, "error_model": "numpy", "forceinline": True}
+    return cast(_Function, register_jitable(**options)(function))
+
 
 @inlined
 def padded(size: int) -> int:
@@ -31,7 +42,7 @@ def padded(size: int) -> int:
     return (size + DOUBLES - 1) // DOUBLES * DOUBLES
 
 
-@register_jitable
+@kernel_part
 def aligned_zeros(size: int, kind: Any) -> Array:
     """`size` zeros of a floating type, the first of which starts a cache line."""
     spare = np.zeros(size + _LINE_BYTES // 4, kind)
@@ -54,7 +65,7 @@ def store(array: Array, index: tuple[int, ...], vector: Array) -> None:
 
 
 def prefetch(array: Array, index: tuple[int, ...]) -> None:
-    """Start to bring the vector at `index` into the cache."""
+    """Start to bring the vector at `index` into the nearest cache, and not the others."""
 
 
 def filled(value: Any) -> Array:
@@ -170,10 +181,10 @@ def _prefetch(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     start = builder.bitcast(_vector_address(context, builder, signature, values), cgutils.voidptr_t)
     kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
     fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-    to_read_data_soon = [cgutils.int32_t(flag) for flag in (0, 3, 1)]
+    to_read_data_once = [cgutils.int32_t(flag) for flag in (0, 0, 1)]
     itemsize = signature.args[0].dtype.bitwidth // 8
     for offset in range(0, _length(itemsize) * itemsize, _LINE_BYTES):
-        builder.call(fetch, [builder.gep(start, [cgutils.int32_t(offset)]), *to_read_data_soon])
+        builder.call(fetch, [builder.gep(start, [cgutils.int32_t(offset)]), *to_read_data_once])
     return context.get_dummy_value()
 
 

@@ -9,9 +9,19 @@ import math
 
 import numpy as np
 
+from engines.ctd.fd.diffusion import WORK_A_NODE, shift_drift, transpose
 from engines.ctd.fd.factors import Factors
-from engines.ctd.fd.plane import discount, sweep, transpose
-from engines.ctd.fd.stencils import average_maximum, shift_drift
+from engines.ctd.fd.grid import (
+    ACROSS,
+    ALONG,
+    LEVEL,
+    aligned_zeros,
+    average_maximum,
+    discount,
+    new_grid,
+)
+from engines.ctd.fd.lanes import WIDTH
+from engines.ctd.fd.plane import recentre, sweep
 from engines.ctd.timeline import Steps
 from engines.numerics import Array, kernel
 from engines.process import innovations
@@ -78,8 +88,10 @@ def _march(
     steps, n = means.shape
     size = len(nodes)
     forwards, centre = np.empty(steps), np.zeros(2)
-    ratio, turned, work = np.ones((size, size)), np.empty((size, size)), np.empty((4, size, size))
-    levels, along, across = np.empty(n), np.empty(n), np.empty(n)
+    candidates, grid = np.empty((3, n)), new_grid(nodes, nodes)
+    ratio, wide = grid.ratio, len(grid.ratio)
+    turned, spare = aligned_zeros(wide, wide), aligned_zeros(3, wide)
+    work = aligned_zeros(WORK_A_NODE * size, WIDTH)
     shift_1 = shift_2 = 0.0
     for k in range(steps):
         if k:
@@ -87,33 +99,31 @@ def _march(
                 centre[i] += roots[k - 1, i, 0] * shift_1 + roots[k - 1, i, 1] * shift_2
                 centre[i] *= kept[k, i]
             pull_1, pull_2 = pulls[k - 1, 0], pulls[k - 1, 1]
-            sweep(ratio, nodes, pull_1, pull_1, 0.0, shift_drift(shift_1, pull_1), work)
+            sweep(ratio, grid, pull_1, pull_1, 0.0, shift_drift(shift_1, pull_1), work)
             transpose(ratio, turned)
-            sweep(turned, nodes, pull_2, pull_2, 0.0, shift_drift(shift_2, pull_2), work)
+            sweep(turned, grid, pull_2, pull_2, 0.0, shift_drift(shift_2, pull_2), work)
             # Three shears make a turn.
             slant = -math.tan(0.5 * angles[k])
-            _shear(turned, ratio, slant)
-            _shear(ratio, turned, math.sin(angles[k]))
-            _shear(turned, ratio, slant)
+            _shear(turned, ratio, size, slant)
+            _shear(ratio, turned, size, math.sin(angles[k]))
+            _shear(turned, ratio, size, slant)
         for i in range(n):
-            across[i] = loadings[i, 0] * roots[k, 0, 0] + loadings[i, 1] * roots[k, 1, 0]
-            along[i] = loadings[i, 0] * roots[k, 0, 1] + loadings[i, 1] * roots[k, 1, 1]
-        for row in range(size):
-            for i in range(n):
-                levels[i] = means[k, i] + across[i] * nodes[row]
-                levels[i] += loadings[i, 0] * centre[0] + loadings[i, 1] * centre[1]
-            average_maximum(levels, along, across, nodes, turned[row])
-        forwards[k], shift_1, shift_2 = discount(ratio, turned, nodes, 0.0, widths[k], work[0])
+            first, second = loadings[i, 0], loadings[i, 1]
+            candidates[LEVEL, i] = means[k, i] + first * centre[0] + second * centre[1]
+            candidates[ACROSS, i] = first * roots[k, 0, 0] + second * roots[k, 1, 0]
+            candidates[ALONG, i] = first * roots[k, 0, 1] + second * roots[k, 1, 1]
+        average_maximum(grid, candidates)
+        forwards[k], mass, shift_1, shift_2 = discount(grid, widths[k])
+        recentre(grid, 0.0, mass, shift_1, shift_2, spare)
     return forwards
 
 
 @kernel
-def _shear(source: Array, target: Array, slant: float) -> None:
+def _shear(source: Array, target: Array, size: int, slant: float) -> None:
     """Read each row `slant` times its own node further along, by cubics, and transpose it.
 
     Past its ends a row keeps its last value.
     """
-    size = len(source)
     for row in range(size):
         offset = slant * (row - size // 2)
         whole = math.floor(offset)

@@ -1,0 +1,133 @@
+"""The implicit step that diffuses the ratio along one factor."""
+
+import math
+
+from engines.ctd.fd.lanes import WIDTH, Lanes, larger, load, store, transpose_block
+from engines.numerics import Array, decay, inlined, kernel
+
+# A two-stage implicit step (SDIRK) with this weight is second order and damps the rate's kink,
+# on which Crank-Nicolson would ring.
+_IMPLICIT = 1 - math.sqrt(0.5)
+_RESTART = (1 - _IMPLICIT) / _IMPLICIT
+
+# What `diffuse` keeps for each node: its pivot, its weights on its outer and inner neighbours, and
+# the solution so far.
+_PIVOT, _OUTER, _INNER, _VALUE = 0, 1, 2, 3
+WORK_A_NODE = 4
+
+
+@kernel
+def diffuse(
+    h: Array, column: int, nodes: Array, spread: float, pull: float, drift: Lanes, work: Array
+) -> None:
+    """One unit of time of dh/dt = spread h'' + (drift - pull z) h'. The ends only look inwards.
+
+    Each of the two tridiagonal solves eliminates from both ends to the middle and substitutes back
+    outwards. A row must wait for the one before it, so two chains take half the time of one.
+
+    Args:
+        h: One column, or a grid of which the lanes from `column` on are solved side by side.
+        nodes: z on each row; an odd number of them.
+        work: `WORK_A_NODE` rows for each node, of a number or of lanes as `h` is.
+    """
+    last, middle = len(nodes) - 1, len(nodes) // 2
+    cell = nodes[1] - nodes[0]
+    spread, push = _IMPLICIT * spread / (cell * cell), _IMPLICIT / (2 * cell)
+    drift, pull, diagonal = push * drift, push * pull, 1 + 2 * spread
+
+    low = _start(h, 0, column, drift - pull * nodes[0], work)
+    high = _start(h, last, column, pull * nodes[last] - drift, work)
+    for row in range(1, middle):
+        low = _eliminate(h, row, column, spread, drift - pull * nodes[row], low, work)
+        high = _eliminate(
+            h, last - row, column, spread, pull * nodes[last - row] - drift, high, work
+        )
+    flow = drift - pull * nodes[middle]
+    below, above = spread - flow, spread + flow
+    pivot = 1.0 / (diagonal - below * low[0] * low[1] - above * high[0] * high[1])
+    centre = load(h, middle, column)
+    down = up = (centre + below * low[2] + above * high[2]) * pivot
+
+    centre += _RESTART * (up - centre)
+    for row in range(middle - 1, -1, -1):
+        down = _restart(h, row, column, down, work)
+        up = _restart(h, last - row, column, up, work)
+    for row in range(middle):  # the ends give no weight to what is carried in
+        down = _carry(row, _OUTER, down, work)
+        store(work, WORK_A_NODE * row + _VALUE, 0, down)
+        up = _carry(last - row, _OUTER, up, work)
+        store(work, WORK_A_NODE * (last - row) + _VALUE, 0, up)
+    down = up = (centre + below * down + above * up) * pivot
+    store(h, middle, column, up)
+    for row in range(middle - 1, -1, -1):
+        down, up = _carry(row, _INNER, down, work), _carry(last - row, _INNER, up, work)
+        store(h, row, column, down)
+        store(h, last - row, column, up)
+
+
+@inlined
+def _start(h: Array, row: int, column: int, flow: Lanes, work: Array) -> tuple[Lanes, Lanes, Lanes]:
+    """`_eliminate` at an end, which takes a one-sided difference if the flow is inwards."""
+    inner = larger(2.0 * flow, 0.0)
+    pivot = 1.0 / (1.0 + inner)
+    value = load(h, row, column) * pivot
+    _keep(row, pivot, 0.0 * pivot, inner * pivot, value, work)
+    return inner, pivot, value
+
+
+@inlined
+def _eliminate(
+    h: Array,
+    row: int,
+    column: int,
+    spread: float,
+    flow: Lanes,
+    before: tuple[Lanes, Lanes, Lanes],
+    work: Array,
+) -> tuple[Lanes, Lanes, Lanes]:
+    """A row's weight on its inner neighbour, its pivot and its value, from the row `before` it."""
+    outer, inner = spread - flow, spread + flow
+    pivot = 1.0 / (1 + 2 * spread - outer * before[0] * before[1])
+    weight = outer * pivot
+    value = weight * before[2] + load(h, row, column) * pivot
+    _keep(row, pivot, weight, inner * pivot, value, work)
+    return inner, pivot, value
+
+
+@inlined
+def _keep(row: int, pivot: Lanes, outer: Lanes, inner: Lanes, value: Lanes, work: Array) -> None:
+    at = WORK_A_NODE * row
+    store(work, at + _PIVOT, 0, pivot)
+    store(work, at + _OUTER, 0, outer)
+    store(work, at + _INNER, 0, inner)
+    store(work, at + _VALUE, 0, value)
+
+
+@inlined
+def _carry(row: int, side: int, neighbour: Lanes, work: Array) -> Lanes:
+    """A row's value with its share of the neighbour's on that side."""
+    at = WORK_A_NODE * row
+    return load(work, at + _VALUE, 0) + load(work, at + side, 0) * neighbour
+
+
+@inlined
+def _restart(h: Array, row: int, column: int, neighbour: Lanes, work: Array) -> Lanes:
+    """Return a row's first stage, and leave the second stage's right-hand side as its value."""
+    at = WORK_A_NODE * row
+    stage, start = _carry(row, _INNER, neighbour, work), load(h, row, column)
+    store(work, at + _VALUE, 0, (start + _RESTART * (stage - start)) * load(work, at + _PIVOT, 0))
+    return stage
+
+
+@kernel
+def transpose(source: Array, target: Array) -> None:
+    """Both are square, and a whole number of lanes wide."""
+    for row in range(0, len(source), WIDTH):
+        for column in range(0, len(source), WIDTH):
+            transpose_block(source, target, row, column)
+
+
+@kernel
+def shift_drift(shift: float, pull: float) -> float:
+    """The drift which, against a pull of `pull` to the centre, has the effect of `shift`."""
+    return shift / decay(abs(pull), 1.0) * (math.exp(pull) if pull < 0 else 1.0)

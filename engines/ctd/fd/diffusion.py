@@ -1,6 +1,7 @@
 """The implicit step that diffuses the ratio along one factor."""
 
 import math
+from typing import NamedTuple
 
 from engines.ctd.fd.lanes import WIDTH, Lanes, larger, load, store, transpose_block
 from engines.numerics import Array, decay, inlined, kernel
@@ -14,6 +15,25 @@ _RESTART = (1 - _IMPLICIT) / _IMPLICIT
 # the solution so far.
 _PIVOT, _OUTER, _INNER, _VALUE = 0, 1, 2, 3
 WORK_A_NODE = 4
+# A row multiplies a determinant by about its diagonal, so this many cannot overflow one.
+_RESCALE_EVERY = 16
+
+
+class _Front(NamedTuple):
+    """The row that an elimination has reached.
+
+    Its pivot is `minor / determinant`. Those two follow a recurrence of their own with no division
+    in it, so the next row can start long before this one's division ends.
+
+    Attributes:
+        inner: The equation's weight on the next row.
+        determinant: That of the rows so far, up to a scale; `minor` is without this row.
+    """
+
+    inner: Lanes
+    value: Lanes
+    minor: Lanes
+    determinant: Lanes
 
 
 @kernel
@@ -37,16 +57,18 @@ def diffuse(
 
     low = _start(h, 0, column, drift - pull * nodes[0], work)
     high = _start(h, last, column, pull * nodes[last] - drift, work)
-    for row in range(1, middle):
-        low = _eliminate(h, row, column, spread, drift - pull * nodes[row], low, work)
-        high = _eliminate(
-            h, last - row, column, spread, pull * nodes[last - row] - drift, high, work
-        )
+    for first in range(1, middle, _RESCALE_EVERY):
+        for row in range(first, min(first + _RESCALE_EVERY, middle)):
+            flow = drift - pull * load(nodes, row, 0)
+            low = _eliminate(h, row, column, spread, flow, low, work)
+            flow = pull * load(nodes, last - row, 0) - drift
+            high = _eliminate(h, last - row, column, spread, flow, high, work)
+        low, high = _rescaled(low), _rescaled(high)
     flow = drift - pull * nodes[middle]
     below, above = spread - flow, spread + flow
-    pivot = 1.0 / (diagonal - below * low[0] * low[1] - above * high[0] * high[1])
+    pivot = 1.0 / (diagonal - below * low.inner * low.minor - above * high.inner * high.minor)
     centre = load(h, middle, column)
-    down = up = (centre + below * low[2] + above * high[2]) * pivot
+    down = up = (centre + below * low.value + above * high.value) * pivot
 
     centre += _RESTART * (up - centre)
     for row in range(middle - 1, -1, -1):
@@ -66,32 +88,34 @@ def diffuse(
 
 
 @inlined
-def _start(h: Array, row: int, column: int, flow: Lanes, work: Array) -> tuple[Lanes, Lanes, Lanes]:
+def _start(h: Array, row: int, column: int, flow: Lanes, work: Array) -> _Front:
     """`_eliminate` at an end, which takes a one-sided difference if the flow is inwards."""
     inner = larger(2.0 * flow, 0.0)
     pivot = 1.0 / (1.0 + inner)
     value = load(h, row, column) * pivot
     _keep(row, pivot, 0.0 * pivot, inner * pivot, value, work)
-    return inner, pivot, value
+    return _Front(inner, value, pivot, 1.0 + 0.0 * pivot)
 
 
 @inlined
 def _eliminate(
-    h: Array,
-    row: int,
-    column: int,
-    spread: float,
-    flow: Lanes,
-    before: tuple[Lanes, Lanes, Lanes],
-    work: Array,
-) -> tuple[Lanes, Lanes, Lanes]:
-    """A row's weight on its inner neighbour, its pivot and its value, from the row `before` it."""
+    h: Array, row: int, column: int, spread: float, flow: Lanes, before: _Front, work: Array
+) -> _Front:
+    """Take the row `before` out of this one's equation. `flow` is the drift to the middle."""
     outer, inner = spread - flow, spread + flow
-    pivot = 1.0 / (1 + 2 * spread - outer * before[0] * before[1])
+    determinant = (1 + 2 * spread) * before.determinant - outer * before.inner * before.minor
+    pivot = before.determinant / determinant
     weight = outer * pivot
-    value = weight * before[2] + load(h, row, column) * pivot
+    value = weight * before.value + load(h, row, column) * pivot
     _keep(row, pivot, weight, inner * pivot, value, work)
-    return inner, pivot, value
+    return _Front(inner, value, before.determinant, determinant)
+
+
+@inlined
+def _rescaled(front: _Front) -> _Front:
+    """The same with a determinant of 1, so that its minor is its pivot."""
+    pivot = front.minor / front.determinant
+    return _Front(front.inner, front.value, pivot, 1.0 + 0.0 * pivot)
 
 
 @inlined

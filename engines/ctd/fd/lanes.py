@@ -112,14 +112,13 @@ def _arithmetic(name: str) -> Callable[[Any, Any, Any], Any]:
     return lambda builder, a, b: getattr(builder, name)(a, b, flags=_FLAGS)
 
 
-def _larger(builder: Any, a: Any, b: Any) -> Any:
-    return builder.select(builder.fcmp_ordered(">", a, b), a, b)
-
-
-def _absolute(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    kind = ir.FunctionType(_VECTOR, [_VECTOR])
-    fabs = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fabs.v{WIDTH}f64")
-    return builder.call(fabs, args)
+def _llvm(builder: Any, name: str, *args: Any) -> Any:
+    """Call one of LLVM's own functions, on lanes or on numbers."""
+    kind = args[0].type
+    name = f"llvm.{name}.{f'v{WIDTH}' if kind == _VECTOR else ''}f64"
+    declared = ir.FunctionType(kind, [kind] * len(args))
+    function = cgutils.get_or_insert_function(builder.module, declared, name)
+    return builder.call(function, args, fastmath=("nnan", "nsz"))
 
 
 def _load(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -173,15 +172,20 @@ for _plain, _in_place, _name in (
 ):
     _binary(_plain, _arithmetic(_name))
     _binary(_in_place, _arithmetic(_name))
-_binary(larger, _larger)
+_binary(larger, lambda builder, a, b: _llvm(builder, "maxnum", a, b))
 _declare(
     larger,
     lambda a, b: _NUMBER if a == b == _NUMBER else None,
-    lambda _, builder, __, args: _larger(builder, *args),
+    lambda _, builder, __, args: _llvm(builder, "maxnum", *args),
     _NUMBER,
     _NUMBER,
 )
-_declare(abs, lambda a: _LANES if a == _LANES else None, _absolute, _LANES)
+_declare(
+    abs,
+    lambda a: _LANES if a == _LANES else None,
+    lambda _, builder, __, args: _llvm(builder, "fabs", *args),
+    _LANES,
+)
 _declare(total, lambda a: _NUMBER, _total, _LANES)
 _declare(broadcast, lambda a: _LANES, lambda _, builder, __, args: _vector(builder, *args), _NUMBER)
 _INDEX = types.Integer, types.Integer

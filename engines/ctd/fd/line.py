@@ -33,22 +33,30 @@ def _march(
     nodes: Array,
 ) -> Array:  # fmt: skip
     steps, n = means.shape
-    forwards, candidates = np.empty(steps), np.zeros((3, n))
-    grid, work = new_grid(nodes, np.zeros(1)), np.empty(WORK_A_NODE * len(nodes))
-    ratio, columns, line = grid.ratio, grid.columns, grid.ratio[0]
-    centre = shift = deviation = 0.0
+    grid = new_grid(nodes, np.intp(1), n)
+    _, columns, ratio, _, candidates = grid
+    forwards, line, work = np.empty(steps), ratio[0], np.empty(WORK_A_NODE * len(nodes))
+    # What does not depend on the density is found first, so that no step waits for it.
+    deviations, kept = np.empty(steps), np.zeros(steps)
+    pulls, drifts = np.empty(steps), np.empty(steps)
     for k in range(steps):
-        earlier, deviation = deviation, math.sqrt(variances[k])
+        deviations[k] = math.sqrt(variances[k])
         if k:
-            centre = (centre + shift * earlier) * math.exp(-kappa * gaps[k])
-            pull = kappa * gaps[k] + math.log(deviation / earlier)
-            diffuse(line, np.intp(0), nodes, pull, pull, shift_drift(shift, pull), work)
+            kept[k] = math.exp(-kappa * gaps[k])
+            pulls[k] = kappa * gaps[k] + math.log(deviations[k] / deviations[k - 1])
+            drifts[k] = shift_drift(1.0, pulls[k])
+    centre = shift = 0.0
+    for k in range(steps):
+        centre *= kept[k]
         for i in range(n):
             candidates[LEVEL, i] = means[k, i] + loadings[i] * centre
-            candidates[ALONG, i] = loadings[i] * deviation
-        average_maximum(grid, candidates)
-        forwards[k], mass, _, shift = discount(grid, widths[k])
+            candidates[ALONG, i] = loadings[i] * deviations[k]
+        average_maximum(grid, 1)
+        if k:
+            diffuse(line, np.intp(0), nodes, pulls[k], pulls[k], shift * drifts[k], work)
+        forwards[k], mass, _, shift = discount(grid, 1, widths[k])
+        centre += shift * deviations[k]
         for j in range(0, len(nodes), WIDTH):
-            tilt = short_exp(-shift * load(columns, NODE, j))
+            tilt = short_exp(load(columns, NODE, j), -shift)
             store(ratio, 0, j, load(ratio, 0, j) * (1 / mass) * tilt)
     return forwards

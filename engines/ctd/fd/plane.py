@@ -5,6 +5,7 @@ Each factor is measured in its own deviations, z. With C their correlation, N th
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from engines.ctd.fd.grid import (
     Grid,
     aligned_zeros,
     average_maximum,
+    correlate,
     discount,
     new_grid,
 )
@@ -28,10 +30,26 @@ from engines.numerics import Array, decay, inlined, kernel, vector_exp
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
+class Plane(NamedTuple):
+    """A square grid, with room for its transposed ratio, for `diffuse`, and for `recentre`."""
+
+    grid: Grid
+    turned: Array
+    work: Array
+    tilts: Array
+
+    @classmethod
+    def of(cls, nodes: Array, candidates: int) -> "Plane":
+        if len(nodes) % 2 == 0:  # the solves meet at a middle node
+            nodes = np.append(nodes, 2 * nodes[-1] - nodes[-2])
+        grid = new_grid(nodes, len(nodes), candidates)
+        wide = len(grid.ratio)
+        turned, work = aligned_zeros(wide, wide), aligned_zeros(WORK_A_NODE * wide, WIDTH)
+        return cls(grid, turned, work, aligned_zeros(2, wide))
+
+
 def run(factors: Factors, steps: Steps, nodes: Array) -> Array:
     """The time value's mean forward on each step, on a grid of `nodes` by `nodes`."""
-    if len(nodes) % 2 == 0:  # the solves meet at a middle node
-        nodes = np.append(nodes, 2 * nodes[-1] - nodes[-2])
     # The equation's coefficients fall like 1 / t at first, so they are read at geometric means.
     times = np.empty(2 * len(steps.times) - 1)
     times[::2], times[1::2] = steps.times, np.sqrt(steps.times[1:] * steps.times[:-1])
@@ -39,7 +57,7 @@ def run(factors: Factors, steps: Steps, nodes: Array) -> Array:
     shapes = _shapes(times, kappa, coupling, factors.own_variance)
     return _march(
         steps.widths, times, steps.means, shapes, factors.loadings, kappa, coupling,
-        factors.own_variance, nodes,
+        factors.own_variance, Plane.of(nodes, len(factors.loadings)),
     )  # fmt: skip
 
 
@@ -76,13 +94,10 @@ def _response(kappa: Array, coupling: float, lag: float) -> float:
 @kernel
 def _march(
     widths: Array, times: Array, means: Array, shapes: Array, loadings: Array, kappa: Array,
-    coupling: float, own_variance: float, nodes: Array,
+    coupling: float, own_variance: float, plane: Plane,
 ) -> Array:  # fmt: skip
     steps, n = means.shape
-    forwards, candidates, grid = np.empty(steps), np.empty((3, n)), new_grid(nodes, nodes)
-    wide = len(grid.ratio)
-    turned, spare = aligned_zeros(wide, wide), aligned_zeros(3, wide)
-    work = aligned_zeros(WORK_A_NODE * len(nodes), WIDTH)
+    forwards, grid, candidates = np.empty(steps), plane.grid, plane.grid.candidates
     centre_1 = centre_2 = shift_1 = shift_2 = 0.0
     for k in range(steps):
         now = 2 * k
@@ -94,61 +109,40 @@ def _march(
             centre_2 += centre_1 * _response(kappa, coupling, gap)
             centre_1 *= math.exp(-kappa[0] * gap)
             span = times[now - 1] * math.log(times[now] / times[now - 2])
-            _diffuse(
-                grid, turned, work, shapes[now - 1], span, coupling, own_variance, shift_1, shift_2
-            )
+            _diffuse(plane, shapes[now - 1], span, coupling, own_variance, shift_1, shift_2)
         for i in range(n):
             first, second = loadings[i, 0], loadings[i, 1]
             candidates[LEVEL, i] = means[k, i] + first * centre_1 + second * centre_2
             candidates[ACROSS, i] = first * shapes[now, 0]
             candidates[ALONG, i] = second * shapes[now, 1]
-        average_maximum(grid, candidates)
-        _correlate(grid, shapes[now, 2], spare)
-        forwards[k], mass, shift_1, shift_2 = discount(grid, widths[k])
-        recentre(grid, shapes[now, 2], mass, shift_1, shift_2, spare)
+        average_maximum(grid, len(grid.nodes))
+        correlate(grid, shapes[now, 2])
+        forwards[k], mass, shift_1, shift_2 = discount(grid, len(grid.nodes), widths[k])
+        recentre(plane, shapes[now, 2], mass, shift_1, shift_2)
     return forwards
 
 
-@inlined
-def _correlate(grid: Grid, rho: float, spare: Array) -> None:
-    """Set the Gaussian to that of correlation `rho`. Its cross term is geometric down a column."""
-    nodes, columns, gaussian = grid.nodes, grid.columns, grid.gaussian
-    tight = 1 / (1 - rho * rho)
-    first, step = rho * tight * nodes[0], rho * tight * (nodes[1] - nodes[0])
-    for j in range(len(nodes)):
-        spare[0, j] = vector_exp(-0.5 * tight * nodes[j] * nodes[j])
-        spare[1, j] = vector_exp(first * nodes[j])
-        spare[2, j] = vector_exp(step * nodes[j])
-    for j in range(0, columns.shape[1], WIDTH):
-        own, cross, growth = load(spare, 0, j), load(spare, 1, j), load(spare, 2, j)
-        for row in range(len(nodes)):
-            store(gaussian, row, j, cross * own * spare[0, row])
-            cross *= growth
-
-
 @kernel
-def recentre(
-    grid: Grid, rho: float, mass: float, shift_1: float, shift_2: float, spare: Array
-) -> None:
+def recentre(plane: Plane, rho: float, mass: float, shift_1: float, shift_2: float) -> None:
     """Make the ratio that of a unit mass to the Gaussian moved by the two shifts."""
-    nodes, ratio = grid.nodes, grid.ratio
+    nodes, ratio, tilts = plane.grid.nodes, plane.grid.ratio, plane.tilts
     tight = 1 / (1 - rho * rho)
     for j in range(len(nodes)):
-        spare[0, j] = vector_exp((rho * shift_2 - shift_1) * tight * nodes[j]) / mass
-        spare[1, j] = vector_exp((rho * shift_1 - shift_2) * tight * nodes[j])
+        tilts[0, j] = vector_exp((rho * shift_2 - shift_1) * tight * nodes[j]) / mass
+        tilts[1, j] = vector_exp((rho * shift_1 - shift_2) * tight * nodes[j])
     for row in range(len(nodes)):
-        scale = spare[0, row]
+        scale = tilts[0, row]
         for j in range(0, len(nodes), WIDTH):
-            store(ratio, row, j, load(ratio, row, j) * (scale * load(spare, 1, j)))
+            store(ratio, row, j, load(ratio, row, j) * (scale * load(tilts, 1, j)))
 
 
 @inlined
 def _diffuse(
-    grid: Grid, turned: Array, work: Array, shape: Array, span: float, coupling: float,
-    own_variance: float, shift_1: float, shift_2: float,
+    plane: Plane, shape: Array, span: float, coupling: float, own_variance: float,
+    shift_1: float, shift_2: float,
 ) -> None:  # fmt: skip
     """Half a step along the first factor, a whole one along the second, and the other half."""
-    ratio, rho = grid.ratio, shape[2]
+    ratio, turned, rho = plane.grid.ratio, plane.turned, shape[2]
     noise_1, noise_2 = span / shape[0] ** 2, span * own_variance / shape[1] ** 2
     feed = span * coupling * shape[0] / shape[1]
     tight = 1 / (1 - rho * rho)
@@ -157,20 +151,19 @@ def _diffuse(
     drift_1 = shift_drift(shift_1, pull_1) + 0.5 * twist_1 * shift_2
     drift_2 = shift_drift(shift_2, pull_2) + 0.5 * twist_2 * shift_1
 
-    sweep(ratio, grid, noise_1 / 4, pull_1 / 2, twist_1 / 2, drift_1 / 2, work)
+    sweep(ratio, plane, noise_1 / 4, pull_1 / 2, twist_1 / 2, drift_1 / 2)
     transpose(ratio, turned)
-    sweep(turned, grid, noise_2 / 2, pull_2, twist_2, drift_2, work)
+    sweep(turned, plane, noise_2 / 2, pull_2, twist_2, drift_2)
     transpose(turned, ratio)
-    sweep(ratio, grid, noise_1 / 4, pull_1 / 2, twist_1 / 2, drift_1 / 2, work)
+    sweep(ratio, plane, noise_1 / 4, pull_1 / 2, twist_1 / 2, drift_1 / 2)
 
 
 @kernel
-def sweep(
-    h: Array, grid: Grid, spread: float, pull: float, twist: float, drift: float, work: Array
-) -> None:
+def sweep(h: Array, plane: Plane, spread: float, pull: float, twist: float, drift: float) -> None:
     """One unit of time of dh/dt = spread h'' + (drift - pull z - twist w) h' down each column.
 
     z is the row's node and w the column's.
     """
-    for j in range(0, len(grid.nodes), WIDTH):
-        diffuse(h, j, grid.nodes, spread, pull, drift - twist * load(grid.columns, NODE, j), work)
+    nodes, columns = plane.grid.nodes, plane.grid.columns
+    for j in range(0, len(nodes), WIDTH):
+        diffuse(h, j, nodes, spread, pull, drift - twist * load(columns, NODE, j), plane.work)

@@ -9,19 +9,10 @@ import math
 
 import numpy as np
 
-from engines.ctd.fd.diffusion import WORK_A_NODE, shift_drift, transpose
+from engines.ctd.fd.diffusion import shift_drift, transpose
 from engines.ctd.fd.factors import Factors
-from engines.ctd.fd.grid import (
-    ACROSS,
-    ALONG,
-    LEVEL,
-    aligned_zeros,
-    average_maximum,
-    discount,
-    new_grid,
-)
-from engines.ctd.fd.lanes import WIDTH
-from engines.ctd.fd.plane import recentre, sweep
+from engines.ctd.fd.grid import ACROSS, ALONG, LEVEL, average_maximum, discount
+from engines.ctd.fd.plane import Plane, recentre, sweep
 from engines.ctd.timeline import Steps
 from engines.numerics import Array, kernel
 from engines.process import innovations
@@ -35,7 +26,8 @@ def run(factors: Factors, steps: Steps, nodes: Array) -> Array:
     assert factors.by_period is not None
     kept = np.exp(-factors.mean_reversion * steps.gaps[:, None])
     frames = _frames(innovations(factors.by_period, steps.times), kept)
-    return _march(steps.widths, steps.means, factors.loadings, kept, frames, nodes)
+    plane = Plane.of(nodes, len(factors.loadings))
+    return _march(steps.widths, steps.means, factors.loadings, kept, frames, plane)
 
 
 @kernel
@@ -82,16 +74,13 @@ def _march(
     loadings: Array,
     kept: Array,
     frames: tuple[Array, Array, Array],
-    nodes: Array,
+    plane: Plane,
 ) -> Array:
     roots, angles, pulls = frames
     steps, n = means.shape
-    size = len(nodes)
+    grid, turned = plane.grid, plane.turned
+    size, ratio, candidates = len(grid.nodes), grid.ratio, grid.candidates
     forwards, centre = np.empty(steps), np.zeros(2)
-    candidates, grid = np.empty((3, n)), new_grid(nodes, nodes)
-    ratio, wide = grid.ratio, len(grid.ratio)
-    turned, spare = aligned_zeros(wide, wide), aligned_zeros(3, wide)
-    work = aligned_zeros(WORK_A_NODE * size, WIDTH)
     shift_1 = shift_2 = 0.0
     for k in range(steps):
         if k:
@@ -99,9 +88,9 @@ def _march(
                 centre[i] += roots[k - 1, i, 0] * shift_1 + roots[k - 1, i, 1] * shift_2
                 centre[i] *= kept[k, i]
             pull_1, pull_2 = pulls[k - 1, 0], pulls[k - 1, 1]
-            sweep(ratio, grid, pull_1, pull_1, 0.0, shift_drift(shift_1, pull_1), work)
+            sweep(ratio, plane, pull_1, pull_1, 0.0, shift_drift(shift_1, pull_1))
             transpose(ratio, turned)
-            sweep(turned, grid, pull_2, pull_2, 0.0, shift_drift(shift_2, pull_2), work)
+            sweep(turned, plane, pull_2, pull_2, 0.0, shift_drift(shift_2, pull_2))
             # Three shears make a turn.
             slant = -math.tan(0.5 * angles[k])
             _shear(turned, ratio, size, slant)
@@ -112,9 +101,9 @@ def _march(
             candidates[LEVEL, i] = means[k, i] + first * centre[0] + second * centre[1]
             candidates[ACROSS, i] = first * roots[k, 0, 0] + second * roots[k, 1, 0]
             candidates[ALONG, i] = first * roots[k, 0, 1] + second * roots[k, 1, 1]
-        average_maximum(grid, candidates)
-        forwards[k], mass, shift_1, shift_2 = discount(grid, widths[k])
-        recentre(grid, 0.0, mass, shift_1, shift_2, spare)
+        average_maximum(grid, size)
+        forwards[k], mass, shift_1, shift_2 = discount(grid, size, widths[k])
+        recentre(plane, 0.0, mass, shift_1, shift_2)
     return forwards
 
 

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from engines.ctd.fd.lanes import WIDTH, Lanes, larger, load, store, transpose_block
-from engines.numerics import Array, decay, inlined, kernel
+from engines.ctd.fd.lanes import WIDTH, Lanes, larger, load, part, store, transpose_block
+from engines.numerics import Array, decay, kernel
 
 # A two-stage implicit step (SDIRK) with this weight is second order and damps the rate's kink,
 # on which Crank-Nicolson would ring.
@@ -87,7 +87,7 @@ def diffuse(
         store(h, last - row, column, up)
 
 
-@inlined
+@part
 def _start(h: Array, row: int, column: int, flow: Lanes, work: Array) -> _Front:
     """`_eliminate` at an end, which takes a one-sided difference if the flow is inwards."""
     inner = larger(2.0 * flow, 0.0)
@@ -97,7 +97,7 @@ def _start(h: Array, row: int, column: int, flow: Lanes, work: Array) -> _Front:
     return _Front(inner, value, pivot, 1.0 + 0.0 * pivot)
 
 
-@inlined
+@part
 def _eliminate(
     h: Array, row: int, column: int, spread: float, flow: Lanes, before: _Front, work: Array
 ) -> _Front:
@@ -111,14 +111,14 @@ def _eliminate(
     return _Front(inner, value, before.determinant, determinant)
 
 
-@inlined
+@part
 def _rescaled(front: _Front) -> _Front:
     """The same with a determinant of 1, so that its minor is its pivot."""
     pivot = front.minor / front.determinant
     return _Front(front.inner, front.value, pivot, 1.0 + 0.0 * pivot)
 
 
-@inlined
+@part
 def _keep(row: int, pivot: Lanes, outer: Lanes, inner: Lanes, value: Lanes, work: Array) -> None:
     at = WORK_A_NODE * row
     store(work, at + _PIVOT, 0, pivot)
@@ -127,14 +127,14 @@ def _keep(row: int, pivot: Lanes, outer: Lanes, inner: Lanes, value: Lanes, work
     store(work, at + _VALUE, 0, value)
 
 
-@inlined
+@part
 def _carry(row: int, side: int, neighbour: Lanes, work: Array) -> Lanes:
     """A row's value with its share of the neighbour's on that side."""
     at = WORK_A_NODE * row
     return load(work, at + _VALUE, 0) + load(work, at + side, 0) * neighbour
 
 
-@inlined
+@part
 def _restart(h: Array, row: int, column: int, neighbour: Lanes, work: Array) -> Lanes:
     """Return a row's first stage, and leave the second stage's right-hand side as its value."""
     at = WORK_A_NODE * row

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engines.ctd.fd.lanes import WIDTH, Lanes, broadcast, larger, load, store, total
+from engines.ctd.fd.lanes import WIDTH, Lanes, broadcast, larger, load, part, store, total
 from engines.numerics import Array, inlined, kernel, vector_exp
 
 # What averaging over a cell adds to a function, per unit of its second difference.
@@ -92,41 +92,49 @@ def average_maximum(grid: Grid, rows: int) -> None:
             for row in range(rows):
                 mine = base + across * load(nodes, row, 0)
                 store(rate, row, WIDTH + j, larger(mine, load(rate, row, WIDTH + j)) if i else mine)
+
+    # Two candidates cross in a few cells, so only those are visited. Where three meet in a cell,
+    # the pair that adds most is taken.
+    corner, cell = nodes[0], nodes[1] - nodes[0]
     for i in range(candidates.shape[1]):
+        level, across, along = candidates[LEVEL, i], candidates[ACROSS, i], candidates[ALONG, i]
         for other in range(i):
-            _average_kink(grid, rows, i, other)
+            gap, sideways = candidates[LEVEL, other] - level, candidates[ACROSS, other] - across
+            slope = candidates[ALONG, other] - along
+            wide = cell * max(abs(slope), abs(sideways))
+            if wide < 1e-18:
+                continue
+            narrow = max(cell * min(abs(slope), abs(sideways)), 1e-4 * wide)
+            # They cross in a row of a strip if their gap at its middle is within this reach of 0.
+            reach = 0.5 * (wide + narrow + (WIDTH - 1) * cell * abs(slope))
+            start, step = gap + slope * (corner + 0.5 * (WIDTH - 1) * cell), slope * cell * WIDTH
+            strips = _within(start, step, reach + abs(sideways * corner), columns.shape[1] // WIDTH)
+            for strip in range(strips[0], strips[1]):
+                j, middle = WIDTH * strip, start + step * strip
+                z = load(columns, NODE, j)
+                first, last = _within(middle + sideways * corner, sideways * cell, reach, rows)
+                for row in range(first, last):
+                    w = load(nodes, row, 0)
+                    lead = gap + slope * z + sideways * w
+                    mean = level + along * z + across * w + larger(lead, 0.0)
+                    mean += _bulge(abs(lead), wide, narrow)
+                    store(rate, row, WIDTH + j, larger(mean, load(rate, row, WIDTH + j)))
 
 
-@inlined
-def _average_kink(grid: Grid, rows: int, first: int, second: int) -> None:
-    """Raise the rate to the mean of two candidates' maximum, in the few cells where they cross.
-
-    Where three rates meet in a cell, that leaves the pair that adds most.
-    """
-    nodes, columns, _, rate, rates = grid
-    level, across, along = rates[LEVEL, second], rates[ACROSS, second], rates[ALONG, second]
-    gap = rates[LEVEL, first] - level
-    sideways, slope = rates[ACROSS, first] - across, rates[ALONG, first] - along
-    cell = nodes[1] - nodes[0]
-    wide = cell * max(abs(slope), abs(sideways))
-    narrow = max(cell * min(abs(slope), abs(sideways)), 1e-4 * wide)
-    # A strip's row is crossed only if the gap in its middle is within this reach of 0.
-    reach = 0.5 * (wide + narrow + (WIDTH - 1) * cell * abs(slope))
-    rows_a_gap = math.copysign(1 / max(abs(sideways) * cell, 1e-9 * reach, 1e-30), sideways)
-    half = reach * abs(rows_a_gap)
-    for j in range(0, len(nodes) if wide > 1e-18 else 0, WIDTH):
-        middle = gap + slope * (nodes[0] + cell * (j + 0.5 * (WIDTH - 1)))
-        if abs(middle) >= reach - abs(sideways) * nodes[0]:
-            continue
-        z, centre = load(columns, NODE, j), -(middle + sideways * nodes[0]) * rows_a_gap
-        for row in range(max(0, int(centre - half)), min(rows, int(centre + half) + 1)):
-            lead = gap + slope * z + sideways * load(nodes, row, 0)
-            mean = level + along * z + across * load(nodes, row, 0) + larger(lead, 0.0)
-            mean += _bulge(abs(lead), wide, narrow)
-            store(rate, row, WIDTH + j, larger(mean, load(rate, row, WIDTH + j)))
+@part
+def _within(start: float, step: float, reach: float, count: int) -> tuple[int, int]:
+    """A range of the k below `count` that holds all those with |start + step k| < reach."""
+    if count == 1:
+        return 0, 1
+    if abs(step) * count < 1e-3 * reach:
+        return 0, count if abs(start) < 1.001 * reach else 0
+    if abs(start) >= reach + abs(step) * count:
+        return 0, 0
+    centre, half = -start / step, reach / abs(step)
+    return max(0, math.ceil(centre - half)), min(count, math.floor(centre + half) + 1)
 
 
-@inlined
+@part
 def _bulge(gap: Lanes, wide: float, narrow: float) -> Lanes:
     """E[(U + V - gap)^+] for centred uniforms U and V of widths `wide` and `narrow`."""
     outer = larger(0.5 * (wide + narrow) - gap, 0.0)
@@ -172,7 +180,7 @@ def discount(grid: Grid, rows: int, width: float) -> tuple[float, float, float, 
     return forward, left, total(across) / left, total(along) / left
 
 
-@inlined
+@part
 def short_exp(x: Lanes, scale: float) -> Lanes:
     """exp(scale x) for exponents up to a few in size, as the sixteenth power of a series."""
     y = x * (scale / 16)

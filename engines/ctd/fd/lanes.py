@@ -12,18 +12,28 @@ and indices are neither checked nor wrapped.
 import operator
 from collections.abc import Callable
 from functools import reduce
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_jitable, register_model, type_callable
 
 from engines.numerics import Array
 
 WIDTH = 8
 Lanes = Any  # WIDTH numbers, or one number that stands for all of them
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def part(function: _Function) -> _Function:
+    """A piece of a kernel's inner loop, which may take and return lanes.
+
+    LLVM writes it into each caller. That compiles much faster than having numba do so.
+    """
+    options = {"fastmath": True, "error_model": "numpy", "forceinline": True}
+    return cast(_Function, register_jitable(**options)(function))
 
 
 def load(values: Array, row: int, column: int) -> Lanes:

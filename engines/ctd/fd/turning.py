@@ -11,7 +11,8 @@ import numpy as np
 
 from engines.ctd.fd.diffusion import shift_drift, transpose
 from engines.ctd.fd.factors import Factors
-from engines.ctd.fd.grid import ACROSS, ALONG, LEVEL, average_maximum, discount
+from engines.ctd.fd.grid import ACROSS, ALONG, LEVEL, aligned_zeros, average_maximum, discount
+from engines.ctd.fd.lanes import WIDTH, load, store
 from engines.ctd.fd.plane import Plane, recentre, sweep
 from engines.ctd.timeline import Steps
 from engines.numerics import Array, kernel
@@ -81,6 +82,7 @@ def _march(
     grid, turned = plane.grid, plane.turned
     size, ratio, candidates = len(grid.nodes), grid.ratio, grid.candidates
     forwards, centre = np.empty(steps), np.zeros(2)
+    sheared = aligned_zeros(len(ratio), len(ratio))
     shift_1 = shift_2 = 0.0
     for k in range(steps):
         if k:
@@ -93,9 +95,12 @@ def _march(
             sweep(turned, plane, pull_2, pull_2, 0.0, shift_drift(shift_2, pull_2))
             # Three shears make a turn.
             slant = -math.tan(0.5 * angles[k])
-            _shear(turned, ratio, size, slant)
-            _shear(ratio, turned, size, math.sin(angles[k]))
-            _shear(turned, ratio, size, slant)
+            _shear(turned, sheared, size, slant)
+            transpose(sheared, ratio)
+            _shear(ratio, sheared, size, math.sin(angles[k]))
+            transpose(sheared, turned)
+            _shear(turned, sheared, size, slant)
+            transpose(sheared, ratio)
         for i in range(n):
             first, second = loadings[i, 0], loadings[i, 1]
             candidates[LEVEL, i] = means[k, i] + first * centre[0] + second * centre[1]
@@ -109,7 +114,7 @@ def _march(
 
 @kernel
 def _shear(source: Array, target: Array, size: int, slant: float) -> None:
-    """Read each row `slant` times its own node further along, by cubics, and transpose it.
+    """Read each row `slant` times its own node further along, by cubics.
 
     Past its ends a row keeps its last value.
     """
@@ -119,11 +124,16 @@ def _shear(source: Array, target: Array, size: int, slant: float) -> None:
         t = offset - whole
         w_0, w_1 = -t * (t - 1) * (t - 2) / 6, (t + 1) * (t - 1) * (t - 2) / 2
         w_2, w_3 = -(t + 1) * t * (t - 2) / 2, (t + 1) * t * (t - 1) / 6
-        for j in range(size):
+        first, last = max(1 - whole, 0), min(size - 2 - whole, size)
+        if last - first < WIDTH:
+            first = last = 0
+        for start in range(first, last, WIDTH):
+            j = min(start, last - WIDTH)
             at = j + whole
-            if 1 <= at < size - 2:
-                near = w_1 * source[row, at] + w_2 * source[row, at + 1]
-                target[j, row] = near + w_0 * source[row, at - 1] + w_3 * source[row, at + 2]
-            else:
-                low, high = min(max(at, 0), size - 1), min(max(at + 1, 0), size - 1)
-                target[j, row] = (1 - t) * source[row, low] + t * source[row, high]
+            near = w_1 * load(source, row, at) + w_2 * load(source, row, at + 1)
+            far = w_0 * load(source, row, at - 1) + w_3 * load(source, row, at + 2)
+            store(target, row, j, near + far)
+        for rest in range(size - (last - first)):  # too near an end for cubics
+            j = rest if rest < first else rest + last - first
+            low, high = min(max(j + whole, 0), size - 1), min(max(j + whole + 1, 0), size - 1)
+            target[row, j] = (1 - t) * source[row, low] + t * source[row, high]

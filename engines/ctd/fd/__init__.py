@@ -23,7 +23,10 @@ _DEVIATIONS = 5.5
 # By factor count: how much further the grid can reach before its weights underflow.
 _MOST_DRAG = {1: 20.0, 2: 7.0}
 _CELLS_A_DEVIATION = 5.8
-_SECONDS_A_NODE = {1: 2e-8, 2: 1.8e-8}
+# Seconds to prepare a curve. Then by factor count, those of a step: for itself, for each node, and
+# for each row in which a pair of rates may cross.
+_SECONDS_A_CURVE = 3e-4
+_SECONDS_A_STEP = {1: (3e-7, 6e-9, 1.5e-8), 2: (2e-6, 5e-9, 3e-9)}
 
 
 @dataclass(frozen=True)
@@ -72,9 +75,13 @@ def cost(rates: GaussianRates, horizon: float, options: Options) -> float:
     count = len(factors.mean_reversion)
     passes = maturities.passes(options.refinement) if factors.relative else 1
     cells, steps_per_year, _ = _resolution(rates, count, horizon, options)
-    nodes: float = 2 * (cells + 1) ** count + (cells / 2 + 1) ** count
-    per_node = _SECONDS_A_NODE[count] + 2e-9 * len(rates.names)
-    return passes * count_panels(rates, horizon, steps_per_year) * nodes * per_node
+    a_step, a_node, a_crossing = _SECONDS_A_STEP[count]
+    pairs = math.comb(len(rates.names), 2)
+    a_panel: float = sum(
+        a_step + (a_node * size + a_crossing * pairs) * size ** (count - 1)
+        for size in (cells + 1, cells + 1, cells // 2 + 1)
+    )
+    return _SECONDS_A_CURVE + passes * count_panels(rates, horizon, steps_per_year) * a_panel
 
 
 def _resolution(

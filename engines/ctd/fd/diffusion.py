@@ -36,7 +36,7 @@ class _Front(NamedTuple):
     determinant: Lanes
 
 
-@kernel
+@part
 def diffuse(
     h: Array, column: int, nodes: Array, spread: float, pull: float, drift: Lanes, work: Array
 ) -> None:
@@ -151,7 +151,7 @@ def transpose(source: Array, target: Array) -> None:
             transpose_block(source, target, row, column)
 
 
-@kernel
+@part
 def shift_drift(shift: float, pull: float) -> float:
     """The drift which, against a pull of `pull` to the centre, has the effect of `shift`."""
     return shift / decay(abs(pull), 1.0) * (math.exp(pull) if pull < 0 else 1.0)

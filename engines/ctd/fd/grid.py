@@ -2,7 +2,7 @@
 
 Its kernels walk down strips of `WIDTH` columns, keeping what belongs to a column in registers.
 Two factors have as many `rows` as nodes. One factor has a single row, and passes a literal 1, for
-which numba compiles the kernels again without their loops over rows.
+which the compiler drops the loops over rows.
 """
 
 import math
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engines.ctd.fd.lanes import WIDTH, Lanes, broadcast, larger, load, part, store, total
-from engines.numerics import Array, inlined, kernel, vector_exp
+from engines.numerics import Array, kernel, vector_exp
 
 # What averaging over a cell adds to a function, per unit of its second difference.
 _CELL_SMOOTHING = 1 / 24
@@ -46,7 +46,7 @@ def new_grid(nodes: Array, rows: int, candidates: int) -> Grid:
     size = len(nodes)
     wide = -(-size // WIDTH) * WIDTH
     high = wide if rows > 1 else 1
-    columns, ratio = aligned_zeros(np.intp(_GROWTH + 1), wide), aligned_zeros(high, wide)
+    columns, ratio = aligned_zeros(_GROWTH + 1, wide), aligned_zeros(high, wide)
     for j in range(size):
         columns[NODE, j] = nodes[j]
         columns[_SMOOTHING, j] = _CELL_SMOOTHING if 0 < j < size - 1 else 0.0
@@ -67,7 +67,7 @@ def aligned_zeros(rows: int, columns: int) -> Array:
     return spare[start : start + rows * columns].reshape(rows, columns)
 
 
-@inlined
+@part
 def correlate(grid: Grid, rho: float) -> None:
     """Give the Gaussian of two factors the correlation `rho`."""
     nodes, columns, tight = grid.nodes, grid.columns, 1 / (1 - rho * rho)
@@ -78,7 +78,7 @@ def correlate(grid: Grid, rho: float) -> None:
         columns[_GROWTH, j] = vector_exp(step * nodes[j])
 
 
-@kernel
+@part
 def average_maximum(grid: Grid, rows: int) -> None:
     """Set `grid.rate` to the highest candidate's mean over each cell.
 
@@ -142,7 +142,7 @@ def _bulge(gap: Lanes, wide: float, narrow: float) -> Lanes:
     return (outer * outer * outer - inner * inner * inner) * (1 / (6 * wide * narrow))
 
 
-@kernel
+@part
 def discount(grid: Grid, rows: int, width: float) -> tuple[float, float, float, float]:
     """Discount the ratio at `grid.rate` for `width` years.
 

@@ -18,6 +18,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, models, register_jitable, register_model, type_callable
 
 from engines.numerics import Array
@@ -67,7 +68,7 @@ def transpose_block(source: Array, target: Array, row: int, column: int) -> None
     target[columns, rows] = source[rows, columns].T
 
 
-class _LanesType(types.Type):
+class _LanesType(types.Type):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__("Lanes")
 
@@ -79,7 +80,7 @@ _FLAGS = ("contract", "nsz")
 
 
 @register_model(_LanesType)
-class _Model(models.PrimitiveModel):
+class _Model(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, numba_type: Any) -> None:
         super().__init__(manager, numba_type, _VECTOR)
 
@@ -111,7 +112,13 @@ def _held_by(array: Any) -> Any:
 def _binary(function: Any, emit: Callable[[Any, Any, Any], Any]) -> None:
     """Teach numba a function of lanes and lanes, or of lanes and a number."""
     pairs = [(_LANES, _LANES), (_LANES, _NUMBER), (_NUMBER, _LANES)]
-    type_callable(function)(lambda _: lambda a, b: _LANES if (a, b) in pairs else None)
+
+    # `type_callable` would inspect a signature at each `+` of every kernel that is compiled.
+    class Typing(AbstractTemplate):  # type: ignore[misc]
+        def generic(self, args: Any, _: Any) -> Any:
+            return _LANES(*args) if args in pairs else None
+
+    infer_global(function)(Typing)
     for pair in pairs:
         lower_builtin(function, *pair)(
             lambda _, builder, __, args: emit(builder, *(_vector(builder, arg) for arg in args))

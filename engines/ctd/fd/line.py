@@ -33,7 +33,7 @@ def _march(
     nodes: Array,
 ) -> Array:  # fmt: skip
     steps, n = means.shape
-    grid = new_grid(nodes, np.intp(1), n)
+    grid = new_grid(nodes, int(np.intp(1)), n)  # a literal 1 would compile it a second time
     _, columns, ratio, _, candidates = grid
     forwards, line, work = np.empty(steps), ratio[0], np.empty(WORK_A_NODE * len(nodes))
     # What does not depend on the density is found first, so that no step waits for it.
@@ -53,7 +53,7 @@ def _march(
             candidates[ALONG, i] = loadings[i] * deviations[k]
         average_maximum(grid, 1)
         if k:
-            diffuse(line, np.intp(0), nodes, pulls[k], pulls[k], shift * drifts[k], work)
+            diffuse(line, 0, nodes, pulls[k], pulls[k], shift * drifts[k], work)
         forwards[k], mass, _, shift = discount(grid, 1, widths[k])
         centre += shift * deviations[k]
         for j in range(0, len(nodes), WIDTH):

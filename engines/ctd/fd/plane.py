@@ -23,9 +23,9 @@ from engines.ctd.fd.grid import (
     discount,
     new_grid,
 )
-from engines.ctd.fd.lanes import WIDTH, load, store
+from engines.ctd.fd.lanes import WIDTH, load, part, store
 from engines.ctd.timeline import Steps
-from engines.numerics import Array, decay, inlined, kernel, vector_exp
+from engines.numerics import Array, decay, kernel, vector_exp
 
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
 
@@ -72,9 +72,9 @@ def _shapes(times: Array, kappa: Array, coupling: float, own_variance: float) ->
     for k in range(len(times)):
         parts = max(1, math.ceil(2 * kappa[0] * (times[k] - now)))
         width = (times[k] - now) / parts
-        for part in range(parts):
+        for piece in range(parts):
             for q in range(len(_GAUSS_NODES)):
-                lag = now + width * (part + 0.5 + 0.5 * _GAUSS_NODES[q])
+                lag = now + width * (piece + 0.5 + 0.5 * _GAUSS_NODES[q])
                 response = _response(kappa, coupling, lag)
                 cross += 0.5 * width * _GAUSS_WEIGHTS[q] * response * math.exp(-kappa[0] * lag)
                 borrowed += 0.5 * width * _GAUSS_WEIGHTS[q] * response * response
@@ -85,7 +85,7 @@ def _shapes(times: Array, kappa: Array, coupling: float, own_variance: float) ->
     return shapes
 
 
-@kernel
+@part
 def _response(kappa: Array, coupling: float, lag: float) -> float:
     """What a unit of y_1 adds to y_2 after `lag` years."""
     return coupling * math.exp(-kappa[1] * lag) * decay(kappa[0] - kappa[1], lag)
@@ -122,7 +122,7 @@ def _march(
     return forwards
 
 
-@kernel
+@part
 def recentre(plane: Plane, rho: float, mass: float, shift_1: float, shift_2: float) -> None:
     """Make the ratio that of a unit mass to the Gaussian moved by the two shifts."""
     nodes, ratio, tilts = plane.grid.nodes, plane.grid.ratio, plane.tilts
@@ -136,7 +136,7 @@ def recentre(plane: Plane, rho: float, mass: float, shift_1: float, shift_2: flo
             store(ratio, row, j, load(ratio, row, j) * (scale * load(tilts, 1, j)))
 
 
-@inlined
+@part
 def _diffuse(
     plane: Plane, shape: Array, span: float, coupling: float, own_variance: float,
     shift_1: float, shift_2: float,

@@ -27,6 +27,8 @@ _CELLS_A_DEVIATION = 5.8
 # for each row in which a pair of rates may cross.
 _SECONDS_A_CURVE = 3e-4
 _SECONDS_A_STEP = {1: (3e-7, 6e-9, 1.5e-8), 2: (2e-6, 5e-9, 3e-9)}
+# A node takes twice as long on a grid of this many, which the processor's caches cannot hold.
+_UNCACHED_NODES = 600_000
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,7 @@ def cost(rates: GaussianRates, horizon: float, options: Options) -> float:
     passes = maturities.passes(options.refinement) if factors.relative else 1
     cells, steps_per_year, _ = _resolution(rates, count, horizon, options)
     a_step, a_node, a_crossing = _SECONDS_A_STEP[count]
+    a_node *= 1 + min(cells**count / _UNCACHED_NODES, 1)
     pairs = math.comb(len(rates.names), 2)
     a_panel: float = sum(
         a_step + (a_node * size + a_crossing * pairs) * size ** (count - 1)

@@ -5,22 +5,47 @@ Each factor is measured in its own deviations, z. With C their correlation, N th
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from engines.ctd.fd.diffusion import WORK_A_NODE, diffuse, shift_drift, transpose
 from engines.ctd.fd.factors import Factors
-from engines.ctd.fd.stencils import (
-    CELL_SMOOTHING,
-    IMPLICIT,
-    RESTART,
+from engines.ctd.fd.grid import (
+    ACROSS,
+    ALONG,
+    LEVEL,
+    NODE,
+    Grid,
+    aligned_zeros,
     average_maximum,
-    shift_drift,
-    short_exp,
+    correlate,
+    discount,
+    new_grid,
 )
+from engines.ctd.fd.lanes import WIDTH, load, part, store
 from engines.ctd.timeline import Steps
-from engines.numerics import Array, decay, kernel
+from engines.numerics import Array, decay, kernel, vector_exp
 
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
+
+
+class Plane(NamedTuple):
+    """A square grid, with room for its transposed ratio, for `diffuse`, and for `recentre`."""
+
+    grid: Grid
+    turned: Array
+    work: Array
+    tilts: Array
+
+    @classmethod
+    def of(cls, nodes: Array, candidates: int) -> "Plane":
+        if len(nodes) % 2 == 0:  # the solves meet at a middle node
+            nodes = np.append(nodes, 2 * nodes[-1] - nodes[-2])
+        grid = new_grid(nodes, len(nodes), candidates)
+        wide = len(grid.ratio)
+        turned, work = aligned_zeros(wide, wide), aligned_zeros(WORK_A_NODE * wide, WIDTH)
+        return cls(grid, turned, work, aligned_zeros(2, wide))
 
 
 def run(factors: Factors, steps: Steps, nodes: Array) -> Array:
@@ -32,7 +57,7 @@ def run(factors: Factors, steps: Steps, nodes: Array) -> Array:
     shapes = _shapes(times, kappa, coupling, factors.own_variance)
     return _march(
         steps.widths, times, steps.means, shapes, factors.loadings, kappa, coupling,
-        factors.own_variance, nodes,
+        factors.own_variance, Plane.of(nodes, len(factors.loadings)),
     )  # fmt: skip
 
 
@@ -47,9 +72,9 @@ def _shapes(times: Array, kappa: Array, coupling: float, own_variance: float) ->
     for k in range(len(times)):
         parts = max(1, math.ceil(2 * kappa[0] * (times[k] - now)))
         width = (times[k] - now) / parts
-        for part in range(parts):
+        for piece in range(parts):
             for q in range(len(_GAUSS_NODES)):
-                lag = now + width * (part + 0.5 + 0.5 * _GAUSS_NODES[q])
+                lag = now + width * (piece + 0.5 + 0.5 * _GAUSS_NODES[q])
                 response = _response(kappa, coupling, lag)
                 cross += 0.5 * width * _GAUSS_WEIGHTS[q] * response * math.exp(-kappa[0] * lag)
                 borrowed += 0.5 * width * _GAUSS_WEIGHTS[q] * response * response
@@ -60,7 +85,7 @@ def _shapes(times: Array, kappa: Array, coupling: float, own_variance: float) ->
     return shapes
 
 
-@kernel
+@part
 def _response(kappa: Array, coupling: float, lag: float) -> float:
     """What a unit of y_1 adds to y_2 after `lag` years."""
     return coupling * math.exp(-kappa[1] * lag) * decay(kappa[0] - kappa[1], lag)
@@ -69,13 +94,10 @@ def _response(kappa: Array, coupling: float, lag: float) -> float:
 @kernel
 def _march(
     widths: Array, times: Array, means: Array, shapes: Array, loadings: Array, kappa: Array,
-    coupling: float, own_variance: float, nodes: Array,
+    coupling: float, own_variance: float, plane: Plane,
 ) -> Array:  # fmt: skip
     steps, n = means.shape
-    size = len(nodes)
-    forwards = np.empty(steps)
-    ratio, turned, work = np.ones((size, size)), np.empty((size, size)), np.empty((4, size, size))
-    levels, along, across = np.empty(n), np.empty(n), np.empty(n)
+    forwards, grid, candidates = np.empty(steps), plane.grid, plane.grid.candidates
     centre_1 = centre_2 = shift_1 = shift_2 = 0.0
     for k in range(steps):
         now = 2 * k
@@ -87,87 +109,40 @@ def _march(
             centre_2 += centre_1 * _response(kappa, coupling, gap)
             centre_1 *= math.exp(-kappa[0] * gap)
             span = times[now - 1] * math.log(times[now] / times[now - 2])
-            _diffuse(
-                ratio, turned, work, nodes, shapes[now - 1], span, coupling, own_variance,
-                shift_1, shift_2,
-            )  # fmt: skip
+            _diffuse(plane, shapes[now - 1], span, coupling, own_variance, shift_1, shift_2)
         for i in range(n):
-            across[i], along[i] = loadings[i, 0] * shapes[now, 0], loadings[i, 1] * shapes[now, 1]
-        for row in range(size):
-            for i in range(n):
-                levels[i] = means[k, i] + across[i] * nodes[row]
-                levels[i] += loadings[i, 0] * centre_1 + loadings[i, 1] * centre_2
-            average_maximum(levels, along, across, nodes, turned[row])
-        forwards[k], shift_1, shift_2 = discount(
-            ratio, turned, nodes, shapes[now, 2], widths[k], work[0]
-        )
+            first, second = loadings[i, 0], loadings[i, 1]
+            candidates[LEVEL, i] = means[k, i] + first * centre_1 + second * centre_2
+            candidates[ACROSS, i] = first * shapes[now, 0]
+            candidates[ALONG, i] = second * shapes[now, 1]
+        average_maximum(grid, len(grid.nodes))
+        correlate(grid, shapes[now, 2])
+        forwards[k], mass, shift_1, shift_2 = discount(grid, len(grid.nodes), widths[k])
+        recentre(plane, shapes[now, 2], mass, shift_1, shift_2)
     return forwards
 
 
-@kernel
-def discount(
-    ratio: Array, rate: Array, nodes: Array, rho: float, width: float, work: Array
-) -> tuple[float, float, float]:
-    """Discount for one step and centre the Gaussian again; return the forward and the shift."""
-    size = len(nodes)
-    middle = rate[size // 2, size // 2]
-    before = after = moment_1 = moment_2 = 0.0
-    for row in range(size):
-        _gaussian_row(nodes, nodes[row], rho, work[0])
-        low, high = (row - 1, row + 1) if 0 < row < size - 1 else (row, row)
-        for j in range(size):
-            bend = rate[low, j] - 2 * rate[row, j] + rate[high, j]
-            work[1, j] = rate[row, j] - CELL_SMOOTHING * bend
-        for j in range(size - 2):
-            bend = rate[row, j] - 2 * rate[row, j + 1] + rate[row, j + 2]
-            work[1, j + 1] -= CELL_SMOOTHING * bend
-        mass = 0.0
-        for j in range(size):
-            before += work[0, j] * ratio[row, j]
-            ratio[row, j] *= short_exp(width * (middle - work[1, j]))
-            mass += work[0, j] * ratio[row, j]
-            moment_2 += work[0, j] * ratio[row, j] * nodes[j]
-        after += mass
-        moment_1 += mass * nodes[row]
-
-    shift_1, shift_2 = moment_1 / after, moment_2 / after
-    for j in range(size):
-        work[0, j] = math.exp((rho * shift_1 - shift_2) / (1 - rho * rho) * nodes[j])
-    for row in range(size):
-        scale = math.exp((rho * shift_2 - shift_1) / (1 - rho * rho) * nodes[row]) / after
-        for j in range(size):
-            ratio[row, j] *= scale * work[0, j]
-    return middle - math.log(after / before) / width, shift_1, shift_2
+@part
+def recentre(plane: Plane, rho: float, mass: float, shift_1: float, shift_2: float) -> None:
+    """Make the ratio that of a unit mass to the Gaussian moved by the two shifts."""
+    nodes, ratio, tilts = plane.grid.nodes, plane.grid.ratio, plane.tilts
+    tight = 1 / (1 - rho * rho)
+    for j in range(len(nodes)):
+        tilts[0, j] = vector_exp((rho * shift_2 - shift_1) * tight * nodes[j]) / mass
+        tilts[1, j] = vector_exp((rho * shift_1 - shift_2) * tight * nodes[j])
+    for row in range(len(nodes)):
+        scale = tilts[0, row]
+        for j in range(0, len(nodes), WIDTH):
+            store(ratio, row, j, load(ratio, row, j) * (scale * load(tilts, 1, j)))
 
 
-@kernel
-def _gaussian_row(nodes: Array, first: float, rho: float, weights: Array) -> None:
-    """The Gaussian along a row, by recurrence outwards from its peak."""
-    size = len(nodes)
-    cell, variance = nodes[1] - nodes[0], 1 - rho * rho
-    peak = size // 2 + round(rho * first / cell)
-    offset = nodes[peak] - rho * first
-    weights[peak] = math.exp(-0.5 * (first * first + offset * offset / variance))
-    curvature = math.exp(-cell * cell / variance)
-    up = math.exp(-(offset + 0.5 * cell) * cell / variance)
-    down = curvature / up
-    value = weights[peak]
-    for j in range(peak + 1, size):
-        value = value * up if value > 1e-200 else 0.0
-        weights[j], up = value, up * curvature
-    value = weights[peak]
-    for j in range(peak - 1, -1, -1):
-        value = value * down if value > 1e-200 else 0.0
-        weights[j], down = value, down * curvature
-
-
-@kernel
+@part
 def _diffuse(
-    ratio: Array, turned: Array, work: Array, nodes: Array, shape: Array, span: float,
-    coupling: float, own_variance: float, shift_1: float, shift_2: float,
+    plane: Plane, shape: Array, span: float, coupling: float, own_variance: float,
+    shift_1: float, shift_2: float,
 ) -> None:  # fmt: skip
     """Half a step along the first factor, a whole one along the second, and the other half."""
-    rho = shape[2]
+    ratio, turned, rho = plane.grid.ratio, plane.turned, shape[2]
     noise_1, noise_2 = span / shape[0] ** 2, span * own_variance / shape[1] ** 2
     feed = span * coupling * shape[0] / shape[1]
     tight = 1 / (1 - rho * rho)
@@ -176,70 +151,19 @@ def _diffuse(
     drift_1 = shift_drift(shift_1, pull_1) + 0.5 * twist_1 * shift_2
     drift_2 = shift_drift(shift_2, pull_2) + 0.5 * twist_2 * shift_1
 
-    sweep(ratio, nodes, noise_1 / 4, pull_1 / 2, twist_1 / 2, drift_1 / 2, work)
+    sweep(ratio, plane, noise_1 / 4, pull_1 / 2, twist_1 / 2, drift_1 / 2)
     transpose(ratio, turned)
-    sweep(turned, nodes, noise_2 / 2, pull_2, twist_2, drift_2, work)
+    sweep(turned, plane, noise_2 / 2, pull_2, twist_2, drift_2)
     transpose(turned, ratio)
-    sweep(ratio, nodes, noise_1 / 4, pull_1 / 2, twist_1 / 2, drift_1 / 2, work)
+    sweep(ratio, plane, noise_1 / 4, pull_1 / 2, twist_1 / 2, drift_1 / 2)
 
 
 @kernel
-def transpose(source: Array, target: Array) -> None:
-    for row in range(len(source)):
-        for j in range(len(source)):
-            target[row, j] = source[j, row]
-
-
-@kernel
-def sweep(
-    h: Array, nodes: Array, spread: float, pull: float, twist: float, drift: float, work: Array
-) -> None:
+def sweep(h: Array, plane: Plane, spread: float, pull: float, twist: float, drift: float) -> None:
     """One unit of time of dh/dt = spread h'' + (drift - pull z - twist w) h' down each column.
 
-    z is the row's node and w the column's. The columns are solved side by side, which is what
-    lets the tridiagonal solves vectorise. The first and last rows only look inwards.
+    z is the row's node and w the column's.
     """
-    size = len(nodes)
-    cell = nodes[1] - nodes[0]
-    spread, push = IMPLICIT * spread / cell**2, IMPLICIT / (2 * cell)
-    lowers, uppers, pivots, stage = work[0], work[1], work[2], work[3]
-    for row in range(size):
-        common = push * (drift - pull * nodes[row])
-        lower, upper, pivot, solved = lowers[row], uppers[row], pivots[row], stage[row]
-        for j in range(size):
-            flow = common - push * twist * nodes[j]
-            lower[j], upper[j] = spread - flow, spread + flow
-        if row == 0:
-            for j in range(size):
-                inward = max(upper[j] - lower[j], 0.0)
-                pivot[j] = 1 / (1 + inward)
-                upper[j], solved[j] = inward * pivot[j], h[0, j] * pivot[j]
-            continue
-        if row == size - 1:
-            for j in range(size):
-                lower[j], upper[j] = max(lower[j] - upper[j], 0.0), 0.0
-        last_upper, last_solved = uppers[row - 1], stage[row - 1]
-        for j in range(size):
-            pivot[j] = 1 / (1 + lower[j] + upper[j] - lower[j] * last_upper[j])
-        for j in range(size):
-            lower[j] *= pivot[j]
-            upper[j] *= pivot[j]
-        for j in range(size):
-            solved[j] = h[row, j] * pivot[j] + lower[j] * last_solved[j]
-    _substitute_back(stage, uppers)
-    for row in range(size):
-        for j in range(size):
-            h[row, j] = (h[row, j] + RESTART * (stage[row, j] - h[row, j])) * pivots[row, j]
-        if row:
-            current, previous = h[row], h[row - 1]
-            for j in range(size):
-                current[j] += lowers[row, j] * previous[j]
-    _substitute_back(h, uppers)
-
-
-@kernel
-def _substitute_back(values: Array, uppers: Array) -> None:
-    for row in range(len(values) - 2, -1, -1):
-        current, following = values[row], values[row + 1]
-        for j in range(len(current)):
-            current[j] += uppers[row, j] * following[j]
+    nodes, columns = plane.grid.nodes, plane.grid.columns
+    for j in range(0, len(nodes), WIDTH):
+        diffuse(h, j, nodes, spread, pull, drift - twist * load(columns, NODE, j), plane.work)

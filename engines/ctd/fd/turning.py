@@ -9,9 +9,11 @@ import math
 
 import numpy as np
 
+from engines.ctd.fd.diffusion import shift_drift, transpose
 from engines.ctd.fd.factors import Factors
-from engines.ctd.fd.plane import discount, sweep, transpose
-from engines.ctd.fd.stencils import average_maximum, shift_drift
+from engines.ctd.fd.grid import ACROSS, ALONG, LEVEL, aligned_zeros, average_maximum, discount
+from engines.ctd.fd.lanes import WIDTH, load, store
+from engines.ctd.fd.plane import Plane, recentre, sweep
 from engines.ctd.timeline import Steps
 from engines.numerics import Array, kernel
 from engines.process import innovations
@@ -25,7 +27,8 @@ def run(factors: Factors, steps: Steps, nodes: Array) -> Array:
     assert factors.by_period is not None
     kept = np.exp(-factors.mean_reversion * steps.gaps[:, None])
     frames = _frames(innovations(factors.by_period, steps.times), kept)
-    return _march(steps.widths, steps.means, factors.loadings, kept, frames, nodes)
+    plane = Plane.of(nodes, len(factors.loadings))
+    return _march(steps.widths, steps.means, factors.loadings, kept, frames, plane)
 
 
 @kernel
@@ -72,14 +75,14 @@ def _march(
     loadings: Array,
     kept: Array,
     frames: tuple[Array, Array, Array],
-    nodes: Array,
+    plane: Plane,
 ) -> Array:
     roots, angles, pulls = frames
     steps, n = means.shape
-    size = len(nodes)
+    grid, turned = plane.grid, plane.turned
+    size, ratio, candidates = len(grid.nodes), grid.ratio, grid.candidates
     forwards, centre = np.empty(steps), np.zeros(2)
-    ratio, turned, work = np.ones((size, size)), np.empty((size, size)), np.empty((4, size, size))
-    levels, along, across = np.empty(n), np.empty(n), np.empty(n)
+    sheared = aligned_zeros(len(ratio), len(ratio))
     shift_1 = shift_2 = 0.0
     for k in range(steps):
         if k:
@@ -87,44 +90,50 @@ def _march(
                 centre[i] += roots[k - 1, i, 0] * shift_1 + roots[k - 1, i, 1] * shift_2
                 centre[i] *= kept[k, i]
             pull_1, pull_2 = pulls[k - 1, 0], pulls[k - 1, 1]
-            sweep(ratio, nodes, pull_1, pull_1, 0.0, shift_drift(shift_1, pull_1), work)
+            sweep(ratio, plane, pull_1, pull_1, 0.0, shift_drift(shift_1, pull_1))
             transpose(ratio, turned)
-            sweep(turned, nodes, pull_2, pull_2, 0.0, shift_drift(shift_2, pull_2), work)
+            sweep(turned, plane, pull_2, pull_2, 0.0, shift_drift(shift_2, pull_2))
             # Three shears make a turn.
             slant = -math.tan(0.5 * angles[k])
-            _shear(turned, ratio, slant)
-            _shear(ratio, turned, math.sin(angles[k]))
-            _shear(turned, ratio, slant)
+            _shear(turned, sheared, size, slant)
+            transpose(sheared, ratio)
+            _shear(ratio, sheared, size, math.sin(angles[k]))
+            transpose(sheared, turned)
+            _shear(turned, sheared, size, slant)
+            transpose(sheared, ratio)
         for i in range(n):
-            across[i] = loadings[i, 0] * roots[k, 0, 0] + loadings[i, 1] * roots[k, 1, 0]
-            along[i] = loadings[i, 0] * roots[k, 0, 1] + loadings[i, 1] * roots[k, 1, 1]
-        for row in range(size):
-            for i in range(n):
-                levels[i] = means[k, i] + across[i] * nodes[row]
-                levels[i] += loadings[i, 0] * centre[0] + loadings[i, 1] * centre[1]
-            average_maximum(levels, along, across, nodes, turned[row])
-        forwards[k], shift_1, shift_2 = discount(ratio, turned, nodes, 0.0, widths[k], work[0])
+            first, second = loadings[i, 0], loadings[i, 1]
+            candidates[LEVEL, i] = means[k, i] + first * centre[0] + second * centre[1]
+            candidates[ACROSS, i] = first * roots[k, 0, 0] + second * roots[k, 1, 0]
+            candidates[ALONG, i] = first * roots[k, 0, 1] + second * roots[k, 1, 1]
+        average_maximum(grid, size)
+        forwards[k], mass, shift_1, shift_2 = discount(grid, size, widths[k])
+        recentre(plane, 0.0, mass, shift_1, shift_2)
     return forwards
 
 
 @kernel
-def _shear(source: Array, target: Array, slant: float) -> None:
-    """Read each row `slant` times its own node further along, by cubics, and transpose it.
+def _shear(source: Array, target: Array, size: int, slant: float) -> None:
+    """Read each row `slant` times its own node further along, by cubics.
 
     Past its ends a row keeps its last value.
     """
-    size = len(source)
     for row in range(size):
         offset = slant * (row - size // 2)
         whole = math.floor(offset)
         t = offset - whole
         w_0, w_1 = -t * (t - 1) * (t - 2) / 6, (t + 1) * (t - 1) * (t - 2) / 2
         w_2, w_3 = -(t + 1) * t * (t - 2) / 2, (t + 1) * t * (t - 1) / 6
-        for j in range(size):
+        first, last = max(1 - whole, 0), min(size - 2 - whole, size)
+        if last - first < WIDTH:
+            first = last = 0
+        for start in range(first, last, WIDTH):
+            j = min(start, last - WIDTH)
             at = j + whole
-            if 1 <= at < size - 2:
-                near = w_1 * source[row, at] + w_2 * source[row, at + 1]
-                target[j, row] = near + w_0 * source[row, at - 1] + w_3 * source[row, at + 2]
-            else:
-                low, high = min(max(at, 0), size - 1), min(max(at + 1, 0), size - 1)
-                target[j, row] = (1 - t) * source[row, low] + t * source[row, high]
+            near = w_1 * load(source, row, at) + w_2 * load(source, row, at + 1)
+            far = w_0 * load(source, row, at - 1) + w_3 * load(source, row, at + 2)
+            store(target, row, j, near + far)
+        for rest in range(size - (last - first)):  # too near an end for cubics
+            j = rest if rest < first else rest + last - first
+            low, high = min(max(j + whole, 0), size - 1), min(max(j + whole + 1, 0), size - 1)
+            target[row, j] = (1 - t) * source[row, low] + t * source[row, high]

@@ -15,11 +15,13 @@ install: .venv/installed .venv/kernels
 
 # Kernels are keyed on their source, so this compiles only those that a change can reach.
 .venv/kernels: $(shell find engines -name '*.py') | .venv/installed
-	@echo "Compiling the kernels, which takes up to a minute or two."
+	@echo "Compiling the kernels, which takes up to a minute."
+	$(BIN)/python -m compileall -q app engines collateral_choice_service
 	$(BIN)/python -m app.jobs.warmup
 	touch $@
 
-serve: install
+# The service compiles what it lacks, and meanwhile answers each request whose kernels are there.
+serve: .venv/installed
 	$(BIN)/ctd serve --host $(HOST) --port $(PORT)
 
 test: install

@@ -1,25 +1,14 @@
 """From a request's bytes to a reply's: read it, run its job, and render the answer."""
 
-from collections.abc import Callable
 from typing import Any
 
-from app.jobs.amendments import write_amendment
-from app.jobs.catalogue import JOBS
-from app.jobs.ore_quotes import price_for_ore
+from app.jobs.catalogue import job_for
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
-from app.jobs.report import prepare_report
 from app.render.formats import Rendered, present
 from app.runtime import collector
 from app.schemas.formats import Format
 from app.schemas.reading import read
-
-# Where a format has work of its own.
-_BY_FORMAT: dict[tuple[str, Format], Callable[[Any, Pricer], Outcome[Any]]] = {
-    ("amendment", "html"): prepare_report,
-    ("amendment", "json"): write_amendment,
-    ("curve", "ore"): price_for_ore,
-}
 
 
 def reply(job: str, body: bytes, pricer: Pricer, form: Format, width: int) -> Rendered:
@@ -30,8 +19,8 @@ def reply(job: str, body: bytes, pricer: Pricer, form: Format, width: int) -> Re
 
 def run_job(job: str, body: bytes, pricer: Pricer, form: Format) -> Outcome[Any]:
     """The answer before it is rendered, with all that `form` will need."""
-    work = _BY_FORMAT.get((job, form)) or JOBS[job].work
-    return work(read(body, JOBS[job].request), pricer)
+    chosen = job_for(job, form)
+    return chosen.work(read(body, chosen.request), pricer)
 
 
 def _reply(job: str, body: bytes, pricer: Pricer, form: Format, width: int) -> Rendered:

@@ -64,6 +64,9 @@ def serve(
 
 
 def worker() -> FastAPI:
+    from app.runtime import compiler
+
+    compiler.start_early()
     from app.main import create_app  # only now, since metrics look for their folder on import
 
     sys.setswitchinterval(_SWITCH_SECONDS)

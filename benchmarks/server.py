@@ -72,13 +72,14 @@ class Server:
 
 
 @contextmanager
-def serving(
+def starting(
     settings: Mapping[str, str] | None = None,
     arguments: Sequence[str] = (),
     command: Path = CTD,
     folder: Path | None = None,
     log: IO[bytes] | int = subprocess.DEVNULL,
 ) -> Iterator[Server]:
+    """A service from the moment that it is launched."""
     port = free_port()
     process = subprocess.Popen(
         [command, "serve", "--port", str(port), *arguments],
@@ -88,9 +89,21 @@ def serving(
         stderr=log,
     )
     try:
-        server = Server(process, port)
-        server.wait_until_ready()
-        yield server
+        yield Server(process, port)
     finally:
         process.terminate()
         process.wait()
+
+
+@contextmanager
+def serving(
+    settings: Mapping[str, str] | None = None,
+    arguments: Sequence[str] = (),
+    command: Path = CTD,
+    folder: Path | None = None,
+    log: IO[bytes] | int = subprocess.DEVNULL,
+) -> Iterator[Server]:
+    """A service that is ready."""
+    with starting(settings, arguments, command, folder, log) as server:
+        server.wait_until_ready()
+        yield server

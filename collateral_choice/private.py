@@ -69,8 +69,8 @@ class PrivateService:
                 if self._compiling and not told:
                     told = True
                     print(
-                        "collateral-choice is compiling its numerical code. This takes a minute "
-                        "or two, on the first start only.",
+                        "collateral-choice is compiling its numerical code. This takes up to a "
+                        "minute, on the first start only.",
                         file=sys.stderr,
                         flush=True,
                     )

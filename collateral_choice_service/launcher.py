@@ -7,6 +7,7 @@ library, so a finder claims just these two names, and the path is left alone.
 `python -m collateral_choice_service.launcher MODULE` runs a module of ours as a child.
 """
 
+import gc
 import runpy
 import signal
 import sys
@@ -16,6 +17,7 @@ from pathlib import Path
 from types import ModuleType
 
 from collateral_choice_service.interrupts import ending_quietly
+from collateral_choice_service.postponed import Postponing
 
 _PACKAGES = ("app", "engines")
 _ROOT = Path(__file__).parent.parent  # they are installed beside this package
@@ -42,11 +44,15 @@ def main() -> int:
     with ending_quietly():
         from app import cli
 
-        return cli.main()
+        status = cli.main()
+    gc.freeze()  # or Python would search all that is loaded for cycles, several times, as it exits
+    return status
 
 
 def _claim_names() -> None:
-    sys.meta_path.insert(0, _OurPackages)
+    sys.meta_path[:0] = _OurPackages, Postponing
+    # numba would load coverage if it is installed. A process that is measured has it already.
+    sys.modules.setdefault("coverage", None)  # type: ignore[arg-type]
     # A sitecustomize or a .pth file may have imported the user's packages already.
     for name in [name for name in sys.modules if name.partition(".")[0] in _PACKAGES]:
         del sys.modules[name]

@@ -4,30 +4,57 @@ numba keys a kernel on its own file alone, though the machine code holds the ker
 and the constants that it reads. So each module's kernels get a folder of their own, named by a
 digest of that module and of every engine that it imports, directly or not.
 
+Processes that share a folder take turns at each kernel, so that only the first compiles it.
+
 This lives here because kernels are declared on import, with or without the service. It reads only
 the package's own source. `app.runtime.kernels` finds spare folders, and deletes old ones.
 """
 
 import ast
 import hashlib
+import re
+import sys
+import time
 import zlib
-from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache, partial
 from importlib.resources import files
 from importlib.util import resolve_name
 from typing import Any
 
 from llvmlite.binding import parse_bitcode
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 
 _PACKAGE = "engines"
+_SOURCE = files(_PACKAGE)
+_POLL_SECONDS = 0.05
+_FIRST_DEFINITION = re.compile(rb"^(?:def |class |@)", re.MULTILINE)
+
+# One entry for each `left_to_others` that is under way.
+_compilers: list[object] = []
 
 
 def attach(dispatcher: Any) -> None:
     """Cache a kernel on disk if numba has a folder to write in. If not, it still compiles."""
     with suppress(RuntimeError):
         dispatcher._cache = _Cache(getattr(dispatcher, "py_func", dispatcher))
+        dispatcher.compile = partial(_load_or_compile, dispatcher)
+
+
+@contextmanager
+def left_to_others() -> Iterator[None]:
+    """While other processes compile, a thread that needs a kernel waits for it to reach the disk.
+
+    One that is still waiting when this ends compiles the kernel itself.
+    """
+    _compilers.append(None)
+    try:
+        yield
+    finally:
+        _compilers.pop()
 
 
 def is_saved(dispatcher: Any) -> bool:
@@ -36,6 +63,21 @@ def is_saved(dispatcher: Any) -> bool:
         return False
     target = dispatcher.targetctx.codegen().magic_tuple()
     return any(key[1] == target for key in dispatcher._cache._cache_file._load_index())
+
+
+def _load_or_compile(dispatcher: Any, signature: Any) -> Any:
+    """numba's `compile`, which it calls for each type of argument that a kernel has not met."""
+    compile_ = partial(type(dispatcher).compile, dispatcher, signature)
+    if signature in dispatcher.overloads:
+        return compile_()
+    # This wait holds none of numba's locks, so other threads can load the kernels that are there.
+    while _compilers and not dispatcher._cache.has(signature, dispatcher.targetctx):
+        time.sleep(_POLL_SECONDS)
+    with global_compiler_lock:
+        if dispatcher.is_compiling:  # it calls itself, and has its turn already
+            return compile_()
+        with dispatcher._cache.turn():
+            return compile_()
 
 
 class _KeyedFolder(CompileResultCacheImpl):  # type: ignore[misc]
@@ -49,8 +91,9 @@ class _KeyedFolder(CompileResultCacheImpl):  # type: ignore[misc]
         many times the memory of its bitcode, so it is parsed again only if one is."""
         result = super().rebuild(target_context, payload)
         library = result.library
-        if (module := getattr(library, "_shared_module", None)) is not None:
-            bitcode = zlib.compress(module.as_bitcode(), 1)
+        if getattr(library, "_shared_module", None) is not None:
+            _name, _kind, (_machine_code, saved) = payload[0]
+            bitcode = zlib.compress(saved, 1)
             library._shared_module = None
             library._get_module_for_linking = lambda: parse_bitcode(zlib.decompress(bitcode))
         return result
@@ -58,6 +101,42 @@ class _KeyedFolder(CompileResultCacheImpl):  # type: ignore[misc]
 
 class _Cache(FunctionCache):  # type: ignore[misc]
     _impl_class = _KeyedFolder
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        """numba would first import all that it can compile, which takes longer than loading a
+        curve's kernels. Machine code needs only its runtime, and a compile imports the rest."""
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, target_context)
+        return None
+
+    def has(self, signature: Any, target_context: Any) -> bool:
+        """Whether the disk has the kernel for these types, once any turn at it is over."""
+        with self.turn(), self._guard_against_spurious_io_errors():
+            key = self._index_key(signature, target_context.codegen())
+            return key in self._cache_file._load_index()
+        return False
+
+    @property
+    def lock_path(self) -> str:
+        """The file that is locked for a turn. It is made by the first, and stays."""
+        return f"{self._cache_file._index_path}.lock"
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        """Keep other processes from this kernel, where files can be locked.
+
+        A caller's turn encloses its callees', so no two processes can wait for each other.
+        """
+        with ExitStack() as held:
+            if sys.platform != "win32":
+                import fcntl
+
+                with suppress(OSError):
+                    self._impl.locator.ensure_cache_path()
+                    lock = open(self.lock_path, "ab")  # noqa: PTH123, SIM115
+                    fcntl.flock(held.enter_context(lock), fcntl.LOCK_EX)
+            yield
 
     def _guard_against_spurious_io_errors(self) -> suppress:
         """A disk that is full, or a folder that is gone, costs a compile and not an answer."""
@@ -79,7 +158,7 @@ def _read(module: str) -> tuple[bytes, frozenset[str]]:
     top, _, path = module.replace(".", "/").partition("/")
     places = {f"{path}/__init__.py".lstrip("/"): module, f"{path}.py": module.rpartition(".")[0]}
     for place, package in places.items() if top == _PACKAGE else ():
-        if (file := files(_PACKAGE) / place).is_file():
+        if (file := _SOURCE / place).is_file():
             source = file.read_bytes()
             return hashlib.sha256(source).digest(), _imports(source, package)
     return b"", frozenset()
@@ -88,7 +167,7 @@ def _read(module: str) -> tuple[bytes, frozenset[str]]:
 def _imports(source: bytes, package: str) -> frozenset[str]:
     """A kernel sees only its module's globals, so imports inside functions do not count."""
     names: set[str] = set()
-    for statement in ast.parse(source).body:
+    for statement in _statements(source):
         for node in () if isinstance(statement, ast.FunctionDef) else ast.walk(statement):
             if isinstance(node, ast.Import):
                 names.update(alias.name for alias in node.names)
@@ -96,3 +175,12 @@ def _imports(source: bytes, package: str) -> frozenset[str]:
                 origin = resolve_name("." * node.level + (node.module or ""), package)
                 names.update([origin], (f"{origin}.{alias.name}" for alias in node.names))
     return frozenset(names)
+
+
+def _statements(source: bytes) -> list[ast.stmt]:
+    """A module's statements, as far as its last import at least. Parsing the rest is slow."""
+    first = _FIRST_DEFINITION.search(source)
+    if first and not re.search(rb"\bimport\b", source[first.start() :]):
+        with suppress(SyntaxError):  # that line was part of a string
+            return ast.parse(source[: first.start()]).body
+    return ast.parse(source).body

@@ -34,7 +34,7 @@ def kernel(function: _Function) -> _Function:
 
     Kernels assume finite numbers, so none may be given or test for NaN or infinity.
     """
-    options = {"nogil": True, "fastmath": True, "error_model": "numpy"}
+    options = {"nogil": True, "fastmath": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     KERNELS.append(_compile(**options)(function))
     kernel_cache.attach(KERNELS[-1])
     return cast(_Function, KERNELS[-1])

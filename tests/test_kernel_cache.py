@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -111,3 +112,40 @@ def test_with_no_writable_folder_the_command_keeps_kernels_in_a_private_temporar
 def test_a_kernel_runs_though_its_folder_is_lost_after_the_start(site):
     lose = "import shutil; shutil.rmtree('engines/__pycache__'); open('engines/__pycache__', 'w')\n"
     assert run(site, IMPORT + lose + CALL) == "21 compiled"
+
+
+def test_an_import_below_a_definition_counts_too(site):
+    edit(
+        site, "callee.py", "from .rate import RATE\n", "def first(): pass\nfrom .rate import RATE\n"
+    )
+    run(site, IMPORT + CALL)
+    edit(site, "rate.py", "2", "5")
+    assert run(site, IMPORT + CALL) == "51 compiled"
+
+
+def test_of_two_processes_that_need_a_kernel_at_once_only_one_compiles_it(site):
+    pytest.importorskip("fcntl")
+    meet = (
+        "import os, tempfile, time; tempfile.mkstemp(dir='temporary')\n"
+        "while len(os.listdir('temporary')) < 2: time.sleep(0.001)\n"
+    )
+    with ThreadPoolExecutor(2) as pool:
+        results = pool.map(run, [site] * 2, [IMPORT + meet + CALL] * 2)
+    assert sorted(results) == ["21 compiled", "21 loaded"]
+
+
+def test_a_kernel_that_is_left_to_others_is_loaded_as_soon_as_one_has_saved_it(site):
+    script = f"""
+import subprocess, sys, threading
+from engines.kernel_cache import left_to_others
+{IMPORT}
+with left_to_others():
+    never = threading.Thread(target=lambda: print(outer(0.5)))  # nobody else compiles for floats
+    never.start()
+    other = subprocess.Popen([sys.executable, "-c", {IMPORT + "outer(1)"!r}])
+    {CALL}
+    other.wait()
+    print(never.is_alive())
+never.join()
+"""
+    assert run(site, script).split() == ["21", "loaded", "True", "2.0"]

@@ -1,18 +1,22 @@
 """Warnings about a CSA's terms, and about the options of a request."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from app.checks.codes import Code
 from app.checks.use import Use
 from app.problems import listing, quote
-from app.schemas.amendments import AmendmentTerms
 from app.schemas.fields import CALLS_PER_YEAR
 from app.schemas.fx_pairs import currency_named
-from app.schemas.no_substitution import NoSubstitutionRequest
-from app.schemas.ranges import RangeRequest
 from engines.csa import Csa
 from engines.notices import Notice
 from engines.portfolio.valuation import WITHOUT_VOLATILITY
+
+if TYPE_CHECKING:  # a curve needs none of these
+    from app.schemas.amendments import AmendmentTerms
+    from app.schemas.no_substitution import NoSubstitutionRequest
 
 _PLAIN = Csa(())
 _OF_COLLATERAL = (
@@ -134,6 +138,8 @@ def ignored_amendment_options(
             f"engine is ignored for {' and '.join(played)}, since a CSA without substitution is "
             "always valued by playing its game."
         )
+    from app.schemas.ranges import RangeRequest
+
     for part in ("explanation", "exposure", "flows") if isinstance(terms, RangeRequest) else ():
         if getattr(terms, f"include_{part}"):
             yield Code.FIELD_IGNORED.notice(

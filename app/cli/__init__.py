@@ -48,13 +48,15 @@ def main(arguments: list[str] | None = None) -> int:
 
 
 def _run_job(options: argparse.Namespace, settings: "Settings") -> int:
+    from app.runtime import collector
     from app.runtime.progress import Progress
 
     # The line would write over input that is being typed or pasted.
     typed = "-" in (vars(options) | {"output": None}).values() and sys.stdin.isatty()
     with Progress("Starting", wanted=not typed) as progress:
-        from app.commands import run
-        from app.runtime import kernels
+        with collector.paused_for_imports("app.commands"):
+            from app.commands import run
+            from app.runtime import kernels
 
         kernels.settle()
         given = {name: value for name in IMPORT_OPTIONS if (value := getattr(options, name, None))}

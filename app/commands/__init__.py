@@ -1,4 +1,4 @@
-"""The jobs of the service, on files."""
+"""The jobs of the service, on files. A command imports only the job that it runs."""
 
 import argparse
 import json
@@ -9,8 +9,6 @@ from app.commands import warnings
 from app.commands.files import read_file
 from app.commands.output import Output
 from app.commands.request import Request, has_trades
-from app.imports.catalogue import IMPORTERS
-from app.jobs.batches import price_batch
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
 from app.render.formats import present
@@ -21,7 +19,6 @@ from app.runtime.errors import REFUSALS, problem_of
 from app.runtime.progress import Progress
 from app.runtime.settings import Settings
 from app.schemas.answers import Caveat, Written
-from app.schemas.batches import AmendmentBatchRequest, CurveBatchRequest
 from app.schemas.formats import Presentation
 from app.schemas.reading import parse_json, validate
 
@@ -69,6 +66,8 @@ def run(
 def _outcome(request: Request, import_options: dict[str, str], output: Output) -> Outcome[Any]:
     options, pricer, progress = request.options, request.pricer, request.progress
     if options.command == "import":
+        from app.imports.catalogue import IMPORTERS
+
         progress.stage = f"Importing the {options.kind}"
         body = read_file(options.file, pricer.settings)
         return Outcome(IMPORTERS[options.kind].run(body, import_options, pricer.settings))
@@ -84,6 +83,9 @@ def _outcome(request: Request, import_options: dict[str, str], output: Output) -
 
 def _batch(body: bytes, pricer: Pricer, progress: Progress) -> Outcome[Written]:
     """Of amendments if any item has trades, and otherwise of curves."""
+    from app.jobs.batches import price_batch
+    from app.schemas.batches import AmendmentBatchRequest, CurveBatchRequest
+
     data = parse_json(body)
     amends = has_trades(data)
     request = validate(data, AmendmentBatchRequest) if amends else validate(data, CurveBatchRequest)

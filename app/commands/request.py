@@ -5,37 +5,30 @@ import json
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from app.checks.codes import Code
 from app.commands import warnings
 from app.commands.files import is_json, part_files, read_file
 from app.commands.method import set_method
-from app.imports.catalogue import IMPORTERS
 from app.jobs.catalogue import JOBS
 from app.jobs.pricer import Pricer
 from app.problems import InputError, quote
 from app.render.text import printable
 from app.runtime.errors import REFUSALS, problem_of
 from app.runtime.progress import Progress
-from app.schemas.answers import Answer, Caveat, caveats
+from app.schemas.answers import Caveat, caveats
 from app.schemas.csa import CsaInput
-from app.schemas.imports.csa import CsaImported, OpenPoint
-from app.schemas.imports.trades import NotImported
 from app.schemas.market import fold
 from app.schemas.reading import parse_json, validate
+
+if TYPE_CHECKING:  # the importers are slow to load, and most commands need none
+    from app.commands.import_notes import ImportNotes
+    from app.imports.catalogue import Importer
 
 # The import that reads each flag's file.
 _KINDS = {kind: kind for kind in ("trades", "quotes", "curves", "model")}
 _KINDS |= {"before": "csa", "after": "csa"}
-
-
-class _ImportNotes(Answer):
-    """What an import's answer says besides its part. JSON from elsewhere has none of it."""
-
-    warnings: tuple[Caveat, ...] = ()
-    not_imported: tuple[NotImported, ...] = ()
-    to_confirm: tuple[OpenPoint, ...] = ()
 
 
 @dataclass
@@ -106,7 +99,9 @@ class Request:
         self, flag: str, file: str, content: bytes, hints: dict[str, Any], **defaults: str
     ) -> object:
         """An import's answer. A hint is an option that is given only if a refusal asks for it."""
-        importer, given = IMPORTERS[_KINDS[flag]], defaults | self._given(flag)
+        from app.schemas.imports.csa import CsaImported
+
+        importer, given = _importer(flag), defaults | self._given(flag)
         try:
             answer = importer.run(content, given, self.pricer.settings)
         except InputError as error:
@@ -201,8 +196,16 @@ def _part(document: object, name: str) -> object:
     return document.get(name, document) if isinstance(document, dict) else document
 
 
-def _notes_in(document: object) -> _ImportNotes:
-    return validate(document, _ImportNotes) if isinstance(document, dict) else _ImportNotes()
+def _notes_in(document: object) -> "ImportNotes":
+    from app.commands.import_notes import ImportNotes
+
+    return validate(document, ImportNotes) if isinstance(document, dict) else ImportNotes()
+
+
+def _importer(flag: str) -> "Importer":
+    from app.imports.catalogue import IMPORTERS
+
+    return IMPORTERS[_KINDS[flag]]
 
 
 def _with_fixings(market: object, replaced: dict[str, Any]) -> object:
@@ -234,7 +237,7 @@ def _naming(flag: str, file: str) -> Iterator[None]:
     except REFUSALS as error:
         problem = problem_of(error)
         errors = [(f"--{flag} {file}", text) for text in problem.detail.splitlines()]
-        known = IMPORTERS[_KINDS[flag]].options.model_fields if flag in _KINDS else {}
+        known = _importer(flag).options.model_fields if flag in _KINDS else {}
         if asked := next((each.field for each in problem.errors if each.field in known), None):
             errors.append(("", f"Give such an option as --set {flag}.{asked}=VALUE."))
         raise InputError.of(errors) from None

@@ -7,9 +7,7 @@ import jiter
 
 from app.jobs.outcome import Outcome
 from app.schemas.answers import Caveat, Problem
-from app.schemas.compare import CompareResponse
 from app.schemas.exhibits import ReportExhibit
-from app.schemas.imports.csa import CsaImported
 
 _MOST_SHOWN = 20
 
@@ -33,9 +31,9 @@ def of_outcome(outcome: Outcome[Any], command: str) -> list[str]:
     if isinstance(exhibit, ReportExhibit):
         parts = exhibit.range, exhibit.explanation
         lines += [line(w) for part in parts if not isinstance(part, Problem) for w in part.warnings]
-    elif isinstance(answer, CompareResponse):
+    elif command == "compare":
         lines += [line(w, each.engine.label()) for each in answer.results for w in each.warnings]
-    elif isinstance(answer, CsaImported):
+    elif command == "import" and hasattr(answer, "to_confirm"):
         lines += [f"To settle: {point.message}" for point in answer.to_confirm if point.required]
     elif command == "batch":
         lines += first_of(_of_items(answer.content), "The JSON has each item's.")

@@ -10,9 +10,7 @@ from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from app.checks.codes import Code
-from app.jobs.amendments import price_amendment_in
 from app.jobs.curves import price_curve_in
-from app.jobs.explanation.plans import COMFORT, most_mixtures
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer, horizon_for
 from app.problems import InputError
@@ -128,13 +126,19 @@ def _price_chunk(scene: Scene, pricer: Pricer, chunk: _Chunk) -> _Priced:
         cancellation.checkpoint()
         try:
             item = validate(given, chunk.schema)
-            price: Any = price_curve_in if isinstance(item, CurveItem) else price_amendment_in
+            price: Any = price_curve_in if isinstance(item, CurveItem) else _price_amendment
             answers.append((price(scene.afresh(), item, pricer).answer.as_json(), True))
         except REFUSALS as error:
             answers.append(_refusal(index, error))
         if (spent := time.thread_time() - began) >= chunk.allowance:
             break
     return _Priced(answers, spent)
+
+
+def _price_amendment(scene: Scene, item: AmendmentItem, pricer: Pricer) -> Outcome[Any]:
+    from app.jobs.amendments import price_amendment_in  # a helper for curves starts without it
+
+    return price_amendment_in(scene, item, pricer)
 
 
 def _refusal(index: int, error: Exception) -> tuple[bytes, bool]:
@@ -170,6 +174,8 @@ def _estimate(
 ) -> float:
     """Core-seconds. CSAs that differ only in their numbers are taken to cost the same, and an item
     that will be refused costs nothing."""
+    from app.jobs.explanation.plans import COMFORT
+
     costs: dict[object, float] = {}
     seconds, budget = 0.0, pricer.settings.work_budget_seconds
     for given in items:
@@ -199,6 +205,8 @@ def _mixtures(scene: Scene, item: CurveItem | AmendmentItem) -> int:
     """The most CSAs that an item values for its explanation alone."""
     if isinstance(item, CurveItem) or not item.include_explanation:
         return 0
+    from app.jobs.explanation.plans import most_mixtures
+
     csas = [scene.csa(given, "csa") for given in (item.before, item.after)]
     return most_mixtures(csas, scene.market.base)
 

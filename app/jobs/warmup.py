@@ -3,43 +3,42 @@
 import asyncio
 import ctypes
 import gc
+import os
+import subprocess
 import sys
+import threading
+from collections.abc import Callable
 from concurrent.futures import Executor
-from contextlib import suppress
+from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
 
-from app.jobs.amendments import price_amendment
-from app.jobs.no_substitution import plan_posting
+from app.jobs.catalogue import JOBS, import_all, job_for
 from app.jobs.pricer import Pricer
 from app.problems import InputError
-from app.runtime import kernels
+from app.runtime import compiler, kernels
+from app.runtime.foresight import foresee
 from app.runtime.logs import LOG
 from app.runtime.progress import Progress
-from app.runtime.settings import Settings
-from app.schemas.amendments import AmendmentRequest
+from app.runtime.settings import Settings, SettingsError
 from app.schemas.engine import EVERY_VARIANT
-from app.schemas.examples import AMENDMENTS, NO_SUBSTITUTION
-from app.schemas.no_substitution import NoSubstitutionRequest
+from app.schemas.examples import AMENDMENTS, CURVES, NO_SUBSTITUTION
 from app.schemas.reading import validate
 from engines import kernel_cache
 from engines.numerics import KERNELS
 
-# Through the launcher, since another `app` may come first on the child's path.
-_COMPILER = (sys.executable, "-P", "-m", "collateral_choice_service.launcher", __name__)
+_BACKWARDS = "--backwards"
+_FIRST_CURVES = ("thesis", "three_currencies")
 
 
 async def get_ready(workers: Executor) -> None:
-    """A compiler never gives its memory back, so a child process fills the cache on disk first."""
+    """Have a child process compile the kernels that are missing, and then load them all."""
     try:
+        import_all()
         kernels.settle()
-        if kernels.have_folders() and not _on_disk():
-            LOG.info("Compiling the kernels. This takes a minute or two, on the first start only.")
-            child = await asyncio.create_subprocess_exec(*_COMPILER)
-            try:
-                await child.wait()
-            finally:
-                if child.returncode is None:
-                    child.kill()
+        if compiler.started_early() or (kernels.have_folders() and not _on_disk()):
+            LOG.info("Compiling the kernels. This takes up to a minute, on the first start only.")
+            await compiler.run()
         await asyncio.get_running_loop().run_in_executor(workers, warm_up)
     except Exception:
         LOG.exception("The kernels failed to load.")
@@ -61,45 +60,112 @@ def _on_disk() -> bool:
 
 
 def warm_up() -> None:
-    """Price a small amendment by each method that takes it, on two factors and on one;
-    then floored swaps, a term rate, the projection's second pass, volatility by period on a grid,
-    a one-way CSA, and games without substitution."""
-    pricer = Pricer(Settings(cache_bytes=0))
+    """Run every kernel in this process."""
+    for trial in _trials():
+        trial()
+
+
+def _trials() -> list[Callable[[], None]]:
+    """Small requests that reach every kernel between them, with the likeliest first.
+
+    They are a curve on one factor and on two; an amendment; floored swaps, a term rate, the
+    projection's second pass and volatility by period on a grid; each method that takes the
+    amendment, on two factors and on one; a one-way CSA; and games without substitution.
+    """
     example = AMENDMENTS["three_currencies"]["value"]
-    request = example | {
-        "after": {"eligible": example["before"]["eligible"][:2]},
-        "trades": [{"id": "a", "type": "cashflows", "flows": [{"time": 1, "amount": 1}]}],
-    }
-    for engine in EVERY_VARIANT:
-        for before in (request["before"], request["after"]):
-            with suppress(InputError):
-                trial = request | {"before": before, "engine": engine.model_dump()}
-                price_amendment(validate(trial, AmendmentRequest), pricer)
+    flow = [{"id": "a", "type": "cashflows", "flows": [{"time": 1, "amount": 1}]}]
+    small = example | {"after": {"eligible": example["before"]["eligible"][:2]}, "trades": flow}
     real, floored = AMENDMENTS["real_terms"]["value"], AMENDMENTS["floor"]["value"]
     lively = {"factors": {n: {"volatility": 0.008, "mean_reversion": 0.1} for n in ("EUR", "GBP")}}
     by_period = {"before": {"eligible": ["USD", "EUR", "CORP"]}, "engine": {"method": "fd"}}
     one_way = AMENDMENTS["one_way"]["value"] | {"simulation": {"paths": 1}, "calls_per_year": 1}
     locked = {"eligible": ["USD", "FUNDING"], "floors": {"USD": 0.0}, "substitution": False}
-    for trial in (
-        floored | {"engine": {"tolerance_bp": 0.005}},
+    amendments = (
         floored | {"model": None},
+        floored | {"engine": {"tolerance_bp": 0.005}},
         AMENDMENTS["several_currencies"]["value"] | {"engine": {"method": "intrinsic"}},
         example | {"engine": {"tolerance_bp": 0.05}, "model": lively},
-        one_way | {"after": locked},
-        real | by_period | {"trades": request["trades"]},
-    ):
-        price_amendment(validate(trial, AmendmentRequest), pricer)
-    posting = NO_SUBSTITUTION["swap"]["value"] | {"calls_per_year": 2}
-    plan_posting(validate(posting, NoSubstitutionRequest), pricer)
+        real | by_period | {"trades": flow},
+    )
+    by_method = [
+        small | {"before": before, "engine": engine.model_dump()}
+        for engine in EVERY_VARIANT
+        for before in (small["before"], small["after"])
+    ]
+    pricer = Pricer(Settings(cache_bytes=0))
+
+    def run(job: str, request: object, *refusals: type[Exception]) -> None:
+        with suppress(*refusals):
+            JOBS[job].work(validate(request, JOBS[job].request), pricer)
+
+    return [
+        *(partial(run, "curve", CURVES[name]["value"]) for name in _FIRST_CURVES),
+        *(partial(run, "amendment", request) for request in amendments),
+        *(partial(run, "amendment", request, InputError) for request in by_method),
+        partial(run, "amendment", one_way | {"after": locked}),
+        partial(run, "no-substitution", NO_SUBSTITUTION["swap"]["value"] | {"calls_per_year": 2}),
+    ]
 
 
-if __name__ == "__main__":
-    with Path(__file__).open() as lock:
+def _fill_the_disk() -> None:
+    """Compile from the first trial on, with the help of a second core if there is one."""
+    with ExitStack() as stack:
+        lock = stack.enter_context(Path(__file__).open())
         if sys.platform != "win32":
             import fcntl
 
             fcntl.flock(lock, fcntl.LOCK_EX)  # workers that start together compile only once
         kernels.settle()
-        missing = sum(not kernel_cache.is_saved(kernel) for kernel in KERNELS)
-        with Progress("Preparing the kernels") as progress, progress.of_compiling(missing):
-            warm_up()
+        if sys.platform != "win32" and kernels.have_folders() and _cores() > 1:
+            second = subprocess.Popen([*compiler.COMMAND, _BACKWARDS], stdin=subprocess.PIPE)
+            stack.enter_context(second)
+            stack.callback(second.kill)
+        progress = stack.enter_context(Progress("Preparing the kernels"))
+        if progress.is_live:
+            import_all()
+        for trial in _trials():
+            if progress.is_live:
+                saved = sum(map(kernel_cache.is_saved, KERNELS))
+                progress.stage = f"Compiling the kernels: {saved} of {len(KERNELS)} done"
+            trial()
+        kernels.settle()  # for the modules that the trials imported
+
+
+def _cores() -> int:
+    """A bad setting is for the service to report, and does not stop a compile."""
+    try:
+        return Settings.from_environment().usable_cores
+    except SettingsError:
+        return 1
+
+
+def _help_from_the_last() -> None:
+    """The second compiler. It shares the first curves' kernels, and then takes the last trials.
+
+    It ends with the first compiler, which holds its standard input.
+    """
+
+    def leave() -> None:
+        os.read(0, 1)
+        os._exit(0)
+
+    threading.Thread(target=leave, daemon=True).start()
+    job_for("curve", "json")  # `foresee` sees only the engines that are imported
+    trials = _trials()
+    for trial in trials[: len(_FIRST_CURVES)]:
+        for kernel, types in reversed(foresee(trial)):
+            if not kernels.is_begun(kernel):
+                kernel.compile(types)
+    for trial in reversed(trials):
+        trial()
+
+
+if __name__ == "__main__":
+    # The compiler makes millions of objects, which the collector would walk again and again.
+    gc.freeze()
+    gc.set_threshold(200_000)
+    if _BACKWARDS in sys.argv:
+        _help_from_the_last()
+    else:
+        _fill_the_disk()
+    gc.freeze()

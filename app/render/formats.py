@@ -1,15 +1,12 @@
-"""A finished answer in the format asked for."""
+"""A finished answer in the format asked for. Most renderers are imported on first use."""
 
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from app.render import implied, imported, ore, ranges, text
-from app.render.explanation import explanation_table
-from app.render.sheets import sheets_of
-from app.render.tables import Table, tabulate
-from app.schemas.amendments import AmendmentResponse
-from app.schemas.compare import CompareResponse
+from app.render import ore, text
+from app.render.table import Table, curve_table
+from app.schemas.curves import CurveResponse
 from app.schemas.exhibits import (
     CurveExhibit,
     Exhibit,
@@ -19,9 +16,6 @@ from app.schemas.exhibits import (
     ReportExhibit,
 )
 from app.schemas.formats import MEDIA_TYPES, Format
-from app.schemas.implied import ImpliedResponse
-from app.schemas.imports import Imported
-from app.schemas.ranges import RangeResponse
 
 if TYPE_CHECKING:
     from app.render.canvas import Canvas
@@ -47,6 +41,7 @@ def present(answer: Any, exhibit: Exhibit | None, form: Format, width: int) -> R
 
         content = draw(_chart(answer, exhibit), form, width)
     elif form == "xlsx":
+        from app.render.sheets import sheets_of
         from app.render.workbook import as_workbook
 
         content = as_workbook(sheets_of(answer))
@@ -74,6 +69,16 @@ def write(answer: Any, form: Format) -> bytes:
 
 
 def _table(answer: Any) -> Table:
+    if isinstance(answer, CurveResponse):  # which needs none of the schemas below
+        return curve_table(answer)
+    from app.render import implied, imported, ranges
+    from app.render.explanation import explanation_table
+    from app.render.tables import tabulate
+    from app.schemas.amendments import AmendmentResponse
+    from app.schemas.implied import ImpliedResponse
+    from app.schemas.imports import Imported
+    from app.schemas.ranges import RangeResponse
+
     if isinstance(answer, Imported):
         return imported.tabulate(answer)
     if isinstance(answer, RangeResponse):
@@ -87,6 +92,8 @@ def _table(answer: Any) -> Table:
 
 def _chart(answer: Any, exhibit: Exhibit | None) -> Callable[["Canvas"], None]:
     from app.render import charts, tornado
+    from app.schemas.compare import CompareResponse
+    from app.schemas.ranges import RangeResponse
 
     if isinstance(answer, RangeResponse):
         return partial(tornado.tornado, answer=answer)

@@ -2,36 +2,23 @@
 
 import json
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import singledispatch
-from typing import Any, NamedTuple
+from typing import Any
 
+from app.render.table import Table as Table
+from app.render.table import curve_table, of_columns
 from app.schemas.amendments import AmendmentResponse, Compensation
 from app.schemas.answers import Written
 from app.schemas.calibration import CalibrationResponse
 from app.schemas.compare import CompareResponse
 from app.schemas.convexity import ConvexityResponse
-from app.schemas.curves import CurveResponse
 from app.schemas.no_substitution import NoSubstitutionResponse
 from app.schemas.quotes.answer import MarketResponse
 from app.schemas.risk import RiskResponse
 from app.schemas.sticky import StickyResponse
 
 THRESHOLDS = "(thresholds and independent amounts)"
-
-
-class Table(NamedTuple):
-    """`summary` is said above it at a terminal, and so is `above`. Neither is in a CSV file."""
-
-    summary: list[str]
-    header: list[str]
-    rows: Iterable[Sequence[object]]
-    above: "Table | None" = None
-
-
-def _of_columns(summary: list[str], columns: dict[str, Sequence[object] | None]) -> Table:
-    given = {name: values for name, values in columns.items() if values is not None}
-    return Table(summary, list(given), zip(*given.values(), strict=False))
 
 
 def money(amount: float) -> str:
@@ -65,17 +52,7 @@ def tabulate(answer: object) -> Table:
     raise TypeError(f"{type(answer).__name__} has no table")
 
 
-@tabulate.register
-def _curve(a: CurveResponse) -> Table:
-    return _of_columns(
-        [f"Method: {a.method}"],
-        {
-            "time": a.times, "date": a.dates, "discount_factor": a.discount_factors,
-            "zero_rate": a.zero_rates, "forward_rate": a.forward_rates,
-            "adjustment_bp": a.adjustment_bp, "intrinsic_bp": a.intrinsic_bp,
-            "time_value_bp": a.time_value_bp, "error_bp": a.error_bp,
-        },
-    )  # fmt: skip
+tabulate.register(curve_table)
 
 
 @tabulate.register
@@ -121,7 +98,7 @@ def _amendment(a: AmendmentResponse) -> Table:
         return trades
     columns = a.exposure.model_dump(exclude={"paths", "discounted_positive", "discounted_negative"})
     singular = {name.removesuffix("s"): values for name, values in columns.items()}
-    return _of_columns(["Exposure, just after each time's payments:"], singular)._replace(
+    return of_columns(["Exposure, just after each time's payments:"], singular)._replace(
         above=trades
     )
 
@@ -149,7 +126,7 @@ def _posting(a: NoSubstitutionResponse) -> Table:
     summary = [value, f"Method: {a.method}", _within(a.error), *_policy_gap(a.policy_gap)]
     if a.funding_value:
         summary.append(f"Funding what is not collateralised is worth {money(a.funding_value)} more")
-    return _of_columns(summary, columns)
+    return of_columns(summary, columns)
 
 
 @tabulate.register
@@ -183,7 +160,7 @@ def _risk(a: RiskResponse) -> Table:
 @tabulate.register
 def _sticky(a: StickyResponse) -> Table:
     summary = [f"Value: {a.value:.6g}, to about {a.error:.1g}", f"Today: {a.action}"]
-    return _of_columns(
+    return of_columns(
         summary, {"fraction": a.boundary.fractions, "increase_above_spread": a.boundary.spreads}
     )
 

@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Iterable
 
-from app.render.tables import Table
+from app.render.table import Table
 from app.schemas.answers import Caveat
 
 _STARTS_A_FORMULA = ("=", "+", "-", "@")

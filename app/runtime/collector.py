@@ -1,6 +1,7 @@
 """Python's collector of cycles, which a large request would keep busy for nothing."""
 
 import gc
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -19,4 +20,18 @@ def paused_for(body: bytes) -> Iterator[None]:
         yield
     finally:
         if pausing:
+            gc.enable()
+
+
+@contextmanager
+def paused_for_imports(module: str) -> Iterator[None]:
+    """What imports make stays, so it is never walked. This does nothing if `module` is loaded."""
+    pausing = module not in sys.modules and gc.isenabled()
+    if pausing:
+        gc.disable()
+    try:
+        yield
+    finally:
+        if pausing:
+            gc.freeze()
             gc.enable()

@@ -1,17 +1,21 @@
 """What a chart or a report shows besides an answer. Jobs work it out; renderers read it."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from app.schemas.answers import Problem
-from app.schemas.explanation import Explanation
-from app.schemas.ranges import RangeResponse
-from app.schemas.risk import RiskResponse
 from engines.ctd.estimate import CurveEstimate
 from engines.market.curve import Curve
 from engines.model import GaussianRates
+
+if TYPE_CHECKING:
+    from app.schemas.answers import Problem
+    from app.schemas.explanation import Explanation
+    from app.schemas.ranges import RangeResponse
+    from app.schemas.risk import RiskResponse
 
 
 @dataclass(frozen=True)

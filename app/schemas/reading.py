@@ -11,8 +11,6 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from app.problems import InputError, MalformedBodyError, listing, quote
-from app.schemas.bad_trades import errors_on_market, schema_errors
-from app.schemas.trades import MOST_ERRORS
 
 _Request = TypeVar("_Request", bound=BaseModel)
 # Each takes some 60 bytes of memory for its 3 bytes of JSON.
@@ -70,6 +68,10 @@ def validate(data: object, schema: type[_Request], prefix: str = "") -> _Request
     try:
         return schema.model_validate(data)
     except ValidationError as error:
+        # The trades' schemas are slow to import, and a valid curve needs none of them.
+        from app.schemas.bad_trades import errors_on_market, schema_errors
+        from app.schemas.trades import MOST_ERRORS
+
         details = schema_errors(error, data)
     described = [describe(detail, schema, data, prefix) for detail in details]
     if len(described) < MOST_ERRORS and "market" in schema.model_fields and not prefix:

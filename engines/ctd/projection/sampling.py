@@ -115,7 +115,7 @@ def sample(
         even = 0.5 * (up + down)
         store(work, (_EVEN, p), even)
         store(work, (_ODD, p), up - even)
-        sums += even
+        sums = sums + even
     return float(total(sums)) / int(sets.shape[2])
 
 
@@ -141,7 +141,7 @@ def project(
             weighed = z * load(work, (_EVEN, p))
             slopes, bends = slopes + z * load(work, (_ODD, p)), bends + z * weighed
             if c:
-                crossed += weighed * load(sets, (chosen, 0, p))
+                crossed = crossed + weighed * load(sets, (chosen, 0, p))
                 store(work, (_WEIGHED, p), weighed)
         slope, bend = share * total(slopes), share * total(bends)
         stack[VECTORS, SLOPE, c] += slope
@@ -151,7 +151,7 @@ def project(
             if e:
                 crossed = zeros
                 for p in range(0, points, SINGLES):
-                    crossed += load(sets, (chosen, e, p)) * load(work, (_WEIGHED, p))
+                    crossed = crossed + load(sets, (chosen, e, p)) * load(work, (_WEIGHED, p))
             stack[BEND, c, e] = stack[BEND, e, c] = bend = share * total(crossed)
             quadratic += bend * bend
     # A maximum is never nearly quadratic: a remainder below a tenth is sampling noise in H.

@@ -76,7 +76,7 @@ class FactorModel:
     simple_spreads: bool = False
 
     def is_stochastic(self, name: str | None) -> bool:
-        return name in self.factors and self.factors[name].highest > 0
+        return name is not None and name in self.factors and self.factors[name].highest > 0
 
     def is_outright(self, market: Market) -> bool:
         return self.is_stochastic(market.base)

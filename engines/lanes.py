@@ -13,12 +13,15 @@ import operator
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_jitable, register_model, type_callable
 
 from engines.numerics import Array, inlined
+
+types: Any = numba.types  # its stubs leave some out
 
 DOUBLES, SINGLES = 8, 64
 # A vector that straddles two cache lines takes twice as long to load.
@@ -56,7 +59,7 @@ def short_loops() -> None:
 
 def load(array: Array, index: tuple[int, ...]) -> Array:
     """The vector that starts at `index`."""
-    return array[index[:-1]][index[-1] : index[-1] + _length(array.itemsize)].copy()
+    return np.array(array[index[:-1]][index[-1] : index[-1] + _length(array.itemsize)])
 
 
 def store(array: Array, index: tuple[int, ...], vector: Array) -> None:

@@ -65,7 +65,8 @@ class Envelope:
 @kernel
 def _side_by_side(pieces: Array, sizes: Indices) -> tuple[Array, Array, Array]:
     """The fields of a `CurveTable`, from each curve's knots, forwards and slopes, end to end."""
-    firsts, knots = np.zeros(len(sizes), np.intp), np.zeros(1)
+    firsts = np.zeros(len(sizes), np.intp)
+    knots: Array = np.zeros(1)
     for i in range(len(sizes)):
         firsts[i] = firsts[i - 1] + 3 * sizes[i - 1] if i else 0
         knots = _merged(knots, pieces[firsts[i] : firsts[i] + sizes[i]])

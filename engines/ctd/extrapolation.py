@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from engines.ctd.estimate import CurveEstimate, ErrorBound
+from engines.ctd.rounding import ANY_MODEL
 from engines.ctd.timeline import Timeline
 from engines.market.curve import Curve
 from engines.model import GaussianRates, RateMoments
@@ -13,8 +14,6 @@ from engines.numerics import Array, kernel
 # A second-order run is off by a third of its distance from the coarse one, and much less once
 # extrapolated. Half leaves room for grids on which the order is not yet 2.
 _STEP_SHARE = 0.5
-# Of the largest deviation: single-precision samples, and directions dropped as singular.
-_ROUNDING = 1e-5
 _UNKNOWN = 1e30
 
 
@@ -25,6 +24,7 @@ def combine(
     fine: Array,
     coarse: Array,
     own_error: Array | float = 0.0,
+    rounding: float = ANY_MODEL,
 ) -> CurveEstimate:
     """Extrapolate the two runs (Richardson), and bound what is left.
 
@@ -37,6 +37,7 @@ def combine(
         coarse: The same on each panel, from the coarse run.
         own_error: The method's bound on its other errors in ln D, at each panel's end;
             infinite where it has none.
+        rounding: The share of the largest deviation that is added to every zero rate's bound.
     """
     edges, own_errors = timeline.edges, np.empty(len(coarse))
     np.fmin(own_error, _UNKNOWN, out=own_errors)
@@ -44,7 +45,7 @@ def combine(
         fine, coarse = np.zeros_like(fine), np.zeros_like(coarse)
         own_errors[:] = _UNKNOWN
     means, step_errors = _richardson(fine, coarse)
-    errors = own_errors, step_errors, timeline.blur
+    errors = own_errors, step_errors, timeline.blur, rounding
     bounds = _confine(edges, means, errors, timeline.coarse.forwards, rates.moments(edges))
     curve = _curve(timeline, means, fine)
     return CurveEstimate(method, rates.envelope.curve, curve, ErrorBound(edges[1:], bounds))
@@ -75,17 +76,17 @@ def _curve(timeline: Timeline, means: Array, fine: Array) -> Curve:
 def _confine(
     edges: Array,
     means: Array,
-    errors: tuple[Array, Array, Array],
+    errors: tuple[Array, Array, Array, float],
     forwards: Array,
     moments: RateMoments,
 ) -> Array:
     """Move `means` inside the limits, and return the bound on the zero rate in each panel.
 
     Args:
-        errors: The method's own so far; the distance between the two runs; and the blur.
+        errors: The method's own so far; the distance between the two runs; the blur; the rounding.
         forwards: Each rate's over the intrinsic one.
     """
-    (deviations, convexity, drifts), (own_errors, distances, blur) = moments, errors
+    (deviations, convexity, drifts), (own_errors, distances, blur, rounding) = moments, errors
     n = forwards.shape[1]
     alone, step_error = np.zeros(n), 0.0
     bounds = np.empty(len(means))
@@ -112,7 +113,7 @@ def _confine(
         error = min(
             own_errors[p] + step_error + first_error, max(highest - inside, inside - lowest)
         )
-        bound = (error + blur[p]) / end + _ROUNDING * deviation + 1e-13
+        bound = (error + blur[p]) / end + rounding * deviation + 1e-13
         bounds[p] = max(bound, last_bound)
         if p:
             bounds[p] += blur[p] * (1 / edges[p] - 1 / end)

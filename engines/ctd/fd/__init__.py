@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 
-from engines.ctd import extrapolation
+from engines.ctd import extrapolation, rounding
 from engines.ctd.estimate import CurveEstimate
 from engines.ctd.fd import line, maturities, plane, turning
 from engines.ctd.fd.factors import MOST_FACTORS, Factors
@@ -61,8 +61,10 @@ def solve(rates: GaussianRates, horizon: float, options: Options) -> CurveEstima
         fine, coarse, error = grids[0](timeline.fine), grids[1](timeline.coarse), np.zeros(1)
     # Cells of over a deviation are too wide for the two runs to say anything of the error.
     trusted = drag <= _MOST_DRAG[count] and cells >= 4 * reach
+    # The closer bound on rounding takes as long as a small grid, and shows only on a fine one.
+    share = rounding.share(rates, horizon) if options.refinement > 0 else rounding.ANY_MODEL
     return extrapolation.combine(
-        "fd", rates, timeline, fine, coarse, error if trusted else math.inf
+        "fd", rates, timeline, fine, coarse, error if trusted else math.inf, share
     )
 
 

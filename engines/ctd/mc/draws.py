@@ -1,33 +1,66 @@
 """Normal draws inside kernels: scrambled Sobol points, and pseudo-random ones for the detail."""
 
 from functools import lru_cache
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from engines.ctd.normals import sobol
-from engines.numerics import Singles, kernel
+from engines.ctd.normals import scrambled_sobol
+from engines.numerics import Singles, inlined, kernel
 
 Bits = NDArray[np.uint16]
 
 # Points are handled this many at a time, whatever their number, so memory stays flat.
 LANES = 256
-# The points of one scrambling. More are had from further, independent scramblings.
-BATCH = 4096
+_LANE_BITS = 8
+# One Sobol sequence has 2^this blocks of LANES points. Further blocks take a fresh shift.
+_BLOCK_BITS = 16
+_CELLS = 2**16
 
 
 @lru_cache(maxsize=1)
 def quantiles() -> Singles:
     """The mean of a normal in each of 2^16 cells of equal probability, at unit variance."""
-    density = np.exp(-0.5 * ndtri(np.linspace(0, 1, 2**16 + 1)) ** 2)
+    density = np.exp(-0.5 * ndtri(np.linspace(0, 1, _CELLS + 1)) ** 2)
     means = -np.diff(density)
     return np.asarray(means / means.std(), dtype=np.float32)
 
 
-def sobol_bits(dimensions: int, count: int, seed: int) -> Bits:
-    """The leading 16 bits of scrambled Sobol points, shape (dimensions, count)."""
-    return np.ascontiguousarray(sobol(dimensions, count, seed).T >> 16, dtype=np.uint16)
+@lru_cache(maxsize=1)
+def _shuffled() -> Singles:
+    """The quantiles in a random order, with the first LANES of them again at the end."""
+    pool = np.random.default_rng(0).permutation(quantiles())
+    return np.append(pool, pool[:LANES])
+
+
+class Draws(NamedTuple):
+    """A scrambled Sobol sequence, as the leading 16 bits of each point, and tables of normals.
+
+    Attributes:
+        first: The first block of points, shape (dimensions, LANES).
+        flips: What each bit of a block's number flips in them, shape (dimensions, bits).
+        quantiles: The normal for each value of 16 bits.
+        pool: The same normals, shuffled. LANES of them from a random place are a draw for each
+            lane: every lane's draws are then exactly independent, at no cost for each one.
+    """
+
+    first: Bits
+    flips: Bits
+    quantiles: Singles
+    pool: Singles
+
+    @classmethod
+    def of(cls, dimensions: int, seed: int) -> Self:
+        points, directions = scrambled_sobol(dimensions, _LANE_BITS + _BLOCK_BITS, seed)
+        for direction in directions[:_LANE_BITS]:
+            points = np.concatenate((points, points ^ direction))
+        first, flips = (
+            np.ascontiguousarray(bits.T >> 16, dtype=np.uint16)
+            for bits in (points, directions[_LANE_BITS:])
+        )
+        return cls(first, flips, quantiles(), _shuffled())
 
 
 @kernel
@@ -40,21 +73,37 @@ def mix(key: int, counter: int) -> int:
 
 
 @kernel
-def fill_sobol(
-    normals: Singles, rows: int, bits: Bits, start: int, key: int, table: Singles
-) -> None:
-    """Fill rows of lanes with the points from `start` on, digitally shifted as `key` says."""
-    for row in range(rows):
-        shift = np.uint16(mix(key, row) & 0xFFFF)
+def fill_sobol(normals: Singles, draws: Draws, block: int, key: int) -> None:
+    """Fill rows of lanes with a block of the sequence, digitally shifted as `key` says."""
+    first, flips, table = draws.first, draws.flips, draws.quantiles
+    shifts = mix(key, block >> _BLOCK_BITS)
+    for row in range(len(normals)):
+        shift = np.uint16(mix(shifts, row) & 0xFFFF)
+        for bit in range(_BLOCK_BITS):
+            shift = np.uint16(shift ^ (flips[row, bit] * ((block >> bit) & 1)))
         for lane in range(LANES):
-            normals[row, lane] = table[np.uint16(bits[row, np.uint32(start + lane)] ^ shift)]
+            normals[row, lane] = table[np.uint16(first[row, lane] ^ shift)]
+
+
+@inlined
+def place_in_pool(key: int, counter: int) -> np.uint32:
+    """Where a row of pseudo-random normals starts in `Draws.pool`."""
+    return np.uint32(mix(key, counter) & (_CELLS - 1))
 
 
 @kernel
-def fill_random(normals: Singles, key: int, table: Singles) -> None:
-    """Fill one row of lanes with independent normals, three from each word of bits."""
-    for third in range(LANES // 3 + 1):
-        bits = mix(key, third)
-        normals[third] = table[np.uint16(bits & 0xFFFF)]
-        normals[third + LANES // 3] = table[np.uint16((bits >> 16) & 0xFFFF)]
-        normals[LANES - 1 - third] = table[np.uint16((bits >> 32) & 0xFFFF)]
+def add_product(target: Singles, matrices: Singles, k: int, source: Singles) -> None:
+    """Add matrices[k] @ source to `target`, four rows of lanes at a time, skipping zeros."""
+    last, zero = len(source) - 1, np.float32(0.0)
+    for i in range(len(target)):
+        for c in range(0, len(source), 4):
+            d, e, f = min(c + 1, last), min(c + 2, last), min(c + 3, last)
+            first = matrices[k, i, c]
+            second = matrices[k, i, d] if d > c else zero
+            third = matrices[k, i, e] if e > d else zero
+            fourth = matrices[k, i, f] if f > e else zero
+            if abs(first) + abs(second) + abs(third) + abs(fourth) > 0:
+                for lane in range(LANES):
+                    target[i, lane] += (first * source[c, lane] + second * source[d, lane]) + (
+                        third * source[e, lane] + fourth * source[f, lane]
+                    )

@@ -1,63 +1,77 @@
 """The control variate's mean: E[N] on each step, which needs no paths.
 
 One time at a time the problem has few dimensions, so Sobol points do far better here than on
-paths, and fresh scramblings let the errors of different panels cancel.
+paths. Panels take consecutive blocks of one sequence, so that their errors cancel.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from engines.ctd.mc.draws import BATCH, LANES, Bits, fill_sobol, mix, quantiles
-from engines.ctd.mc.tilt import Moments, Tilt
+from engines.ctd.mc.draws import LANES, Draws, add_product, fill_sobol
 from engines.numerics import Array, Singles, kernel
+
+# One block in this many is also used on the fine steps. They differ little from their panel.
+_FINE_SHARE = 8
+
+
+class Marginals(NamedTuple):
+    """On each step, the rates less their linear part are `levels` + `roots` z."""
+
+    levels: Array
+    roots: Singles
 
 
 def expected_options(
-    fine: tuple[Moments, Tilt], coarse: tuple[Moments, Tilt], bits: Bits, pairs: int, key: int
+    fine: Marginals, coarse: Marginals, draws: Draws, blocks: int, key: int
 ) -> tuple[Array, Array]:
-    """E[N] on the fine and the coarse steps, from the same antithetic pairs in each panel."""
-    return _sample(
-        fine[0].roots, fine[1].levels, coarse[0].roots, coarse[1].levels, bits, pairs, key,
-        quantiles(),
-    )  # fmt: skip
+    """E[N] on the fine and the coarse steps, from `blocks` of antithetic pairs in each panel."""
+    return _sample(fine, coarse, draws, blocks, shared_blocks(blocks), key)
+
+
+def shared_blocks(blocks: int) -> int:
+    """How many of a panel's blocks its fine steps take too."""
+    return max(min(blocks, 2), blocks // _FINE_SHARE)
 
 
 @kernel
 def _sample(
-    fine_roots: Singles, fine_levels: Array, coarse_roots: Singles, coarse_levels: Array,
-    bits: Bits, pairs: int, key: int, table: Singles,
-) -> tuple[Array, Array]:  # fmt: skip
-    rank = max(fine_roots.shape[2], coarse_roots.shape[2])
-    fine, coarse = np.zeros(len(fine_levels)), np.zeros(len(coarse_levels))
-    normals, work = np.empty((rank, LANES), np.float32), np.empty((3, LANES), np.float32)
-    for panel in range(len(coarse)):
-        for done in range(0, pairs, LANES):
-            shift = mix(mix(key, panel), done // BATCH)
-            fill_sobol(normals, rank, bits, done % BATCH, shift, table)
-            for k in range(2 * panel, 2 * panel + 2):
-                fine[k] += _mean_highest(fine_levels, fine_roots, k, normals, work) * LANES / pairs
-            mean = _mean_highest(coarse_levels, coarse_roots, panel, normals, work)
-            coarse[panel] += mean * LANES / pairs
-    return fine, coarse
+    fine: Marginals, coarse: Marginals, draws: Draws, blocks: int, shared: int, key: int
+) -> tuple[Array, Array]:
+    panels, n, rank = coarse.roots.shape
+    on_fine, on_coarse = np.zeros(2 * panels), np.zeros(panels)
+    normals, moves = np.empty((rank, LANES), np.float32), np.empty((n, LANES), np.float32)
+    highest = np.empty((2, LANES), np.float32)
+    for panel in range(panels):
+        for block in range(blocks):
+            fill_sobol(normals, draws, panel * blocks + block, key)
+            mean = _mean_highest(coarse, panel, normals, moves, highest)
+            on_coarse[panel] += mean / blocks
+            if block < shared:
+                for k in range(2 * panel, 2 * panel + 2):
+                    on_fine[k] += (_mean_highest(fine, k, normals, moves, highest) - mean) / shared
+        on_fine[2 * panel] += on_coarse[panel]
+        on_fine[2 * panel + 1] += on_coarse[panel]
+    return on_fine, on_coarse
 
 
 @kernel
-def _mean_highest(levels: Array, roots: Singles, k: int, normals: Singles, work: Singles) -> float:
+def _mean_highest(
+    marginals: Marginals, k: int, normals: Singles, moves: Singles, highest: Singles
+) -> float:
     """The mean of max(levels + x) and max(levels - x), in which odds . x cancels."""
+    for i in range(len(moves)):
+        for lane in range(LANES):
+            moves[i, lane] = 0.0
+    add_product(moves, marginals.roots, k, normals)
     for lane in range(LANES):
-        work[0, lane] = work[1, lane] = -1e30
-    for i in range(roots.shape[1]):
-        loading = roots[k, i, 0]
+        highest[0, lane] = highest[1, lane] = -1e30
+    for i in range(len(moves)):
+        level = np.float32(marginals.levels[k, i])
         for lane in range(LANES):
-            work[2, lane] = loading * normals[0, lane]
-        for c in range(1, min(i + 1, roots.shape[2])):
-            loading = roots[k, i, c]
-            for lane in range(LANES):
-                work[2, lane] += loading * normals[c, lane]
-        level = np.float32(levels[k, i])
-        for lane in range(LANES):
-            work[0, lane] = max(work[0, lane], level + work[2, lane])
-            work[1, lane] = max(work[1, lane], level - work[2, lane])
+            highest[0, lane] = max(highest[0, lane], level + moves[i, lane])
+            highest[1, lane] = max(highest[1, lane], level - moves[i, lane])
     total = np.float32(0.0)
     for lane in range(LANES):
-        total += work[0, lane] + work[1, lane]
+        total += highest[0, lane] + highest[1, lane]
     return float(total) / (2 * LANES)

@@ -1,23 +1,28 @@
 """Paths of the factors, for what the control variate leaves: the convexity of exp(-integral N).
 
-Steps are exact joint Ornstein-Uhlenbeck moves. Sobol points set the principal components of
-the driving noise over a few stretches of time, and a Brownian bridge fills each stretch in.
+Steps are exact joint Ornstein-Uhlenbeck moves. Sobol points set a path's outline, which is the
+driving noise over each of a few stretches of time, and a Brownian bridge fills each stretch in.
 """
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from engines.ctd.mc.draws import BATCH, LANES, Bits, fill_random, fill_sobol, mix, quantiles
+from engines.ctd.mc import axes
+from engines.ctd.mc.draws import LANES, Draws, add_product, fill_sobol, mix, place_in_pool
 from engines.ctd.mc.tilt import Moments, Tilt, roots_of
 from engines.model import GaussianRates
 from engines.numerics import Array, Indices, Singles, kernel
 from engines.process import innovations
 
-SOBOL_DIMENSIONS = 96
-_MOST_STRETCHES = 32
+# An outline has about this many normals, within these numbers of stretches.
+_OUTLINE = 96
+_FEWEST_STRETCHES, _MOST_STRETCHES = 8, 32
+# The outline's axes are found from at most this many of the steps.
+_AXES_STEPS = 256
 
 # Rows of the lanes' state. J is the integral of N, less its rough mean, on a path and on its
 # mirror image; Z is the same with the sign of every other step turned.
@@ -37,29 +42,53 @@ class _Walk(NamedTuple):
     ahead: Array
 
 
+def outline_size(rank: int) -> int:
+    """The most Sobol coordinates that a path takes, if `rank` Brownian motions drive it."""
+    return rank * min(max(_OUTLINE // rank, _FEWEST_STRETCHES), _MOST_STRETCHES)
+
+
 @dataclass(frozen=True, eq=False)
 class Simulator:
-    """What every path up to one horizon shares."""
+    """What every path up to one horizon shares.
+
+    Attributes:
+        noise: A root of each step's shock to the factors, shape (steps, factors, rank).
+        stretches: The first step of each, and the number of steps.
+        outline: From Sobol coordinates to each stretch's normals, shape (stretches, rank, all).
+    """
 
     moments: Moments
     tilt: Tilt
     noise: Singles
     stretches: Indices
-    components: Singles
+    outline: Singles
 
     @classmethod
-    def of(cls, rates: GaussianRates, moments: Moments, tilt: Tilt) -> Self:
-        noise = roots_of(innovations(rates.process, moments.steps.times))
-        clock = moments.steps.times + 2 * np.sqrt(moments.steps.times)
-        wanted = min(_MOST_STRETCHES, SOBOL_DIMENSIONS // noise.shape[2])
+    def of(
+        cls, rates: GaussianRates, moments: Moments, tilt: Tilt, template: Self | None = None
+    ) -> Self:
+        """With a `template`, the paths are driven as its are, so that a bump's noise cancels."""
+        times = moments.steps.times
+        noise = roots_of(innovations(rates.process, times))
+        rank = noise.shape[2]
+        if template is not None:
+            count, known, size = template.outline.shape
+            # Any further Brownian motions take the coordinates after the template's.
+            extra = max(rank - known, 0)
+            outline = np.zeros((count, known + extra, size + count * extra), dtype=np.float32)
+            outline[:, :known, :size] = template.outline
+            outline[:, known:, size:] = np.eye(count * extra).reshape(count, extra, count * extra)
+            return cls(moments, tilt, noise, template.stretches, outline[:, :rank].copy())
+        clock, wanted = times + 2 * np.sqrt(times), outline_size(rank) // rank
         starts = np.unique(clock.searchsorted(np.arange(wanted) * clock[-1] / wanted))
-        # The principal components of a random walk's steps are these cosines.
-        half = np.arange(len(starts)) + 0.5
-        components = math.sqrt(2 / len(half)) * np.cos(np.outer(half, half) * math.pi / len(half))
         stretches = np.append(starts, len(clock))
-        return cls(moments, tilt, noise, stretches, components.astype(np.float32))
+        every = math.ceil(len(times) / _AXES_STEPS)
+        responses = _responses(moments, noise, stretches, every)
+        rotation = axes.of_paths(moments, tilt, responses, slice(None, None, every))
+        outline = np.ascontiguousarray(rotation, dtype=np.float32).reshape(len(starts), rank, -1)
+        return cls(moments, tilt, noise, stretches, outline)
 
-    def convexity(self, centres: Array, first: int, bits: Bits, pairs: int, key: int) -> Array:
+    def convexity(self, centres: Array, first: int, draws: Draws, blocks: int, key: int) -> Array:
         """Three rows, from step `first` on.
 
         They are ln E[exp(-J)] + E[J]; what steps twice as long would add to that; and the
@@ -79,41 +108,51 @@ class Simulator:
             levels=tilt.levels - centres[:, None],
             ahead=tilt.ahead,
         )
-        sums = _simulate(
-            walk, self.stretches, self.components, first, bits, pairs, key, quantiles()
-        )
-        weight, excess, square, j, z, z_square = sums[first:].T / (2 * pairs)
+        sums = _simulate(walk, self.stretches, self.outline, first, draws, blocks, key)
+        weight, excess, square, j, z, z_square = sums[first:].T / (2 * LANES * blocks)
         convexity = np.log1p(np.maximum(excess / weight, 1e-7 - 1)) + j
         return np.array([convexity, 0.5 * (z_square - z * z), (weight + excess) ** 2 / square])
 
 
+def _responses(moments: Moments, noise: Singles, stretches: Indices, every: int) -> Singles:
+    """How the factors on one step in `every` move with each normal of the outline."""
+    (steps, size, rank), gaps = noise.shape, moments.steps.gaps
+    responses = np.empty((math.ceil(steps / every), size, (len(stretches) - 1) * rank), np.float32)
+    latest = np.zeros(responses.shape[1:])
+    for stretch, (start, end) in enumerate(pairwise(stretches.tolist())):
+        shocks = noise[start:end] * np.sqrt(gaps[start:end] / gaps[start:end].sum())[:, None, None]
+        own = latest[:, stretch * rank : (stretch + 1) * rank]
+        for k, shock in enumerate(shocks, start):
+            latest *= moments.kept[k, :, None]
+            own += shock
+            if k % every == 0:
+                responses[k // every] = latest
+    return responses
+
+
 @kernel
 def _simulate(
-    walk: _Walk, stretches: Indices, components: Singles, first: int, bits: Bits, pairs: int,
-    key: int, table: Singles,
+    walk: _Walk, stretches: Indices, outline: Singles, first: int, draws: Draws, blocks: int,
+    key: int,
 ) -> Array:  # fmt: skip
     (steps, n, rank), gaps = walk.noise.shape, walk.gaps
     sums = np.zeros((steps, 6))
-    leading = np.empty((len(components) * rank, LANES), np.float32)
+    leading = np.empty((outline.shape[2], LANES), np.float32)
     owed, shocks = np.empty((rank, LANES), np.float32), np.empty((rank, LANES), np.float32)
     x, state = np.empty((n, LANES), np.float32), np.empty((9, LANES), np.float32)
-    for done in range(0, pairs, LANES):
-        fill_sobol(leading, len(leading), bits, done % BATCH, mix(key, 2 * (done // BATCH)), table)
-        detail = mix(key, done + 1)
+    for block in range(blocks):
+        fill_sobol(leading, draws, block, mix(key, 0))
+        detail = mix(key, block + 1)
         x[:] = 0.0
         state[:] = 0.0
-        for stretch in range(len(components)):
+        for stretch in range(len(outline)):
             remaining = 0.0
             for k in range(stretches[stretch], stretches[stretch + 1]):
                 remaining += gaps[k]
             owed[:] = 0.0
-            for row in range(len(leading)):
-                loading = np.float32(math.sqrt(remaining) * components[stretch, row // rank])
-                c = row % rank
-                for lane in range(LANES):
-                    owed[c, lane] += loading * leading[row, lane]
+            add_product(owed, outline, stretch, leading)
             for k in range(stretches[stretch], stretches[stretch + 1]):
-                _bridge(shocks, owed, gaps[k], max(remaining, gaps[k]), mix(detail, k), table)
+                _bridge(shocks, owed, gaps[k] / max(remaining, gaps[k]), mix(detail, k), draws.pool)
                 remaining -= gaps[k]
                 _advance(walk, k, x, state, shocks)
                 if k >= first:
@@ -122,34 +161,32 @@ def _simulate(
 
 
 @kernel
-def _bridge(
-    shocks: Singles, owed: Singles, gap: float, remaining: float, key: int, table: Singles
-) -> None:
-    """Draw a step's unit shocks, given the Brownian move still `owed` over `remaining` years."""
-    scale, pull = np.float32(math.sqrt(gap)), np.float32(math.sqrt(gap) / remaining)
-    free = np.float32(math.sqrt(max(1 - gap / remaining, 0.0)))
+def _bridge(shocks: Singles, owed: Singles, share: float, key: int, pool: Singles) -> None:
+    """Draw the unit shocks of a step that has `share` of the time left in its stretch.
+
+    `owed` is the Brownian move over that time, in its own deviations, and is brought up to date.
+    """
+    pull, free = np.float32(math.sqrt(share)), np.float32(math.sqrt(1 - share))
     for c in range(len(shocks)):
-        fill_random(shocks[c], mix(key, c), table)
+        place = place_in_pool(key, c)
         for lane in range(LANES):
-            shocks[c, lane] = pull * owed[c, lane] + free * shocks[c, lane]
-            owed[c, lane] -= scale * shocks[c, lane]
+            move, normal = owed[c, lane], pool[np.uint64(place) + np.uint64(lane)]
+            shocks[c, lane] = pull * move + free * normal
+            owed[c, lane] = free * move - pull * normal
 
 
 @kernel
 def _advance(walk: _Walk, k: int, x: Singles, state: Singles, shocks: Singles) -> None:
-    width, noise, loadings = walk.widths[k], walk.noise, walk.loadings
+    width, loadings = walk.widths[k], walk.loadings
     for lane in range(LANES):
         state[_HIGHEST, lane] = state[_HIGHEST_MIRROR, lane] = -1e30
         state[_LINEAR, lane] = state[_AHEAD, lane] = state[_RATE, lane] = 0.0
     for a in range(len(x)):
-        lost, loading = np.float32(1 - walk.kept[k, a]), noise[k, a, 0]
+        lost = np.float32(1 - walk.kept[k, a])
         for lane in range(LANES):
-            x[a, lane] += loading * shocks[0, lane] - lost * x[a, lane]
-        for c in range(1, min(a + 1, len(shocks))):
-            loading = noise[k, a, c]
-            if loading != 0:
-                for lane in range(LANES):
-                    x[a, lane] += loading * shocks[c, lane]
+            x[a, lane] -= lost * x[a, lane]
+    add_product(x, walk.noise, k, shocks)
+    for a in range(len(x)):
         slope, future = np.float32(walk.slopes[k, a]), np.float32(walk.ahead[k, a])
         for lane in range(LANES):
             state[_LINEAR, lane] += slope * x[a, lane]

@@ -9,6 +9,9 @@ import numpy as np
 from engines.ctd.mc.tilt import Moments, Tilt
 from engines.numerics import Array, Singles
 
+# How much the paths' weights count beside the option. The variance is not sensitive to it.
+_WEIGHTS = 3
+
 
 def curvatures(moments: Moments, odds: Array) -> Array:
     """Roughly the mean Hessian of N in the rates, times each step's width; shape (steps, n, n).
@@ -34,7 +37,7 @@ def of_marginals(moments: Moments, odds: Array, size: int) -> Array:
 
 
 def of_paths(moments: Moments, tilt: Tilt, responses: Singles, steps: slice) -> Array:
-    """The rotation of the normals that set a path's outline.
+    """Orthonormal columns among the normals of a path's outline, the most telling first.
 
     Args:
         responses: Of the factors on `steps` to each normal, shape (steps, factors, normals).
@@ -45,7 +48,7 @@ def of_paths(moments: Moments, tilt: Tilt, responses: Singles, steps: slice) -> 
     hessian = rates.reshape(-1, normals).T @ bent.reshape(-1, normals) * (steps.step or 1)
     # The weights that take a path to a shorter maturity multiply the option, so they count too.
     weights = (tilt.ahead[steps, None, :] @ responses)[:, 0]
-    return _leading_first(hessian + 3 * weights.T @ weights / len(weights))
+    return _leading_first(hessian + _WEIGHTS * weights.T @ weights / len(weights))
 
 
 def _leading_first(hessian: Array) -> Array:

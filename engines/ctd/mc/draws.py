@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from engines.ctd.normals import scrambled_sobol
-from engines.numerics import Singles, inlined, kernel
+from engines.lanes import SINGLES, aligned_zeros, load
+from engines.numerics import Array, Singles, inlined, kernel
 
 Bits = NDArray[np.uint16]
 
@@ -30,9 +31,9 @@ def quantiles() -> Singles:
 
 @lru_cache(maxsize=1)
 def _shuffled() -> Singles:
-    """The quantiles in a random order, with the first LANES of them again at the end."""
+    """The quantiles in a random order, with the first vector of them again at the end."""
     pool = np.random.default_rng(0).permutation(quantiles())
-    return np.append(pool, pool[:LANES])
+    return np.append(pool, pool[:SINGLES])
 
 
 class Draws(NamedTuple):
@@ -42,7 +43,7 @@ class Draws(NamedTuple):
         first: The first block of points, shape (dimensions, LANES).
         flips: What each bit of a block's number flips in them, shape (dimensions, bits).
         quantiles: The normal for each value of 16 bits.
-        pool: The same normals, shuffled. LANES of them from a random place are a draw for each
+        pool: The same normals, shuffled. A vector of them from a random place is a draw for each
             lane: every lane's draws are then exactly independent, at no cost for each one.
     """
 
@@ -73,7 +74,7 @@ def mix(key: int, counter: int) -> int:
 
 
 @kernel
-def fill_sobol(normals: Singles, draws: Draws, block: int, key: int) -> None:
+def fill_sobol(normals: Array, draws: Draws, block: int, key: int) -> None:
     """Fill rows of lanes with a block of the sequence, digitally shifted as `key` says."""
     first, flips, table = draws.first, draws.flips, draws.quantiles
     shifts = mix(key, block >> _BLOCK_BITS)
@@ -86,24 +87,12 @@ def fill_sobol(normals: Singles, draws: Draws, block: int, key: int) -> None:
 
 
 @inlined
-def place_in_pool(key: int, counter: int) -> np.uint32:
-    """Where a row of pseudo-random normals starts in `Draws.pool`."""
-    return np.uint32(mix(key, counter) & (_CELLS - 1))
+def random_normals(pool: Singles, key: int, counter: int) -> Array:
+    """A vector of pseudo-random normals from `Draws.pool`."""
+    return load(pool, (mix(key, counter) & (_CELLS - 1),))
 
 
-@kernel
-def add_product(target: Singles, matrices: Singles, k: int, source: Singles) -> None:
-    """Add matrices[k] @ source to `target`, four rows of lanes at a time, skipping zeros."""
-    last, zero = len(source) - 1, np.float32(0.0)
-    for i in range(len(target)):
-        for c in range(0, len(source), 4):
-            d, e, f = min(c + 1, last), min(c + 2, last), min(c + 3, last)
-            first = matrices[k, i, c]
-            second = matrices[k, i, d] if d > c else zero
-            third = matrices[k, i, e] if e > d else zero
-            fourth = matrices[k, i, f] if f > e else zero
-            if abs(first) + abs(second) + abs(third) + abs(fourth) > 0:
-                for lane in range(LANES):
-                    target[i, lane] += (first * source[c, lane] + second * source[d, lane]) + (
-                        third * source[e, lane] + fourth * source[f, lane]
-                    )
+@inlined
+def rows_of_lanes(count: int, lanes: int) -> Array:
+    """Single-precision zeros, laid out for loading as vectors."""
+    return aligned_zeros(count * lanes, np.float32).reshape(count, lanes)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engines.ctd.mc.draws import LANES, Draws, add_product, fill_sobol
+from engines.ctd.mc.draws import LANES, Draws, fill_sobol, rows_of_lanes
+from engines.lanes import SINGLES, filled, larger, load, total
 from engines.numerics import Array, Singles, kernel
 
 # One block in this many is also used on the fine steps. They differ little from their panel.
@@ -38,40 +39,34 @@ def shared_blocks(blocks: int) -> int:
 def _sample(
     fine: Marginals, coarse: Marginals, draws: Draws, blocks: int, shared: int, key: int
 ) -> tuple[Array, Array]:
-    panels, n, rank = coarse.roots.shape
+    panels, _, rank = coarse.roots.shape
     on_fine, on_coarse = np.zeros(2 * panels), np.zeros(panels)
-    normals, moves = np.empty((rank, LANES), np.float32), np.empty((n, LANES), np.float32)
-    highest = np.empty((2, LANES), np.float32)
+    normals = rows_of_lanes(rank, LANES)
     for panel in range(panels):
         for block in range(blocks):
             fill_sobol(normals, draws, panel * blocks + block, key)
-            mean = _mean_highest(coarse, panel, normals, moves, highest)
+            mean = _mean_highest(coarse, panel, normals)
             on_coarse[panel] += mean / blocks
             if block < shared:
                 for k in range(2 * panel, 2 * panel + 2):
-                    on_fine[k] += (_mean_highest(fine, k, normals, moves, highest) - mean) / shared
+                    on_fine[k] += (_mean_highest(fine, k, normals) - mean) / shared
         on_fine[2 * panel] += on_coarse[panel]
         on_fine[2 * panel + 1] += on_coarse[panel]
     return on_fine, on_coarse
 
 
 @kernel
-def _mean_highest(
-    marginals: Marginals, k: int, normals: Singles, moves: Singles, highest: Singles
-) -> float:
+def _mean_highest(marginals: Marginals, k: int, normals: Array) -> float:
     """The mean of max(levels + x) and max(levels - x), in which odds . x cancels."""
-    for i in range(len(moves)):
-        for lane in range(LANES):
-            moves[i, lane] = 0.0
-    add_product(moves, marginals.roots, k, normals)
-    for lane in range(LANES):
-        highest[0, lane] = highest[1, lane] = -1e30
-    for i in range(len(moves)):
-        level = np.float32(marginals.levels[k, i])
-        for lane in range(LANES):
-            highest[0, lane] = max(highest[0, lane], level + moves[i, lane])
-            highest[1, lane] = max(highest[1, lane], level - moves[i, lane])
-    total = np.float32(0.0)
-    for lane in range(LANES):
-        total += highest[0, lane] + highest[1, lane]
-    return float(total) / (2 * LANES)
+    levels, roots = marginals
+    sums = filled(np.float32(0.0))
+    for lane in range(0, LANES, SINGLES):
+        highest = mirrored = filled(np.float32(-1e30))
+        for i in range(roots.shape[1]):
+            move = filled(np.float32(0.0))
+            for c in range(roots.shape[2]):
+                move = move + roots[k, i, c] * load(normals, (c, lane))
+            highest = larger(highest, levels[k, i] + move)
+            mirrored = larger(mirrored, levels[k, i] - move)
+        sums = sums + (highest + mirrored)
+    return float(total(sums)) / (2 * LANES)

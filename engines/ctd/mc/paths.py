@@ -1,7 +1,8 @@
 """Paths of the factors, for what the control variate leaves: the convexity of exp(-integral N).
 
-Steps are exact joint Ornstein-Uhlenbeck moves. Sobol points set a path's outline, which is the
-driving noise over each of a few stretches of time, and a Brownian bridge fills each stretch in.
+Steps are exact joint Ornstein-Uhlenbeck moves. A path's outline is the driving noise over each of
+a few stretches of time, and a Brownian bridge fills each stretch in. Sobol points set the outline
+along its leading axes, and all else is pseudo-random.
 """
 
 import math
@@ -12,38 +13,61 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from engines.ctd.mc import axes
-from engines.ctd.mc.draws import LANES, Draws, add_product, fill_sobol, mix, place_in_pool
+from engines.ctd.mc.draws import LANES, Draws, fill_sobol, mix, random_normals, rows_of_lanes
 from engines.ctd.mc.tilt import Moments, Tilt, roots_of
+from engines.lanes import SINGLES, filled, larger, load, store, total
 from engines.model import GaussianRates
-from engines.numerics import Array, Indices, Singles, kernel
+from engines.numerics import Array, Indices, Singles, inlined, kernel
 from engines.process import innovations
 
+SOBOL_DIMENSIONS = 32
 # An outline has about this many normals, within these numbers of stretches.
-_OUTLINE = 96
+_OUTLINE = 128
 _FEWEST_STRETCHES, _MOST_STRETCHES = 8, 32
 # The outline's axes are found from at most this many of the steps.
 _AXES_STEPS = 256
 
 # Rows of the lanes' state. J is the integral of N, less its rough mean, on a path and on its
 # mirror image; Z is the same with the sign of every other step turned.
-_J, _J_MIRROR, _Z, _Z_MIRROR, _HIGHEST, _HIGHEST_MIRROR, _LINEAR, _AHEAD, _RATE = range(9)
+_J, _J_MIRROR, _Z, _Z_MIRROR = range(4)
+
+
+class Outline(NamedTuple):
+    """The first step of each stretch, and then the number of steps; and the Sobol coordinates'
+    orthonormal axes, shape (stretches, Brownian motions, coordinates)."""
+
+    stretches: Indices
+    axes: Singles
 
 
 class _Walk(NamedTuple):
-    """A row for each step, but for `loadings`; see `Moments` and `Tilt`."""
+    """A row for each step; see `Moments` and `Tilt`. `lost` is the share not kept."""
 
-    widths: Array
+    widths: Singles
     gaps: Array
-    kept: Array
+    lost: Singles
     noise: Singles
-    loadings: Array
-    slopes: Array
-    levels: Array
-    ahead: Array
+    slopes: Singles
+    levels: Singles
+    ahead: Singles
+
+
+class _Loadings(NamedTuple):
+    """Those that are not 0. Rate i has the entries from `starts[i]` up to `starts[i + 1]`."""
+
+    starts: Indices
+    factors: Indices
+    values: Singles
+
+    @classmethod
+    def of(cls, matrix: Array) -> Self:
+        rates, factors = np.nonzero(matrix)
+        starts = rates.searchsorted(np.arange(len(matrix) + 1))
+        return cls(starts, factors.copy(), _singles(matrix[rates, factors]))
 
 
 def outline_size(rank: int) -> int:
-    """The most Sobol coordinates that a path takes, if `rank` Brownian motions drive it."""
+    """The most normals in an outline, if `rank` Brownian motions drive the path."""
     return rank * min(max(_OUTLINE // rank, _FEWEST_STRETCHES), _MOST_STRETCHES)
 
 
@@ -53,40 +77,23 @@ class Simulator:
 
     Attributes:
         noise: A root of each step's shock to the factors, shape (steps, factors, rank).
-        stretches: The first step of each, and the number of steps.
-        outline: From Sobol coordinates to each stretch's normals, shape (stretches, rank, all).
     """
 
     moments: Moments
     tilt: Tilt
     noise: Singles
-    stretches: Indices
-    outline: Singles
+    outline: Outline
 
     @classmethod
     def of(
-        cls, rates: GaussianRates, moments: Moments, tilt: Tilt, template: Self | None = None
+        cls, rates: GaussianRates, moments: Moments, tilt: Tilt, outline: Outline | None = None
     ) -> Self:
-        """With a `template`, the paths are driven as its are, so that a bump's noise cancels."""
-        times = moments.steps.times
-        noise = roots_of(innovations(rates.process, times))
-        rank = noise.shape[2]
-        if template is not None:
-            count, known, size = template.outline.shape
-            # Any further Brownian motions take the coordinates after the template's.
-            extra = max(rank - known, 0)
-            outline = np.zeros((count, known + extra, size + count * extra), dtype=np.float32)
-            outline[:, :known, :size] = template.outline
-            outline[:, known:, size:] = np.eye(count * extra).reshape(count, extra, count * extra)
-            return cls(moments, tilt, noise, template.stretches, outline[:, :rank].copy())
-        clock, wanted = times + 2 * np.sqrt(times), outline_size(rank) // rank
-        starts = np.unique(clock.searchsorted(np.arange(wanted) * clock[-1] / wanted))
-        stretches = np.append(starts, len(clock))
-        every = math.ceil(len(times) / _AXES_STEPS)
-        responses = _responses(moments, noise, stretches, every)
-        rotation = axes.of_paths(moments, tilt, responses, slice(None, None, every))
-        outline = np.ascontiguousarray(rotation, dtype=np.float32).reshape(len(starts), rank, -1)
-        return cls(moments, tilt, noise, stretches, outline)
+        """Bumped rates are given their template's `outline`, so that the noise cancels."""
+        noise = roots_of(innovations(rates.process, moments.steps.times))
+        stretches, directions = outline or _outline(moments, tilt, noise)
+        added = max(noise.shape[2] - directions.shape[1], 0)
+        directions = np.pad(directions, ((0, 0), (0, added), (0, 0)))
+        return cls(moments, tilt, noise, Outline(stretches, _singles(directions)))
 
     def convexity(self, centres: Array, first: int, draws: Draws, blocks: int, key: int) -> Array:
         """Three rows, from step `first` on.
@@ -99,19 +106,33 @@ class Simulator:
         """
         steps, tilt = self.moments.steps, self.tilt
         walk = _Walk(
-            widths=steps.widths,
+            widths=_singles(steps.widths),
             gaps=steps.gaps,
-            kept=self.moments.kept,
+            lost=_singles(1 - self.moments.kept),
             noise=self.noise,
-            loadings=self.moments.loadings,
-            slopes=tilt.slopes,
-            levels=tilt.levels - centres[:, None],
-            ahead=tilt.ahead,
+            slopes=_singles(tilt.slopes),
+            levels=_singles(tilt.levels - centres[:, None]),
+            ahead=_singles(tilt.ahead),
         )
-        sums = _simulate(walk, self.stretches, self.outline, first, draws, blocks, key)
+        loadings = _Loadings.of(self.moments.loadings)
+        sums = _simulate(walk, loadings, self.outline, first, draws, blocks, key)
         weight, excess, square, j, z, z_square = sums[first:].T / (2 * LANES * blocks)
         convexity = np.log1p(np.maximum(excess / weight, 1e-7 - 1)) + j
         return np.array([convexity, 0.5 * (z_square - z * z), (weight + excess) ** 2 / square])
+
+
+def _singles(values: Array) -> Singles:
+    return np.ascontiguousarray(values, dtype=np.float32)
+
+
+def _outline(moments: Moments, tilt: Tilt, noise: Singles) -> Outline:
+    times, rank = moments.steps.times, noise.shape[2]
+    clock, wanted = times + 2 * np.sqrt(times), outline_size(rank) // rank
+    starts = np.unique(clock.searchsorted(np.arange(wanted) * clock[-1] / wanted))
+    stretches, every = np.append(starts, len(clock)), math.ceil(len(times) / _AXES_STEPS)
+    responses = _responses(moments, noise, stretches, every)
+    leading = axes.of_paths(moments, tilt, responses, slice(None, None, every))
+    return Outline(stretches, _singles(leading[:, :SOBOL_DIMENSIONS]).reshape(len(starts), rank, -1))
 
 
 def _responses(moments: Moments, noise: Singles, stretches: Indices, every: int) -> Singles:
@@ -132,120 +153,127 @@ def _responses(moments: Moments, noise: Singles, stretches: Indices, every: int)
 
 @kernel
 def _simulate(
-    walk: _Walk, stretches: Indices, outline: Singles, first: int, draws: Draws, blocks: int,
+    walk: _Walk, loadings: _Loadings, outline: Outline, first: int, draws: Draws, blocks: int,
     key: int,
 ) -> Array:  # fmt: skip
-    (steps, n, rank), gaps = walk.noise.shape, walk.gaps
-    sums = np.zeros((steps, 6))
-    leading = np.empty((outline.shape[2], LANES), np.float32)
-    owed, shocks = np.empty((rank, LANES), np.float32), np.empty((rank, LANES), np.float32)
-    x, state = np.empty((n, LANES), np.float32), np.empty((9, LANES), np.float32)
-    for block in range(blocks):
-        fill_sobol(leading, draws, block, mix(key, 0))
-        detail = mix(key, block + 1)
+    (steps, size, rank), gaps, (stretches, directions) = walk.noise.shape, walk.gaps, outline
+    count, motions, coordinates = directions.shape
+    sums, pool = np.zeros((steps, 6)), draws.pool
+    leading, owed = rows_of_lanes(coordinates, LANES), rows_of_lanes(count * motions, SINGLES)
+    shocks, x = rows_of_lanes(rank, SINGLES), rows_of_lanes(size, SINGLES)
+    state = rows_of_lanes(4, SINGLES)
+    for done in range(0, blocks * LANES, SINGLES):
+        if done % LANES == 0:
+            fill_sobol(leading, draws, done // LANES, mix(key, 0))
+        detail = mix(key, done + 1)
+        _draw_outline(owed, directions, leading, done % LANES, pool, mix(detail, steps))
         x[:] = 0.0
         state[:] = 0.0
-        for stretch in range(len(outline)):
+        for stretch in range(count):
             remaining = 0.0
             for k in range(stretches[stretch], stretches[stretch + 1]):
                 remaining += gaps[k]
-            owed[:] = 0.0
-            add_product(owed, outline, stretch, leading)
             for k in range(stretches[stretch], stretches[stretch + 1]):
-                _bridge(shocks, owed, gaps[k] / max(remaining, gaps[k]), mix(detail, k), draws.pool)
+                share = gaps[k] / max(remaining, gaps[k])
+                _bridge(shocks, owed, stretch * motions, share, pool, mix(detail, k))
                 remaining -= gaps[k]
-                _advance(walk, k, x, state, shocks)
+                linear, ahead = _advance(walk, k, x, shocks)
+                _accrue(walk, loadings, k, x, linear, state)
                 if k >= first:
-                    _tally(state, sums, k)
+                    _tally(state, ahead, sums, k)
     return sums
 
 
 @kernel
-def _bridge(shocks: Singles, owed: Singles, share: float, key: int, pool: Singles) -> None:
+def _draw_outline(
+    normals: Array, directions: Singles, leading: Array, lane: int, pool: Singles, key: int
+) -> None:
+    """Fill `normals` at random, and then move them along each axis to its `leading` coordinate."""
+    count, motions, coordinates = directions.shape
+    axis = directions.reshape(count * motions, coordinates)
+    for row in range(len(axis)):
+        store(normals, (row, 0), random_normals(pool, mix(key, row // motions), row % motions))
+    for j in range(coordinates):
+        move = load(leading, (j, lane))
+        for row in range(len(axis)):
+            move = move - axis[row, j] * load(normals, (row, 0))
+        store(leading, (j, lane), move)
+    for row in range(len(axis)):
+        normal = load(normals, (row, 0))
+        for j in range(coordinates):
+            normal = normal + axis[row, j] * load(leading, (j, lane))
+        store(normals, (row, 0), normal)
+
+
+@inlined
+def _bridge(shocks: Array, owed: Array, row: int, share: float, pool: Singles, key: int) -> None:
     """Draw the unit shocks of a step that has `share` of the time left in its stretch.
 
-    `owed` is the Brownian move over that time, in its own deviations, and is brought up to date.
+    From `row` on, `owed` has the Brownian moves over that time, in their own deviations.
     """
-    pull, free = np.float32(math.sqrt(share)), np.float32(math.sqrt(1 - share))
+    pull, free = math.sqrt(share), math.sqrt(1 - share)
     for c in range(len(shocks)):
-        place = place_in_pool(key, c)
-        for lane in range(LANES):
-            move, normal = owed[c, lane], pool[np.uint64(place) + np.uint64(lane)]
-            shocks[c, lane] = pull * move + free * normal
-            owed[c, lane] = free * move - pull * normal
+        move, normal = load(owed, (row + c, 0)), random_normals(pool, key, c)
+        store(shocks, (c, 0), pull * move + free * normal)
+        store(owed, (row + c, 0), free * move - pull * normal)
 
 
-@kernel
-def _advance(walk: _Walk, k: int, x: Singles, state: Singles, shocks: Singles) -> None:
-    width, loadings = walk.widths[k], walk.loadings
-    for lane in range(LANES):
-        state[_HIGHEST, lane] = state[_HIGHEST_MIRROR, lane] = -1e30
-        state[_LINEAR, lane] = state[_AHEAD, lane] = state[_RATE, lane] = 0.0
+@inlined
+def _advance(walk: _Walk, k: int, x: Array, shocks: Array) -> tuple[Array, Array]:
+    """Move the factors to step `k`. Returns the rate's linear part, and the log of the weight."""
+    linear = ahead = filled(np.float32(0.0))
     for a in range(len(x)):
-        lost = np.float32(1 - walk.kept[k, a])
-        for lane in range(LANES):
-            x[a, lane] -= lost * x[a, lane]
-    add_product(x, walk.noise, k, shocks)
-    for a in range(len(x)):
-        slope, future = np.float32(walk.slopes[k, a]), np.float32(walk.ahead[k, a])
-        for lane in range(LANES):
-            state[_LINEAR, lane] += slope * x[a, lane]
-            state[_AHEAD, lane] += future * x[a, lane]
-    for i in range(len(loadings)):
-        # A rate's last factor is added as the rate is compared, so most rates take one pass.
-        last, loading = 0, np.float32(0.0)
-        for a in range(len(x)):
-            if loadings[i, a] != 0:
-                if loading != 0:
-                    for lane in range(LANES):
-                        state[_RATE, lane] += loading * x[last, lane]
-                last, loading = a, np.float32(loadings[i, a])
-        level = np.float32(walk.levels[k, i])
-        for lane in range(LANES):
-            value = state[_RATE, lane] + loading * x[last, lane]
-            state[_HIGHEST, lane] = max(state[_HIGHEST, lane], level + value)
-            state[_HIGHEST_MIRROR, lane] = max(state[_HIGHEST_MIRROR, lane], level - value)
-            state[_RATE, lane] = 0.0
-    weight, turned = np.float32(width), np.float32(width if k % 2 else -width)
-    for lane in range(LANES):
-        option = state[_HIGHEST, lane] - state[_LINEAR, lane]
-        mirrored = state[_HIGHEST_MIRROR, lane] + state[_LINEAR, lane]
-        state[_J, lane] += weight * option
-        state[_J_MIRROR, lane] += weight * mirrored
-        state[_Z, lane] += turned * option
-        state[_Z_MIRROR, lane] += turned * mirrored
+        factor = load(x, (a, 0))
+        factor = factor - walk.lost[k, a] * factor
+        for c in range(min(a + 1, len(shocks))):
+            factor = factor + walk.noise[k, a, c] * load(shocks, (c, 0))
+        store(x, (a, 0), factor)
+        linear, ahead = linear + walk.slopes[k, a] * factor, ahead + walk.ahead[k, a] * factor
+    return linear, ahead
 
 
-@kernel
-def _tally(state: Singles, sums: Array, k: int) -> None:
+@inlined
+def _accrue(
+    walk: _Walk, loadings: _Loadings, k: int, x: Array, linear: Array, state: Array
+) -> None:
+    """Add step `k` of the option to J and Z."""
+    highest = mirrored = filled(np.float32(-1e30))
+    for i in range(len(loadings.starts) - 1):
+        move = filled(np.float32(0.0))
+        for entry in range(loadings.starts[i], loadings.starts[i + 1]):
+            move = move + loadings.values[entry] * load(x, (loadings.factors[entry], 0))
+        highest = larger(highest, walk.levels[k, i] + move)
+        mirrored = larger(mirrored, walk.levels[k, i] - move)
+    option, mirrored = walk.widths[k] * (highest - linear), walk.widths[k] * (mirrored + linear)
+    sign = 1 if k % 2 else -1
+    store(state, (_J, 0), load(state, (_J, 0)) + option)
+    store(state, (_J_MIRROR, 0), load(state, (_J_MIRROR, 0)) + mirrored)
+    store(state, (_Z, 0), load(state, (_Z, 0)) + sign * option)
+    store(state, (_Z_MIRROR, 0), load(state, (_Z_MIRROR, 0)) + sign * mirrored)
+
+
+@inlined
+def _tally(state: Array, ahead: Array, sums: Array, k: int) -> None:
     """Add up w, w (exp(-J) - 1), (w exp(-J))^2, J, Z and Z^2, where w is the path's weight."""
-    one = np.float32(1.0)
-    weights = excess = squares = j = z = z_squares = np.float32(0.0)
-    for lane in range(LANES):
-        weight = one + _expm1(state[_AHEAD, lane])
-        mirrored = one / max(weight, np.float32(1e-7))
-        gain = weight * _expm1(-state[_J, lane])
-        mirrored_gain = mirrored * _expm1(-state[_J_MIRROR, lane])
-        weights += weight + mirrored
-        excess += gain + mirrored_gain
-        squares += (weight + gain) ** 2 + (mirrored + mirrored_gain) ** 2
-        j += state[_J, lane] + state[_J_MIRROR, lane]
-        z += state[_Z, lane] + state[_Z_MIRROR, lane]
-        z_squares += state[_Z, lane] ** 2 + state[_Z_MIRROR, lane] ** 2
-    sums[k, 0] += weights
-    sums[k, 1] += excess
-    sums[k, 2] += squares
-    sums[k, 3] += j
-    sums[k, 4] += z
-    sums[k, 5] += z_squares
+    j, j_mirror = load(state, (_J, 0)), load(state, (_J_MIRROR, 0))
+    z, z_mirror = load(state, (_Z, 0)), load(state, (_Z_MIRROR, 0))
+    weight, mirrored = 1 + _expm1(ahead), 1 + _expm1(0 - ahead)
+    gain, mirrored_gain = weight * _expm1(0 - j), mirrored * _expm1(0 - j_mirror)
+    value, mirrored_value = weight + gain, mirrored + mirrored_gain
+    sums[k, 0] += total(weight + mirrored)
+    sums[k, 1] += total(gain + mirrored_gain)
+    sums[k, 2] += total(value * value + mirrored_value * mirrored_value)
+    sums[k, 3] += total(j + j_mirror)
+    sums[k, 4] += total(z + z_mirror)
+    sums[k, 5] += total(z * z + z_mirror * z_mirror)
 
 
-@kernel
-def _expm1(x: np.float32) -> np.float32:
-    """exp(x) - 1, with x held within 16, as a polynomial so that loops over it vectorise."""
-    y = min(max(x, np.float32(-16.0)), np.float32(16.0)) * np.float32(1 / 32)
-    series = np.float32(1 / 24) + y * np.float32(1 / 120)
-    value = y + y * y * (np.float32(1 / 2) + y * (np.float32(1 / 6) + y * series))
+@inlined
+def _expm1(x: Array) -> Array:
+    """exp(x) - 1 in each lane, with x held within 16: a series for x / 32, squared five times."""
+    least = filled(np.float32(-16.0))
+    y = larger(0 - larger(x, least), least) * (-1 / 32)
+    value = y + y * y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120))))
     for _ in range(5):
-        value *= value + np.float32(2.0)
+        value = value * (value + 2)
     return value

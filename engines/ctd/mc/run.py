@@ -12,7 +12,7 @@ from engines.ctd.estimate import CurveEstimate
 from engines.ctd.mc import axes
 from engines.ctd.mc.draws import LANES, Draws, mix
 from engines.ctd.mc.marginals import Marginals, expected_options, shared_blocks
-from engines.ctd.mc.paths import Simulator, outline_size
+from engines.ctd.mc.paths import SOBOL_DIMENSIONS, Simulator, outline_size
 from engines.ctd.mc.tilt import Moments, Tilt
 from engines.ctd.timeline import Steps, Timeline
 from engines.model import GaussianRates
@@ -208,7 +208,7 @@ class _Pass(NamedTuple):
         tilts, template = (Tilt.of(fine, fine_odds), Tilt.of(coarse, odds)), template.first(2 * len(odds))
         unbumped = None
         if rates.template is not None:
-            unbumped = Simulator.of(rates.for_grid, template, Tilt.of(template, fine_odds))
+            unbumped = Simulator.of(rates.for_grid, template, Tilt.of(template, fine_odds)).outline
         rank = max(each.roots.shape[2] for each in (fine, coarse, template))
         rotation = axes.of_marginals(template, fine_odds, rank).astype(np.float32)
         marginals = (
@@ -221,7 +221,7 @@ class _Pass(NamedTuple):
         """From panel `start` on."""
         simulator, (fine, coarse) = self.simulator, self.marginals
         widths, panels = simulator.moments.steps.widths, len(coarse.levels)
-        draws = Draws.of(max(simulator.outline.shape[2], fine.roots.shape[2]), seed)
+        draws = Draws.of(max(SOBOL_DIMENSIONS, fine.roots.shape[2]), seed)
         key, served = mix(seed, panels), panels - start
         found = _Found(
             np.empty((2 * served + 1, REPEATS)),

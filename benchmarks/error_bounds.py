@@ -7,12 +7,10 @@ from functools import partial
 import numpy as np
 
 from benchmarks.measure import against, table
-from benchmarks.random_models import Case, draw, draw_terms, much_finer
+from benchmarks.random_models import STUDIES, Case, draw, much_finer, refined
 from engines.ctd import auto, fd, mc, methods, projection
 from engines.numerics import BASIS_POINT, Array
 
-# The projection's bounds were fitted on seeds from 1,000 up, so these models are new to them.
-_STUDIES = {"Plain": (draw, range(200)), "Real terms": (draw_terms, range(100))}
 _OPTIONS: dict[str, methods.Options] = {
     "auto": auto.Options(),
     "projection": projection.Options(),
@@ -22,11 +20,11 @@ _OPTIONS: dict[str, methods.Options] = {
 
 
 def compare(
-    seed: int, seconds: float = 2.0, drawn_by: Callable[[int], Case] = draw
+    seed: int, seconds: float = 0.5, drawn_by: Callable[[int], Case] = draw
 ) -> dict[str, Array]:
     """For each method, two rows in bp: the distance to the finer run, and the bound.
 
-    Where `auto` itself needs Monte Carlo, the finer run gets eight times the work.
+    Where `auto` had to refine Monte Carlo, its finer run is its own with eight times the work.
     """
     case = drawn_by(seed)
     curves = {
@@ -34,10 +32,11 @@ def compare(
         for name, options in _OPTIONS.items()
         if not methods.METHODS_BY_NAME[name].obstacle(case.rates)
     }
-    finer = much_finer(case, seconds * (8 if curves["auto"].method == "mc" else 1))
-    truth = finer.zero_rate(case.times)
+    truths = dict.fromkeys(curves, much_finer(case, seconds).zero_rate(case.times))
+    if isinstance(recipe := curves["auto"].recipe, mc.Options) and recipe.points:
+        truths["auto"] = mc.solve(case.rates, case.horizon, refined(recipe)).zero_rate(case.times)
     return {
-        name: np.array([np.abs(curve.zero_rate(case.times) - truth), curve.error.at(case.times)])
+        name: np.array([abs(curve.zero_rate(case.times) - truths[name]), curve.error.at(case.times)])
         / BASIS_POINT
         for name, curve in curves.items()
         if curve.error is not None
@@ -46,7 +45,7 @@ def compare(
 
 def run() -> dict[str, str]:
     rows, all_auto = [], []
-    for study, (drawn_by, seeds) in _STUDIES.items():
+    for study, (drawn_by, seeds) in STUDIES.items():
         with ProcessPoolExecutor() as pool:
             results = list(pool.map(partial(compare, drawn_by=drawn_by), seeds))
         all_auto += [result["auto"] for result in results]

@@ -82,6 +82,10 @@ def draw_terms(seed: int) -> Case:
     return _case(rng, rates) if rates.has_time_value else draw_terms(seed + 1_000_001)
 
 
+# The methods' bounds were fitted and tuned on seeds from 1,000 up, so these models are new to them.
+STUDIES = {"Plain": (draw, range(200)), "Real terms": (draw_terms, range(100))}
+
+
 def _model(rng: np.random.Generator, names: list[str], apart: bool) -> FactorModel:
     """With `apart`, rates are independent of spreads."""
     by_period = rng.random() < 1 / 3
@@ -137,13 +141,22 @@ def _spread(rng: np.random.Generator, scale: float) -> Curve:
 
 def much_finer(case: Case, seconds: float) -> CurveEstimate:
     """Four times the default grid in each direction; or three times the steps of `mc`, with as
-    many paths as `seconds` buy and a seed of its own. Two seconds buy at least 131,072."""
+    many paths as `seconds` buy and a seed of its own. Half a second buys at least 131,072."""
     if Factors.count(case.rates) <= 2 and not Factors.of(case.rates).relative:
         return fd.solve(case.rates, case.horizon, fd.Options(refinement=2))
     steps_per_year = 3 * default_steps_per_year(case.rates, least=4)
     unit = mc.Options(16 * mc.PATH_UNIT, steps_per_year)
     units = round(16 * seconds / mc.cost(case.rates, case.horizon, unit))
     options = mc.Options(
-        max(units, round(8 * min(seconds, 2))) * mc.PATH_UNIT, steps_per_year, seed=2718
+        max(units, round(32 * min(seconds, 0.5))) * mc.PATH_UNIT, steps_per_year, seed=2718
     )
     return mc.solve(case.rates, case.horizon, options)
+
+
+def refined(options: mc.Options) -> mc.Options:
+    """Twice the steps and four times the samples in each run, with a seed of its own."""
+    assert options.paths
+    assert options.points
+    assert options.steps_per_year
+    nearer = options.nearer and refined(options.nearer)
+    return mc.Options(4 * options.paths, 2 * options.steps_per_year, 2718, 2 * options.points, nearer)

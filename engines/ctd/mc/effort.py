@@ -9,8 +9,8 @@ from engines.ctd.mc.run import Blocks, Layout, Prices, Run
 from engines.ctd.timeline import count_panels, default_steps_per_year
 from engines.numerics import Array
 
-# Sobol points are most even in powers of two, and next in three times those.
-_BLOCKS = np.unique(np.outer(2 ** np.arange(13), [1, 3]))
+# Sobol points are most even in small multiples of a power of two.
+_BLOCKS = np.unique(np.outer(2 ** np.arange(12), [1, 3, 5, 7]))
 # Multiples of the default steps. With fewer, the quickest factor forgets so much within a step
 # that two runs no longer bound the step error.
 _STEPS = 2 ** np.arange(-2, 4.1, 0.5)

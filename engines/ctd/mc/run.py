@@ -130,13 +130,13 @@ class Prices(NamedTuple):
 
     @classmethod
     def of(cls, rates: GaussianRates, panels: float, passes: float) -> Self:
-        n, size = len(rates.names), np.count_nonzero(rates.volatility)
-        outline, pairs = outline_size(max(int(size), 1)), REPEATS * LANES
-        step = 1e-9 * (3.0 + 0.45 * (n + size) + 0.02 * size * size)
-        point = 1e-9 * (0.5 + 0.6 * min(n, size) + 0.2 * n + 0.04 * n * min(n, size))
+        n, size = len(rates.names), max(int(np.count_nonzero(rates.volatility)), 1)
+        outline, pairs = outline_size(size), REPEATS * LANES
+        step = 1e-9 * (2.8 + 0.12 * (n + size) + 0.014 * size * size)
+        point = 1e-9 * (0.8 + (0.4 + 0.02 * n) * min(n, size))
         return cls(
-            0.004 + passes * (0.006 + 3e-7 * outline**2 + panels * (5e-5 + 4e-7 * n * size)),
-            passes * pairs * (2 * panels * step + 4e-11 * outline**2),
+            0.004 + passes * (0.005 + 3e-7 * outline**2 + panels * (5e-5 + 4e-7 * n * size)),
+            passes * pairs * (2 * panels * step + 1.8e-9 * outline),
             passes * pairs * panels * point,
         )
 

@@ -36,7 +36,9 @@ def compare(
     if isinstance(recipe := curves["auto"].recipe, mc.Options) and recipe.points:
         truths["auto"] = mc.solve(case.rates, case.horizon, refined(recipe)).zero_rate(case.times)
     return {
-        name: np.array([abs(curve.zero_rate(case.times) - truths[name]), curve.error.at(case.times)])
+        name: np.array(
+            [abs(curve.zero_rate(case.times) - truths[name]), curve.error.at(case.times)]
+        )
         / BASIS_POINT
         for name, curve in curves.items()
         if curve.error is not None

@@ -159,4 +159,6 @@ def refined(options: mc.Options) -> mc.Options:
     assert options.points
     assert options.steps_per_year
     nearer = options.nearer and refined(options.nearer)
-    return mc.Options(4 * options.paths, 2 * options.steps_per_year, 2718, 2 * options.points, nearer)
+    return mc.Options(
+        4 * options.paths, 2 * options.steps_per_year, 2718, 2 * options.points, nearer
+    )

@@ -141,7 +141,9 @@ class _Search:
             if blocks is None:
                 break
             run, steps_per_year = self._run(layout, blocks), plan.effort.steps_per_year
-            forecast = replace(forecast, layout=layout, effort=Effort(steps_per_year, blocks), run=run)
+            forecast = replace(
+                forecast, layout=layout, effort=Effort(steps_per_year, blocks), run=run
+            )
             estimate = splice(nearer, run.estimate)
             assert estimate.error is not None
             latest = float(estimate.error.values[estimate.error.ends > span[0]].max(initial=0.0))

@@ -24,8 +24,6 @@ SOBOL_DIMENSIONS = 32
 # An outline has about this many normals, within these numbers of stretches.
 _OUTLINE = 128
 _FEWEST_STRETCHES, _MOST_STRETCHES = 8, 32
-# The outline's axes are found from at most this many of the steps.
-_AXES_STEPS = 256
 
 # Rows of the lanes' state. J is the integral of N, less its rough mean, on a path and on its
 # mirror image; Z is the same with the sign of every other step turned.
@@ -129,16 +127,17 @@ def _outline(moments: Moments, tilt: Tilt, noise: Singles) -> Outline:
     times, rank = moments.steps.times, noise.shape[2]
     clock, wanted = times + 2 * np.sqrt(times), outline_size(rank) // rank
     starts = np.unique(clock.searchsorted(np.arange(wanted) * clock[-1] / wanted))
-    stretches, every = np.append(starts, len(clock)), math.ceil(len(times) / _AXES_STEPS)
-    responses = _responses(moments, noise, stretches, every)
-    leading = axes.of_paths(moments, tilt, responses, slice(None, None, every))
-    return Outline(stretches, _singles(leading[:, :SOBOL_DIMENSIONS]).reshape(len(starts), rank, -1))
+    stretches = np.append(starts, len(clock))
+    leading = axes.of_paths(moments, tilt, _responses(moments, noise, stretches))
+    return Outline(
+        stretches, _singles(leading[:, :SOBOL_DIMENSIONS]).reshape(len(starts), rank, -1)
+    )
 
 
-def _responses(moments: Moments, noise: Singles, stretches: Indices, every: int) -> Singles:
-    """How the factors on one step in `every` move with each normal of the outline."""
-    (steps, size, rank), gaps = noise.shape, moments.steps.gaps
-    responses = np.empty((math.ceil(steps / every), size, (len(stretches) - 1) * rank), np.float32)
+def _responses(moments: Moments, noise: Singles, stretches: Indices) -> Array:
+    """How the factors at every `axes.stride` move with each normal of the outline."""
+    (steps, size, rank), gaps, every = noise.shape, moments.steps.gaps, axes.stride(moments)
+    responses = np.empty((math.ceil(steps / every), size, (len(stretches) - 1) * rank))
     latest = np.zeros(responses.shape[1:])
     for stretch, (start, end) in enumerate(pairwise(stretches.tolist())):
         shocks = noise[start:end] * np.sqrt(gaps[start:end] / gaps[start:end].sum())[:, None, None]

@@ -83,7 +83,8 @@ class Layout:
         moments = Moments.of(rates, timeline.fine), Moments.of(rates, timeline.coarse)
         template = moments[0]
         if rates.template is not None:
-            template = Moments.of(rates.for_grid, Steps.between(timeline.fine.edges, rates.for_grid))
+            unbumped = rates.for_grid
+            template = Moments.of(unbumped, Steps.between(timeline.fine.edges, unbumped))
 
         panels = len(timeline.coarse.widths)
         fine, coarse = np.zeros((2 * panels + 1, REPEATS)), np.zeros((panels + 1, REPEATS))
@@ -205,17 +206,17 @@ class _Pass(NamedTuple):
         """The axes are those of `template`, the fine moments before any bump."""
         fine_odds = odds.repeat(2, axis=0)
         fine, coarse = moments[0].first(len(fine_odds)), moments[1].first(len(odds))
-        tilts, template = (Tilt.of(fine, fine_odds), Tilt.of(coarse, odds)), template.first(2 * len(odds))
-        unbumped = None
+        tilts = Tilt.of(fine, fine_odds), Tilt.of(coarse, odds)
+        template, outline = template.first(len(fine_odds)), None
         if rates.template is not None:
-            unbumped = Simulator.of(rates.for_grid, template, Tilt.of(template, fine_odds)).outline
+            outline = Simulator.of(rates.for_grid, template, Tilt.of(template, fine_odds)).outline
         rank = max(each.roots.shape[2] for each in (fine, coarse, template))
         rotation = axes.of_marginals(template, fine_odds, rank).astype(np.float32)
         marginals = (
             Marginals(tilts[0].levels, fine.roots @ rotation[: fine.roots.shape[2]]),
             Marginals(tilts[1].levels, coarse.roots @ rotation[: coarse.roots.shape[2]]),
         )
-        return cls(tilts, marginals, Simulator.of(rates, fine, tilts[0], unbumped))
+        return cls(tilts, marginals, Simulator.of(rates, fine, tilts[0], outline))
 
     def simulate(self, start: int, blocks: Blocks, seed: int) -> _Found:
         """From panel `start` on."""

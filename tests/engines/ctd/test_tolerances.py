@@ -1,0 +1,115 @@
+"""The search for a tight tolerance: its bounds, its budget, and the parts that it is made of."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.cases import Resolved
+from engines.ctd import auto, fd, mc, rounding
+from engines.ctd.estimate import CurveEstimate, ErrorBound
+from engines.ctd.mc.draws import LANES, Draws, fill_sobol, quantiles
+from engines.ctd.mc.run import Layout
+from engines.ctd.mc.splice import splice
+from engines.market.curve import Curve
+from engines.model import Template
+from tests.helpers import BP, gaussian, reference, stepped
+
+TIMES = np.array([1 / 365, 0.3, 2.2, 2.3, 6.6, 6.7, 13.0, 20.0])
+
+
+def two_factors():
+    return gaussian([0, stepped([3, 9], [-0.002, 0.001]), 0], [0, 0.008, 0.006], [0, 0.05, 0.6], 0.3)
+
+
+@pytest.mark.parametrize("name", ["two_rates_stressed", "floors_and_choice", "market_2025"])
+def test_auto_meets_a_hundredth_of_a_basis_point_on_the_hardest_references(name):
+    case = reference(name)
+    curve = auto.solve(Resolved(case.request).rates(), case.times[-1], auto.Options(0.01 * BP))
+    assert curve.notices(case.times) == []
+    errors = np.abs(curve.zero_rate(case.times) - case.zero_rates) / BP
+    assert (errors <= 0.01 + case.uncertainty_bp).all()
+
+
+def test_a_spliced_search_agrees_with_a_fine_grid_and_its_recipe_repeats_it():
+    rates = two_factors()
+    curve = mc.solve_within(rates, 20.0, mc.Options(), 0.004 * BP, 1.0)
+    assert curve.recipe.nearer.nearer is not None
+    assert curve.worst_error < 0.006 * BP
+    grid = fd.solve(rates, 20.0, fd.Options(refinement=1))
+    assert (np.abs(curve.zero_rate(TIMES) - grid.zero_rate(TIMES)) <= curve.error.at(TIMES)).all()
+    assert (mc.solve(rates, 20.0, curve.recipe).zero_rate(TIMES) == curve.zero_rate(TIMES)).all()
+
+
+def test_a_search_that_cannot_succeed_spends_most_of_its_work_and_no_more(monkeypatch):
+    spent, run = [], Layout.run
+
+    def counted(layout, blocks, seed):
+        spent.append(layout.prices.seconds(blocks))
+        return run(layout, blocks, seed)
+
+    monkeypatch.setattr(Layout, "run", counted)
+    mc.solve_within(gaussian([0] * 4, 0.015, [0, 0.1, 0.2, 0.3]), 20.0, mc.Options(), 1e-12, 0.4)
+    assert 0.3 < sum(spent) <= 0.4
+
+
+def test_a_search_keeps_the_steps_that_were_asked_for():
+    recipe = mc.solve_within(two_factors(), 9.0, mc.Options(steps_per_year=7), 1e-12, 0.2).recipe
+    assert (recipe.steps_per_year, recipe.nearer.steps_per_year) == (7, 7)
+
+
+def test_a_splice_is_continuous_and_its_bound_covers_what_it_adds():
+    """The further curve is exact. The nearer one is 1 bp too high, and says so."""
+    truth = Curve(np.array([0.0, 1.0, 4.0]), np.array([0.01, 0.02, 0.0]), np.array([0, 1e-3, 2e-3]))
+    start = Curve(truth.knots[:2], truth.forwards[:2] + BP, truth.slopes[:2])
+    zero = Curve.flat(0.0)
+    nearer = CurveEstimate("mc", zero, start, ErrorBound(np.array([1.0, 3.0]), np.full(2, BP)))
+    further = CurveEstimate("mc", zero, truth, ErrorBound(np.array([1.0, 4.0, 9.0]), np.zeros(3)))
+    times, curve = np.array([2, 3, 3 + 1e-9, 4.5, 6, 9]), splice(nearer, further)
+    errors = curve.zero_rate(times) - truth.zero_rate(times)
+    assert errors / BP == pytest.approx([1, 1, 1, 1 / 2, 1 / 4, 0], abs=1e-6)
+    assert (errors <= curve.error.at(times) + 1e-15).all()
+
+
+def test_consecutive_blocks_are_one_sobol_sequence():
+    """So 1,024 points put one in each of 1,024 equally likely cells, along every coordinate."""
+    draws, normals = Draws.of(5, seed=3), np.empty((4, 5, LANES), np.float32)
+    for block, rows in enumerate(normals, 8):
+        fill_sobol(rows, draws, block, 11)
+    cells = quantiles().searchsorted(np.hstack(normals)) >> 6
+    assert (np.sort(cells) == np.arange(1024)).all()
+
+
+@pytest.mark.parametrize("correlation", [0.5, 1.0], ids=["full rank", "the bump adds a direction"])
+def test_noise_cancels_between_a_template_and_its_bump(correlation):
+    """Equal factors have no preferred axes, so each side would otherwise find its own."""
+    rates = gaussian([0, 0, 0, 0], [0, 0.01, 0.01, 0.01], 0.1, correlation)
+    nudged = rates.correlation.copy()
+    nudged[1, 3] = nudged[3, 1] = correlation - 1e-9
+    nudged[2, 3] = nudged[3, 2] = correlation - 1e-9
+    template, options = Template(rates, np.zeros(0)), mc.Options(paths=1)
+    base, bumped = (
+        mc.solve(each.on(template), 20.0, options)
+        for each in (rates, replace(rates, correlation=nudged))
+    )
+    moved = np.abs(bumped.zero_rate(TIMES) - base.zero_rate(TIMES))[-1]
+    assert moved < 0.05 * base.error.at(TIMES)[-1]
+
+
+def test_the_table_of_normals_prices_an_option_within_the_share_for_rounding():
+    share = rounding.share(two_factors(), 20.0)
+    assert share < 0.11 * rounding.ANY_MODEL
+    for strike in (0, 0.5, 1, 2, 3, 4):
+        exact = math.exp(-(strike**2) / 2) / math.sqrt(2 * math.pi)
+        exact -= strike * math.erfc(strike / math.sqrt(2)) / 2
+        assert abs(np.maximum(quantiles().astype(float) - strike, 0).mean() - exact) < share
+
+
+@pytest.mark.parametrize("options", [fd.Options(refinement=3), mc.Options(1, 64)], ids=str)
+def test_the_bound_covers_a_spread_that_is_dropped_as_singular(options):
+    """Its deviation is 0.9e-5 of the rates', and Bachelier's formula gives its option's value."""
+    rates, times = gaussian([0, 0], 0.02, 0, 1 - 4e-11), np.array([1.0])
+    expected = 2 / 3 * 0.02 * math.sqrt(8e-11 / (2 * math.pi))
+    curve = (fd if isinstance(options, fd.Options) else mc).solve(rates, 1.0, options)
+    assert abs(curve.zero_rate(times) - expected) <= curve.error.at(times)

@@ -20,7 +20,9 @@ TIMES = np.array([1 / 365, 0.3, 2.2, 2.3, 6.6, 6.7, 13.0, 20.0])
 
 
 def two_factors():
-    return gaussian([0, stepped([3, 9], [-0.002, 0.001]), 0], [0, 0.008, 0.006], [0, 0.05, 0.6], 0.3)
+    return gaussian(
+        [0, stepped([3, 9], [-0.002, 0.001]), 0], [0, 0.008, 0.006], [0, 0.05, 0.6], 0.3
+    )
 
 
 @pytest.mark.parametrize("name", ["two_rates_stressed", "floors_and_choice", "market_2025"])
@@ -84,7 +86,7 @@ def test_consecutive_blocks_are_one_sobol_sequence():
 @pytest.mark.parametrize("correlation", [0.5, 1.0], ids=["full rank", "the bump adds a direction"])
 def test_noise_cancels_between_a_template_and_its_bump(correlation):
     """Equal factors have no preferred axes, so each side would otherwise find its own."""
-    rates = gaussian([0, 0, 0, 0], [0, 0.01, 0.01, 0.01], 0.1, correlation)
+    rates = gaussian([0, 0, -1e-4, -2e-4], [0, 0.01, 0.01, 0.01], 0.1, correlation)
     nudged = rates.correlation.copy()
     nudged[1, 3] = nudged[3, 1] = correlation - 1e-9
     nudged[2, 3] = nudged[3, 2] = correlation - 1e-9

@@ -103,7 +103,7 @@ class _Search:
                 return
 
     def _can_simulate(self) -> bool:
-        return mc.cost(self.rates, self.horizon, mc.Options()) <= self.seconds_left
+        return mc.can_start(self.rates, self.horizon, self.seconds_left)
 
     def _can_shape(self, options: projection.Options) -> bool:
         """Whether the second pass can be made; if so, it is paid for."""

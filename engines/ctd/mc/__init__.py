@@ -84,6 +84,19 @@ def cost(rates: GaussianRates, horizon: float, options: Options) -> float:
     return prices.seconds(_blocks(options, panels)) + nearer
 
 
+def can_start(rates: GaussianRates, horizon: float, seconds: float) -> bool:
+    """Whether `seconds` pay for the first run of a search.
+
+    `cost` guesses the number of tilts, and with many factors it guesses several times too high.
+    So where that number decides, the tilts are fitted and counted.
+    """
+    guess = cost(rates, horizon, Options())
+    if guess <= seconds or guess / likely_passes(rates, horizon) > seconds:
+        return guess <= seconds
+    layout = Layout.of(rates, horizon, _steps_per_year(rates, Options()))
+    return layout.prices.seconds(_blocks(Options(), len(layout.timeline.blur))) <= seconds
+
+
 def _steps_per_year(rates: GaussianRates, options: Options) -> float:
     return options.steps_per_year or default_steps_per_year(rates, least=4)
 

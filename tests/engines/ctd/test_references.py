@@ -67,7 +67,7 @@ def test_two_factor_fd_is_second_order_before_extrapolation():
 
 def test_bounds_cover_the_distance_to_a_much_finer_run():
     """A slice of the study in benchmarks/error_bounds.py."""
-    results = [compare(seed, seconds=0.1) for seed in range(12)]
+    results = [compare(seed, seconds=0.06) for seed in range(12)]
     distance, bound = np.concatenate([rows for found in results for rows in found.values()], axis=1)
     assert np.mean(distance <= bound) >= 0.99
     assert np.median(bound) < 0.1

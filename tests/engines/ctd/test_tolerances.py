@@ -56,6 +56,14 @@ def test_a_search_that_cannot_succeed_spends_most_of_its_work_and_no_more(monkey
     assert 0.3 < sum(spent) <= 0.4
 
 
+def test_a_search_starts_if_the_tilts_that_it_really_needs_can_be_paid_for():
+    """The guess looks at the most volatile rate, which here is too far behind ever to lead."""
+    rates = gaussian([0, 0, 0, -0.9], [0.003, 0.003, 0.003, 0.012], [0.1, 0.2, 0.3, 0])
+    guess = mc.cost(rates, 50.0, mc.Options())
+    assert mc.can_start(rates, 50.0, guess / 3)
+    assert not mc.can_start(rates, 50.0, guess / 30)
+
+
 def test_a_search_keeps_the_steps_that_were_asked_for():
     recipe = mc.solve_within(two_factors(), 9.0, mc.Options(steps_per_year=7), 1e-12, 0.2).recipe
     assert (recipe.steps_per_year, recipe.nearer.steps_per_year) == (7, 7)

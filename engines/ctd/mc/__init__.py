@@ -65,7 +65,7 @@ def solve(rates: GaussianRates, horizon: float, options: Options) -> CurveEstima
         return solve_within(rates, horizon, options, DEFAULT_TOLERANCE, SEARCH_SECONDS)
     layout = Layout.of(rates, horizon, _steps_per_year(rates, options))
     run = layout.run(_blocks(options, len(layout.timeline.blur)), options.seed)
-    nearer = options.nearer and solve(rates, _NEARER * horizon, options.nearer)
+    nearer = solve(rates, _NEARER * horizon, options.nearer) if options.nearer else None
     return replace(splice(nearer, run.estimate), recipe=options)
 
 

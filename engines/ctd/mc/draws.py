@@ -95,4 +95,5 @@ def random_normals(pool: Singles, key: int, counter: int) -> Array:
 @inlined
 def rows_of_lanes(count: int, lanes: int) -> Array:
     """Single-precision zeros, laid out for loading as vectors."""
-    return aligned_zeros(count * lanes, np.float32).reshape(count, lanes)
+    zeros: Array = aligned_zeros(count * lanes, np.float32)
+    return zeros.reshape(count, lanes)

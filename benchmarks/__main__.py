@@ -13,7 +13,7 @@ from pathlib import Path
 _BENCHMARKS = (
     "accuracy", "speed", "published", "scaling", "books", "markets", "exposure", "posting",
     "simulated_posting", "market_data", "imports", "ranges", "implied", "historical_ranges", "load",
-    "error_bounds", "exposure_bounds", "fuzz",
+    "error_bounds", "exposure_bounds", "fuzz", "valid_requests",
 )  # fmt: skip
 _ROOT = Path(__file__).parent.parent
 

@@ -1,6 +1,7 @@
 """Two real replicas behind the compose file's nginx, sharing a real Redis."""
 
 import json
+import random
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -16,6 +17,7 @@ from app.runtime.settings import Settings
 from app.schemas.examples import CURVES
 from benchmarks.cases import ROOT
 from benchmarks.server import Connection, free_port, serving
+from tests.deployment.mix import answers_at_rest
 from tests.deployment.stack import nginx, program, redis_server
 from tests.helpers import changed
 
@@ -28,8 +30,25 @@ def body(step, method="auto"):
     ).encode()
 
 
+def mixed_in(requests, faults):
+    """The steps that also send one of these requests, each as its target, body and padding.
+
+    Half of them crowd around each fault, so that it finds them under way. Padding after the JSON
+    makes a request new to a replica, which must then work it out. Later they all come again.
+    """
+    order, steps = random.Random(0).sample(requests, len(requests)), {}
+    for turn, fault in enumerate(faults):
+        half = order[turn % 2 :: 2]
+        for place, (target, content) in enumerate(half):
+            padding = b"" if "/imports/" in target else b" " * (turn // 2)
+            steps[fault - len(half) // 2 + place] = target, content, padding
+    steps |= {9000 + place: (*request, b"") for place, request in enumerate(order)}
+    return steps
+
+
 def test_replicas_share_curves_and_outlive_each_other_and_redis(tmp_path):
     program("nginx")
+    at_rest = answers_at_rest()
     port = free_port()
     settings = {"CTD_REDIS_URL": f"redis://127.0.0.1:{port}"}
     with (
@@ -48,10 +67,10 @@ def test_replicas_share_curves_and_outlive_each_other_and_redis(tmp_path):
         faults = {
             2000: lambda: cache.send_signal(signal.SIGSTOP),
             4000: lambda: cache.send_signal(signal.SIGCONT),
-            5500: first.process.kill,
-            7500: cache.kill,
+            5500: cache.kill,
+            7500: first.process.kill,
         }
-        local = threading.local()
+        local, mixed, checked = threading.local(), mixed_in(list(at_rest), faults), []
 
         def send(step):
             """New curves keep coming, among repeats. Any status but 200 raises."""
@@ -59,12 +78,18 @@ def test_replicas_share_curves_and_outlive_each_other_and_redis(tmp_path):
             local.connection = getattr(local, "connection", None) or Connection(
                 int(url.rsplit(":", 1)[1])
             )
+            if step in mixed:
+                target, content, padding = mixed[step]
+                reply = local.connection.send(target, content + padding)
+                checked.append((step, target, reply == at_rest[target, content]))
             variant = step // 10 if step % 2 else step // 37
             return variant, local.connection.send("/v1/curves", body(variant))
 
         with ThreadPoolExecutor(8) as pool:
             answers = set(pool.map(send, range(10_000)))
         assert len(answers) == 1000, "one request got two different answers"
+        assert [(step, target) for step, target, same in checked if not same] == []
+        assert len(checked) == 3 * len(at_rest) >= 150
         with serving() as alone:
             fresh = Connection(alone.port)
             assert all(

@@ -117,6 +117,7 @@ def with_past_rates(dice: Dice, drawn: Setting) -> Json:
     common = shared(dice, drawn)
     if drawn.today and dice.chance(0.1):
         common["market"]["fixings"] = markets.fixings(dice, drawn, trades.OLDEST_DAYS)
+        common["market"]["missing_fixings"] = "refuse"
     else:
         common["market"]["missing_fixings"] = "estimate"
     return common

@@ -33,10 +33,10 @@ def market(dice: Dice, service: Service) -> None:
         name = dice.choice(names)
         term = {"currency": name, "float_frequency": dice.pick("3M", "6M")}
         term |= {"swaps": _par_rates(dice, levels[name] + 0.002, ["1Y", "2Y", "10Y"])}
-        optional = {"deposit": levels[name] + 0.002, "fixing_days": dice.pick(0, 2)}
-        request["term_rates"] = {
-            "TERM RATE": term | some_of(dice, 0.4, optional) | _conventions(dice)
-        }
+        term |= _conventions(dice)
+        term["fixing_days"] = term.get("spot_lag_days", dice.pick(0, 2))
+        term |= some_of(dice, 0.4, {"deposit": levels[name] + 0.002})
+        request["term_rates"] = {"TERM RATE": term}
     if dice.chance(0.05):
         service.render("markets", request, dice.pick("csv", "csv", "csv", "png", "svg"))
         return
@@ -106,7 +106,7 @@ def _check_at_par(dice: Dice, service: Service, request: Json, answer: Json) -> 
     swap = {"id": "quote", "type": "swap", "side": "payer", "currency": name, "notional": 1e8}
     swap |= {"fixed_rate": 0.01, "start": used["start"], "end": tenor, "end_of_month": True}
     swap |= {field: value for field, value in quotes.items() if field not in not_of_trades}
-    csas = dict.fromkeys(("before", "after"), {"eligible": [name]})
+    csas = {side: {"eligible": [name]} for side in ("before", "after")}
     valued = service.post("amendments", {"market": answer["market"], "trades": [swap]} | csas)
     par = valued["trades"][0]["par_rate_after"]
     equal("a quote trades at par", par, quotes["swaps"][tenor], 1e-8)
@@ -147,7 +147,7 @@ def calibration(dice: Dice, service: Service) -> None:
 
 
 def implied(dice: Dice, service: Service) -> None:
-    """A model gives a quote, and the fit starts from another. `fitted` is the new model's figure."""
+    """One model gives a quote, and the fit starts from another."""
     drawn = setting(dice, 20, ("spreads",))._replace(bonds=["BOND"])
     drawn = drawn._replace(years=max(drawn.years, 0.25))
     truth = {"volatility": dice.uniform(0.001, 0.005), "mean_reversion": dice.pick(0, 0.1, 1)}
@@ -185,10 +185,8 @@ def implied(dice: Dice, service: Service) -> None:
     start = copy.deepcopy(model)
     start["factors"]["BOND"]["volatility"] *= dice.pick(0.5, 1, 2)
     request = common | {"model": start, "free": free, "quotes": [{"type": kind} | quote]}
-    optional = {
-        "by_period": free[0] != "volatility_scale",
-        "bounds": {free[0]: [0, 4 if free[0] == "volatility_scale" else 0.03]},
-    }
+    scaled = free[0] == "volatility_scale"
+    optional = {"by_period": not scaled, "bounds": {free[0]: [0, 4 if scaled else 0.03]}}
     answer = service.post("calibrations/implied", request | some_of(dice, 0.2, optional))
     if kind != "swaption":
         fitted = answer["residuals"][0]["fitted"]

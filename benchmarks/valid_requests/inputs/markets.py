@@ -9,6 +9,7 @@ from benchmarks.valid_requests.inputs.setting import (
     Json,
     Setting,
     days_within,
+    or_extreme,
     some_of,
     time,
 )
@@ -52,7 +53,8 @@ def fixings(dice: Dice, setting: Setting, days: int) -> Json:
 
 
 def rate(dice: Dice) -> float:
-    return dice.pick(0.0, -0.0075, 0.12) if dice.chance(0.2) else round(dice.uniform(0, 0.05), 5)
+    usual = dice.pick(0.0, -0.0075, 0.12) if dice.chance(0.2) else round(dice.uniform(0, 0.05), 5)
+    return or_extreme(dice, usual, -0.1, 0.4, 1e-300)
 
 
 def _curve(dice: Dice, setting: Setting, form: str, level: float) -> Json:
@@ -78,7 +80,8 @@ def _curve(dice: Dice, setting: Setting, form: str, level: float) -> Json:
     points = dice.ordered(list(zip(days, values, strict=True)))
     curve["pillars"] = [time(dice, setting.today, day) for day, _ in points]
     curve[form] = [value for _, value in points]
-    optional = {"interpolation": "linear_zero", "extrapolated_after": years[-1] / 2}
+    interpolation = dice.pick("linear_zero", "linear_zero", "flat_forward")
+    optional = {"interpolation": interpolation, "extrapolated_after": years[-1] / 2}
     return curve | some_of(dice, 0.15, optional)
 
 

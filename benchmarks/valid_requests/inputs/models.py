@@ -5,7 +5,14 @@ from itertools import combinations
 from typing import NamedTuple
 
 from benchmarks.layouts.dice import Dice
-from benchmarks.valid_requests.inputs.setting import FUNDING, Json, Setting, some_of, times
+from benchmarks.valid_requests.inputs.setting import (
+    FUNDING,
+    Json,
+    Setting,
+    or_extreme,
+    some_of,
+    times,
+)
 
 
 class Method(NamedTuple):
@@ -38,7 +45,7 @@ def method(dice: Dice) -> Method:
         (4, Method({"method": "spot"})),
         (20, Method({"method": "projection"})),
         (5, Method({"method": "mc"} | paths | some_of(dice, 0.5, steps))),
-        (7, Method({"method": "fd"} | grid, 3, plain=True)),
+        (7, Method({"method": "fd"} | grid, dice.pick(2, 2, 3), plain=True)),
         (4, Method({"method": "ci", "fit": dice.pick("optimal", "variance")}, 2, plain=True)),
         (4, Method({"method": "analytic", "order": dice.pick(1, 2)}, 2, plain=True)),
         (4, Method({"method": "common_factor", "variance": variance}, plain=True)),
@@ -92,7 +99,7 @@ def correlation(dice: Dice) -> float:
 def _volatility(dice: Dice, usual: float) -> float:
     if dice.chance(0.15):
         return dice.pick(0, 0, 1e-9, 2 * usual)
-    return round(usual * dice.uniform(0.1, 1), 6)
+    return or_extreme(dice, round(usual * dice.uniform(0.1, 1), 6), 1e-200, 0.05, 0.2)
 
 
 def _correlations(dice: Dice, names: list[str]) -> list[Json]:

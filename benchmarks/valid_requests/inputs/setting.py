@@ -16,6 +16,7 @@ _ODD_DAYS = (
     *("2024-02-29", "2028-02-28", "2027-02-28", "2026-01-31", "2026-05-29", "2025-08-30"),
     *("2025-12-31", "2026-01-01", "2026-12-25", "2026-03-18", "1999-12-31", "2060-02-29"),
 )
+_EXTREME = 0.005
 _MODELS = {"none": 1.0, "spreads": 8, "rates": 8, "linked": 1.5, "outright": 1.5}
 
 
@@ -98,8 +99,14 @@ def times(dice: Dice, today: date | None, years: float, count: int) -> list[floa
     return [time(dice, today, days) for days in days_within(dice, years, count)]
 
 
+def or_extreme(dice: Dice, usual: float, *extremes: float) -> float:
+    """Now and then, a value that the contract allows and no market has seen."""
+    return dice.choice(extremes) if dice.chance(_EXTREME) else usual
+
+
 def amount(dice: Dice) -> float:
-    return dice.pick(0.01, 1.0, 1e12) if dice.chance(0.04) else dice.randrange(1, 200) * 1e6
+    usual = dice.pick(0.01, 1.0, 1e12) if dice.chance(0.04) else dice.randrange(1, 200) * 1e6
+    return or_extreme(dice, usual, 1e-12, 1e15)
 
 
 def some_of(dice: Dice, chance: float, fields: Json) -> Json:

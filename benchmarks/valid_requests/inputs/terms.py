@@ -2,7 +2,7 @@
 
 from benchmarks.layouts.dice import Dice
 from benchmarks.valid_requests.inputs.models import Method
-from benchmarks.valid_requests.inputs.setting import FUNDING, Json, Setting, some_of
+from benchmarks.valid_requests.inputs.setting import FUNDING, Json, Setting, or_extreme, some_of
 
 BY_COLLATERAL = ("margins", "floors", "fixed_rates", "haircuts", "repo_haircuts")
 
@@ -17,7 +17,8 @@ def csa(dice: Dice, setting: Setting, method: Method) -> Json:
     cash = [name for name in eligible if name in setting.cash]
 
     def by_name(names: list[str], chance: float, *values: float) -> Json:
-        return {name: dice.choice(values) for name in names if dice.chance(chance)}
+        chosen = [name for name in names if dice.chance(chance)]
+        return {name: or_extreme(dice, dice.choice(values), 0.3, 0.99) for name in chosen}
 
     drawn: Json = {"margins": by_name(eligible, 0.3, 0, -0.001, 0.0005, -0.0025)}
     minimum = dice.pick(5e5, {"theirs": 1e5, "ours": 0})

@@ -116,7 +116,7 @@ def _schedule(dice: Dice, setting: Setting, weekly: bool) -> Json:
     if dice.chance(0.2):
         start = _month_end(start)
     months = max(1, round(12 * min(setting.years, 60) * dice.uniform(0.5, 1)))
-    end = dice.pick(f"{months}M", str(start + timedelta(30 * months + dice.randrange(30))))
+    end = dice.pick(f"{months}M", str(start + timedelta(round(30.4 * months) + dice.randrange(30))))
     optional = {
         "calendar": dice.choice(CALENDARS),
         "business_day_convention": dice.choice(ADJUSTMENTS),

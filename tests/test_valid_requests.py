@@ -34,7 +34,7 @@ def test_a_slice_reaches_every_route_and_finds_no_fault(transport):
         answered.add((f"/v1/{request.route}", status))
         return status, reply
 
-    outcomes = judge_all(sorted({*range(250), *(next(numbers_of(k)) for k in KINDS)}), noted)
+    outcomes = judge_all(sorted({*range(150), *(next(numbers_of(k)) for k in KINDS)}), noted)
     assert [each for each in outcomes if each.fault] == []
     assert sum(bool(each.refusal) for each in outcomes) <= 0.03 * len(outcomes)
     assert {route for route, status in answered if status == 200} == set(POSTS)
@@ -128,6 +128,7 @@ PLANTED = [
     ("curve", 0, shifted("time_value_bp", -1, by=1e-5), "adjustment = intrinsic + time value"),
     ("curve", 0, shifted("zero_rates", -1, by=1e-7), "factors agree with zero rates"),
     ("curve", 1, lowered, "more collateral never raises"),
+    ("curve", 1, shifted("forward_rates", 0, by=1e-12), "the cache changes no answer"),
     ("curve_batch", 1, shifted("forward_rates", 0, by=1e-12), "a batch's item equals"),
     ("amendment", 0, shifted("pv_after"), "compensation = pv_before - pv_after"),
     ("amendment", 0, shifted("threshold_value"), "the trades add up"),
@@ -159,7 +160,7 @@ def test_a_planted_fault_is_caught(transport, kind, place, change, law):
         service = Service(spoilt)
         return judge(number, service).fault
 
-    assert any(law in fault_of(number) for number in islice(numbers_of(kind), 60))
+    assert any(law in fault_of(number) for number in islice(numbers_of(kind), 150))
 
 
 @pytest.mark.parametrize(

@@ -11,8 +11,8 @@ from benchmarks.measure import Table, against, figure, table
 from benchmarks.valid_requests.cases import KINDS, kind_of, play
 from benchmarks.valid_requests.service import RefusedError, Service, Transport, in_process
 
-CASES = 100_000
-_CHUNK = 500
+CASES = 90_000  # with the requests that they are compared with, over 100,000
+_CHUNK = 1000
 
 
 class Outcome(NamedTuple):

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import re
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -57,7 +58,12 @@ class Service:
         self.sent: list[Request] = []
 
     def post(self, route: str, request: Json) -> Json:
-        return self.upload(route, json.dumps(request).encode(), {})
+        """One request in 25 is sent again, padded so that only its curves are found cached."""
+        body = json.dumps(request).encode()
+        answer = self.upload(route, body, {})
+        if zlib.crc32(body) % 25 == 0 and route != "curves/compare":  # which reports its own times
+            require(self.upload(route, body + b" ", {}) == answer, "the cache changes no answer")
+        return answer
 
     def upload(self, route: str, body: bytes, query: dict[str, str]) -> Json:
         answer: Json = json.loads(
@@ -94,7 +100,8 @@ def in_process() -> Iterator[Transport]:
     with asyncio.Runner() as runner:
 
         def transport(request: Request) -> tuple[int, bytes]:
-            reply = runner.run(client.post(request.target, content=request.body))
+            posting = client.post(request.target, content=request.body)
+            reply = runner.get_loop().run_until_complete(posting)
             return reply.status_code, reply.content
 
         yield transport

@@ -2,7 +2,7 @@
 
 import copy
 import math
-from datetime import timedelta
+from datetime import date, timedelta
 from itertools import accumulate
 
 from benchmarks.layouts.dice import Dice
@@ -25,8 +25,9 @@ _YEARS = {"1W": 1 / 52, "1M": 1 / 12, "6M": 0.5, "1Y": 1, "18M": 1.5, "2Y": 2, "
 def market(dice: Dice, service: Service) -> None:
     names = dice.sample(list(DOLLARS), dice.weighted({1: 4, 2: 5, 3: 1}))
     levels = {name: markets.rate(dice) for name in names}
-    request: Json = {"valuation_date": str(valuation_date(dice)), "currency": dice.choice(names)}
-    request["overnight"] = {name: _overnight(dice, level) for name, level in levels.items()}
+    today = valuation_date(dice)
+    request: Json = {"valuation_date": str(today), "currency": dice.choice(names)}
+    request["overnight"] = {name: _overnight(dice, today, level) for name, level in levels.items()}
     request["fx"] = [_pair(dice, names[0], name, levels) for name in names[1:]]
     request |= some_of(dice, 0.3, {"interpolation": "discount_factor", "collateral": names[0]})
     if dice.chance(0.25):
@@ -63,9 +64,9 @@ def _conventions(dice: Dice) -> Json:
     return some_of(dice, 0.15, optional)
 
 
-def _overnight(dice: Dice, level: float) -> Json:
+def _overnight(dice: Dice, today: date, level: float) -> Json:
     quotes = {"swaps": _par_rates(dice, level, list(_YEARS))} | _conventions(dice)
-    futures = {"2063-03": 100 - 100 * level}
+    futures = {f"{today.year + 4}-03": 100 - 100 * level}
     optional = {"deposit": level, "float_frequency": "3M"}
     return quotes | some_of(dice, 0.2, optional) | some_of(dice, 0.05, {"futures": futures})
 

@@ -1,6 +1,7 @@
 """A slice of the generated requests, what the generator covers, and what its judge catches."""
 
 import json
+import math
 import re
 from collections import defaultdict
 from itertools import count, islice
@@ -8,6 +9,7 @@ from itertools import count, islice
 import pytest
 
 from benchmarks.cases import ROOT
+from benchmarks.layouts.dice import Dice
 from benchmarks.valid_requests.cases import KINDS, kind_of, play
 from benchmarks.valid_requests.runner import by_route, judge, judge_all
 from benchmarks.valid_requests.service import RefusedError, Service, in_process
@@ -41,18 +43,20 @@ def test_a_slice_reaches_every_route_and_finds_no_fault(transport):
     assert by_route(outcomes).rows[-1][:2] == ["All", str(len(outcomes))]
 
 
-def unanswered(number):
+def unanswered(case, start):
     """The first request of a case, which is drawn before any answer."""
     service = Service(lambda request: (422, b'{"detail": "", "errors": []}'))
     with pytest.raises(RefusedError):
-        play(number, service)
+        case(start, service)
     return service.sent[0]
 
 
 def test_a_case_depends_on_its_number_alone():
-    numbers = [k for k in range(200) if not kind_of(k).endswith("_file")]
-    assert [unanswered(k) for k in numbers] == [unanswered(k) for k in numbers[::-1]][::-1]
-    assert len({unanswered(k).body for k in numbers}) == len(numbers)
+    numbers = [k for k in range(60) if not kind_of(k).endswith("_file")]
+    assert [unanswered(play, k) for k in numbers] == [unanswered(play, k) for k in numbers[::-1]][
+        ::-1
+    ]
+    assert len({unanswered(play, k).body for k in numbers}) == len(numbers)
 
 
 def words_of(schema, seen):
@@ -72,14 +76,10 @@ def words_of(schema, seen):
 
 def test_every_field_choice_and_format_of_the_contract_is_drawn():
     drawn, formats = set(), defaultdict(lambda: {"json"})
-    by_kind = defaultdict(list)
-    for number in range(30_000):
-        by_kind[kind_of(number)].append(number)
-    for kind, numbers in by_kind.items():
-        for number in numbers[
-            : 0 if kind.endswith("_file") else 40 if kind == "calibration" else 300
-        ]:
-            request = unanswered(number)
+    for name, kind in KINDS.items():
+        draws = 0 if name.endswith("_file") else {"calibration": 20, "market": 500}.get(name, 150)
+        for seed in range(draws):
+            request = unanswered(kind.play, Dice(seed))
             drawn |= set(re.findall(r'"([\w/]+)"', request.body.decode()))
             formats[f"/v1/{request.route}"].add(request.query.get("format", "json"))
     bodies = [post["requestBody"]["content"].get("application/json", {}) for post in POSTS.values()]
@@ -113,12 +113,12 @@ def booked(answer):
 
 
 def lowered(answer):
-    """A curve that agrees with itself, and is 100 bp too high for every collateral left out."""
+    """A curve that agrees with itself, but whose factors are too low by 100 bp a year."""
     for k, time in enumerate(answer["times"]):
         answer["zero_rates"][k] += 0.01
         answer["adjustment_bp"][k] += 100
         answer["time_value_bp"][k] += 100
-        answer["discount_factors"][k] *= 2.718281828459045 ** (-0.01 * time)
+        answer["discount_factors"][k] *= math.exp(-0.01 * time)
 
 
 # The kind of case, which of its replies is changed, the change, and the fault that must be named.

@@ -16,14 +16,13 @@ CASES = {
 
 
 def answers_at_rest():
-    """The reply to each request, as (target, body): reply. No Redis or other request is about."""
+    """The reply to each request, by its target and body, from a service with no Redis or load."""
     answers = {}
     with in_process() as transport:
 
         def recorded(request):
             status, reply = transport(request)
-            # A workbook carries the time at which it was written.
-            if status == 200 and request.query.get("format") != "xlsx":
+            if status == 200:
                 answers[request.target, request.body] = reply
             return status, reply
 

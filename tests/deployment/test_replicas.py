@@ -31,10 +31,10 @@ def body(step, method="auto"):
 
 
 def mixed_in(requests, faults):
-    """The steps that also send one of these requests, each as its target, body and padding.
+    """By step, a request to send beside that step's curve: its target, body and padding.
 
-    Half of them crowd around each fault, so that it finds them under way. Padding after the JSON
-    makes a request new to a replica, which must then work it out. Later they all come again.
+    Half of the requests crowd around each fault, so that it finds them under way. Padding after
+    the JSON keeps a replica from using a reply that it has kept. All come again after the faults.
     """
     order, steps = random.Random(0).sample(requests, len(requests)), {}
     for turn, fault in enumerate(faults):

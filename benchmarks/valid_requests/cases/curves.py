@@ -79,7 +79,7 @@ def shared(dice: Dice, drawn: Setting) -> Json:
 
 
 def _item(dice: Dice, drawn: Setting, method: Method) -> Json:
-    item = {"csa": terms.csa(dice, drawn, method), "engine": method.engine}
+    item: Json = {"csa": terms.csa(dice, drawn, method), "engine": method.engine}
     if dice.chance(0.15) and not method.plain:
         item["currency"] = dice.choice(drawn.payable)
     if dice.chance(0.15):

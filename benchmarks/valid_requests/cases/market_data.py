@@ -32,7 +32,7 @@ def market(dice: Dice, service: Service) -> None:
     request |= some_of(dice, 0.3, {"interpolation": "discount_factor", "collateral": names[0]})
     if dice.chance(0.25):
         name = dice.choice(names)
-        term = {"currency": name, "float_frequency": dice.pick("3M", "6M")}
+        term: Json = {"currency": name, "float_frequency": dice.pick("3M", "6M")}
         term |= {"swaps": _par_rates(dice, levels[name] + 0.002, ["1Y", "2Y", "10Y"])}
         term |= _conventions(dice)
         term["fixing_days"] = term.get("spot_lag_days", dice.pick(0, 2))

@@ -71,6 +71,6 @@ def without_substitution(dice: Dice, terms: Json) -> Json:
     drawn = terms | {"substitution": rights}
     never_posts = terms.get("thresholds", {}).get(party) == "unlimited"
     if dice.chance(0.6) and not never_posts and terms.get("collateral_ratio") != 0:
-        held = dice.some(terms.get(postable, terms["eligible"]), 1, 2)
+        held = dice.some(terms.get(postable) or terms["eligible"], 1, 2)
         drawn["initial_collateral"] = {name: sign * dice.pick(0, 1e6, 3e7) for name in held}
     return drawn

@@ -59,7 +59,7 @@ def _fx_forward(dice: Dice, setting: Setting) -> Json:
 
 def _swap(dice: Dice, setting: Setting) -> Json:
     currency = dice.choice(setting.payable)
-    swap = {"type": "swap", "side": dice.pick("payer", "receiver"), "fixed_rate": rate(dice)}
+    swap: Json = {"type": "swap", "side": dice.pick("payer", "receiver"), "fixed_rate": rate(dice)}
     swap |= {"notional": amount(dice)} | _floating(dice, setting, currency)
     if currency != setting.currency or dice.chance(0.3):
         swap["currency"] = currency

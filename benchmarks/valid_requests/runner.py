@@ -11,7 +11,7 @@ from benchmarks.measure import Table, against, figure, table
 from benchmarks.valid_requests.cases import KINDS, kind_of, play
 from benchmarks.valid_requests.service import RefusedError, Service, Transport, in_process
 
-CASES = 90_000  # with the requests that they are compared with, over 100,000
+CASES = 88_000  # with the requests that they are compared with, over 100,000
 _CHUNK = 1000
 
 

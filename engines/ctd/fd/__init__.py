@@ -18,6 +18,7 @@ from engines.ctd.fd import line, maturities, plane, turning
 from engines.ctd.fd.factors import MOST_FACTORS, Factors
 from engines.ctd.timeline import Timeline, count_panels, default_steps_per_year
 from engines.model import GaussianRates
+from engines.notices import OutOfRangeError
 
 _DEVIATIONS = 5.5
 # By factor count: how much further the grid can reach before its weights underflow.
@@ -29,6 +30,8 @@ _SECONDS_A_CURVE = 3e-4
 _SECONDS_A_STEP = {1: (3e-7, 6e-9, 1.5e-8), 2: (2e-6, 5e-9, 3e-9)}
 # A node takes twice as long on a grid of this many, which the processor's caches cannot hold.
 _UNCACHED_NODES = 600_000
+# A node takes about 25 bytes, and the work budget alone would allow gigabytes on a short horizon.
+MOST_CELLS_IN_TWO = 4000
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,12 @@ def cost(rates: GaussianRates, horizon: float, options: Options) -> float:
     count = len(factors.mean_reversion)
     passes = maturities.passes(options.refinement) if factors.relative else 1
     cells, steps_per_year, _ = _resolution(rates, count, horizon, options)
+    if count == 2 and cells > MOST_CELLS_IN_TWO and options.space_steps:
+        raise OutOfRangeError(
+            f"With two factors, {cells:,} cells along each would not fit in memory. Use at most "
+            f"{MOST_CELLS_IN_TWO:,}.",
+            "engine.space_steps",
+        )
     a_step, a_node, a_crossing = _SECONDS_A_STEP[count]
     a_node *= 1 + min(cells**count / _UNCACHED_NODES, 1)
     pairs = math.comb(len(rates.names), 2)

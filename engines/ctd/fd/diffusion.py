@@ -3,7 +3,8 @@
 import math
 from typing import NamedTuple
 
-from engines.ctd.fd.lanes import WIDTH, Lanes, larger, load, part, store, transpose_block
+from engines.ctd.fd.columns import WIDTH, Lanes, load, store, transpose_block
+from engines.lanes import kernel_part, larger
 from engines.numerics import Array, decay, kernel
 
 # A two-stage implicit step (SDIRK) with this weight is second order and damps the rate's kink,
@@ -36,7 +37,7 @@ class _Front(NamedTuple):
     determinant: Lanes
 
 
-@part
+@kernel_part
 def diffuse(
     h: Array, column: int, nodes: Array, spread: float, pull: float, drift: Lanes, work: Array
 ) -> None:
@@ -87,7 +88,7 @@ def diffuse(
         store(h, last - row, column, up)
 
 
-@part
+@kernel_part
 def _start(h: Array, row: int, column: int, flow: Lanes, work: Array) -> _Front:
     """`_eliminate` at an end, which takes a one-sided difference if the flow is inwards."""
     inner = larger(2.0 * flow, 0.0)
@@ -97,7 +98,7 @@ def _start(h: Array, row: int, column: int, flow: Lanes, work: Array) -> _Front:
     return _Front(inner, value, pivot, 1.0 + 0.0 * pivot)
 
 
-@part
+@kernel_part
 def _eliminate(
     h: Array, row: int, column: int, spread: float, flow: Lanes, before: _Front, work: Array
 ) -> _Front:
@@ -111,14 +112,14 @@ def _eliminate(
     return _Front(inner, value, before.determinant, determinant)
 
 
-@part
+@kernel_part
 def _rescaled(front: _Front) -> _Front:
     """The same with a determinant of 1, so that its minor is its pivot."""
     pivot = front.minor / front.determinant
     return _Front(front.inner, front.value, pivot, 1.0 + 0.0 * pivot)
 
 
-@part
+@kernel_part
 def _keep(row: int, pivot: Lanes, outer: Lanes, inner: Lanes, value: Lanes, work: Array) -> None:
     at = WORK_A_NODE * row
     store(work, at + _PIVOT, 0, pivot)
@@ -127,14 +128,14 @@ def _keep(row: int, pivot: Lanes, outer: Lanes, inner: Lanes, value: Lanes, work
     store(work, at + _VALUE, 0, value)
 
 
-@part
+@kernel_part
 def _carry(row: int, side: int, neighbour: Lanes, work: Array) -> Lanes:
     """A row's value with its share of the neighbour's on that side."""
     at = WORK_A_NODE * row
     return load(work, at + _VALUE, 0) + load(work, at + side, 0) * neighbour
 
 
-@part
+@kernel_part
 def _restart(h: Array, row: int, column: int, neighbour: Lanes, work: Array) -> Lanes:
     """Return a row's first stage, and leave the second stage's right-hand side as its value."""
     at = WORK_A_NODE * row
@@ -151,7 +152,7 @@ def transpose(source: Array, target: Array) -> None:
             transpose_block(source, target, row, column)
 
 
-@part
+@kernel_part
 def shift_drift(shift: float, pull: float) -> float:
     """The drift which, against a pull of `pull` to the centre, has the effect of `shift`."""
     return shift / decay(abs(pull), 1.0) * (math.exp(pull) if pull < 0 else 1.0)

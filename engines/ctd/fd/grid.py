@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engines.ctd.fd.lanes import WIDTH, Lanes, broadcast, larger, load, part, store, total
+from engines.ctd.fd.columns import WIDTH, Lanes, load, store
+from engines.lanes import filled, kernel_part, larger, total
 from engines.numerics import Array, kernel, vector_exp
 
 # What averaging over a cell adds to a function, per unit of its second difference.
@@ -67,7 +68,7 @@ def aligned_zeros(rows: int, columns: int) -> Array:
     return spare[start : start + rows * columns].reshape(rows, columns)
 
 
-@part
+@kernel_part
 def correlate(grid: Grid, rho: float) -> None:
     """Give the Gaussian of two factors the correlation `rho`."""
     nodes, columns, tight = grid.nodes, grid.columns, 1 / (1 - rho * rho)
@@ -78,7 +79,7 @@ def correlate(grid: Grid, rho: float) -> None:
         columns[_GROWTH, j] = vector_exp(step * nodes[j])
 
 
-@part
+@kernel_part
 def average_maximum(grid: Grid, rows: int) -> None:
     """Set `grid.rate` to the highest candidate's mean over each cell.
 
@@ -121,7 +122,7 @@ def average_maximum(grid: Grid, rows: int) -> None:
                     store(rate, row, WIDTH + j, larger(mean, load(rate, row, WIDTH + j)))
 
 
-@part
+@kernel_part
 def _within(start: float, step: float, reach: float, count: int) -> tuple[int, int]:
     """A range of the k below `count` that holds all those with |start + step k| < reach."""
     if count == 1:
@@ -134,7 +135,7 @@ def _within(start: float, step: float, reach: float, count: int) -> tuple[int, i
     return max(0, math.ceil(centre - half)), min(count, math.floor(centre + half) + 1)
 
 
-@part
+@kernel_part
 def _bulge(gap: Lanes, wide: float, narrow: float) -> Lanes:
     """E[(U + V - gap)^+] for centred uniforms U and V of widths `wide` and `narrow`."""
     outer = larger(0.5 * (wide + narrow) - gap, 0.0)
@@ -142,7 +143,7 @@ def _bulge(gap: Lanes, wide: float, narrow: float) -> Lanes:
     return (outer * outer * outer - inner * inner * inner) * (1 / (6 * wide * narrow))
 
 
-@part
+@kernel_part
 def discount(grid: Grid, rows: int, width: float) -> tuple[float, float, float, float]:
     """Discount the ratio at `grid.rate` for `width` years.
 
@@ -150,11 +151,11 @@ def discount(grid: Grid, rows: int, width: float) -> tuple[float, float, float, 
     """
     nodes, columns, ratio, rate, _ = grid
     middle = rate[rows // 2, WIDTH + len(nodes) // 2]
-    before = after = across = along = broadcast(0.0)
+    before = after = across = along = filled(0.0)
     for j in range(0, len(nodes), WIDTH):
         at, smoothing = WIDTH + j, load(columns, _SMOOTHING, j)
         cross, growth = load(columns, _CROSS, j), load(columns, _GROWTH, j)
-        old_mass = new_mass = moment = broadcast(0.0)
+        old_mass = new_mass = moment = filled(0.0)
         for row in range(rows):
             here = load(rate, row, at)
             bend = load(rate, row, at - 1) + load(rate, row, at + 1) - 2.0 * here
@@ -180,7 +181,7 @@ def discount(grid: Grid, rows: int, width: float) -> tuple[float, float, float, 
     return forward, left, total(across) / left, total(along) / left
 
 
-@part
+@kernel_part
 def short_exp(x: Lanes, scale: float) -> Lanes:
     """exp(scale x) for exponents up to a few in size, as the sixteenth power of a series."""
     y = x * (scale / 16)

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from engines.ctd.fd.columns import WIDTH, load, store
 from engines.ctd.fd.diffusion import WORK_A_NODE, diffuse, shift_drift
 from engines.ctd.fd.factors import Factors
 from engines.ctd.fd.grid import ALONG, LEVEL, NODE, average_maximum, discount, new_grid, short_exp
-from engines.ctd.fd.lanes import WIDTH, load, store
 from engines.ctd.timeline import Steps
 from engines.numerics import Array, kernel
 from engines.process import Process, covariances

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engines.ctd.fd.columns import WIDTH, load, store
 from engines.ctd.fd.diffusion import WORK_A_NODE, diffuse, shift_drift, transpose
 from engines.ctd.fd.factors import Factors
 from engines.ctd.fd.grid import (
@@ -23,8 +24,8 @@ from engines.ctd.fd.grid import (
     discount,
     new_grid,
 )
-from engines.ctd.fd.lanes import WIDTH, load, part, store
 from engines.ctd.timeline import Steps
+from engines.lanes import kernel_part
 from engines.numerics import Array, decay, kernel, vector_exp
 
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(4)
@@ -85,7 +86,7 @@ def _shapes(times: Array, kappa: Array, coupling: float, own_variance: float) ->
     return shapes
 
 
-@part
+@kernel_part
 def _response(kappa: Array, coupling: float, lag: float) -> float:
     """What a unit of y_1 adds to y_2 after `lag` years."""
     return coupling * math.exp(-kappa[1] * lag) * decay(kappa[0] - kappa[1], lag)
@@ -122,7 +123,7 @@ def _march(
     return forwards
 
 
-@part
+@kernel_part
 def recentre(plane: Plane, rho: float, mass: float, shift_1: float, shift_2: float) -> None:
     """Make the ratio that of a unit mass to the Gaussian moved by the two shifts."""
     nodes, ratio, tilts = plane.grid.nodes, plane.grid.ratio, plane.tilts
@@ -136,7 +137,7 @@ def recentre(plane: Plane, rho: float, mass: float, shift_1: float, shift_2: flo
             store(ratio, row, j, load(ratio, row, j) * (scale * load(tilts, 1, j)))
 
 
-@part
+@kernel_part
 def _diffuse(
     plane: Plane, shape: Array, span: float, coupling: float, own_variance: float,
     shift_1: float, shift_2: float,

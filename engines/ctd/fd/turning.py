@@ -9,10 +9,10 @@ import math
 
 import numpy as np
 
+from engines.ctd.fd.columns import WIDTH, load, store
 from engines.ctd.fd.diffusion import shift_drift, transpose
 from engines.ctd.fd.factors import Factors
 from engines.ctd.fd.grid import ACROSS, ALONG, LEVEL, aligned_zeros, average_maximum, discount
-from engines.ctd.fd.lanes import WIDTH, load, store
 from engines.ctd.fd.plane import Plane, recentre, sweep
 from engines.ctd.timeline import Steps
 from engines.numerics import Array, kernel

@@ -8,10 +8,10 @@ import pytest
 from scipy.linalg import solve_banded
 
 from engines.ctd.fd import line, plane
+from engines.ctd.fd.columns import WIDTH
 from engines.ctd.fd.diffusion import transpose
 from engines.ctd.fd.factors import Factors
 from engines.ctd.fd.grid import average_maximum, new_grid
-from engines.ctd.fd.lanes import WIDTH
 from engines.ctd.timeline import Timeline
 from tests.helpers import BP, gaussian
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from engines.ctd.mc.run import Blocks, Layout, Prices, Run
 from engines.ctd.timeline import count_panels, default_steps_per_year
-from engines.numerics import Array
+from engines.numerics import ONE_DAY, Array
 
 # Sobol points are most even in small multiples of a power of two.
 _BLOCKS = np.unique(np.outer(2 ** np.arange(12), [1, 3, 5, 7]))
@@ -49,7 +49,10 @@ class Forecast:
         """The cheapest run that should meet `tolerance` over a span of maturities, or the best
         that `seconds` buy; None if they buy none."""
         rates, horizon = self.layout.rates, span[1]
-        steps = default_steps_per_year(rates, least=4) * _STEPS
+        # In the first days a coarser panel spans several times its own start. A line then misses
+        # the curve inside it by more than the two runs show at its ends.
+        multiples = _STEPS[_STEPS >= 1] if span[0] <= ONE_DAY else _STEPS
+        steps = default_steps_per_year(rates, least=4) * multiples
         if self.fixed_steps:
             steps = np.array([self.effort.steps_per_year])
         panels = np.array([count_panels(rates, horizon, each) for each in steps.tolist()])

@@ -64,6 +64,14 @@ def test_a_search_starts_if_the_tilts_that_it_really_needs_can_be_paid_for():
     assert not mc.can_start(rates, 50.0, guess / 30)
 
 
+def test_the_run_for_the_first_days_never_has_fewer_steps_than_the_default():
+    rates = gaussian([0, -0.004, -0.004], 0.015, [0, 0.02, 0.04])
+    recipes = [mc.solve_within(rates, 30.0, mc.Options(), 0.1 * BP, 0.4).recipe]
+    while recipes[-1].nearer:
+        recipes.append(recipes[-1].nearer)
+    assert recipes[0].steps_per_year < 4 <= recipes[-1].steps_per_year
+
+
 def test_a_search_keeps_the_steps_that_were_asked_for():
     recipe = mc.solve_within(two_factors(), 9.0, mc.Options(steps_per_year=7), 1e-12, 0.2).recipe
     assert (recipe.steps_per_year, recipe.nearer.steps_per_year) == (7, 7)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from app.checks.amounts import amount
 from app.schemas.curve_forms import PlainCurve
 from app.schemas.scene import Scene
 from engines.csa import Csa
+from engines.lazy import cached_property
 from engines.market.currencies import Index
 from engines.market.curve import Curve
 from engines.model import GaussianRates

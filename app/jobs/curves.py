@@ -1,5 +1,7 @@
 """The option-adjusted curve of one CSA."""
 
+import numpy as np
+
 from app.checks.inputs import Use, input_notices
 from app.jobs.nodes import find_nodes, options_for_nodes
 from app.jobs.outcome import Outcome
@@ -13,7 +15,7 @@ from app.schemas.exhibits import CurveExhibit
 from app.schemas.market import fold
 from app.schemas.scene import Scene
 from engines.ctd import methods
-from engines.ctd.estimate import CurveEstimate
+from engines.ctd.estimate import CurveEstimate, bounded_exp
 from engines.model import GaussianRates
 from engines.numerics import BASIS_POINT, Array
 from engines.portfolio.valuation import WITHOUT_VOLATILITY
@@ -46,18 +48,19 @@ def price_curve_in(scene: Scene, item: CurveItem, pricer: Pricer) -> Outcome[Cur
         interpolation_error_bp, notices = None, curve.notices(times)
 
     intrinsic_rates, time_value = curve.intrinsic.zero_rate(times), curve.time_value_rate(times)
-    intrinsic_bp = (intrinsic_rates - base.zero_rate(times)) / BASIS_POINT
+    zero_rates, base_rates = intrinsic_rates + time_value, base.zero_rate(times)
+    intrinsic_bp = (intrinsic_rates - base_rates) / BASIS_POINT
     time_value_bp = time_value / BASIS_POINT
     response = CurveResponse(
         id=digest(solved.key, [fold(name) for name in rates.names], base, times, scene.clock.today),
         method=curve.method,
         times=times.tolist(),
         dates=scene.clock.dates(times),
-        discount_factors=curve.discount(times).tolist(),
-        zero_rates=(intrinsic_rates + time_value).tolist(),
+        discount_factors=bounded_exp(-zero_rates * times, times, "The discount factor").tolist(),
+        zero_rates=zero_rates.tolist(),
         forward_rates=curve.forward(times).tolist(),
-        base_discount_factors=base.discount(times).tolist(),
-        intrinsic_discount_factors=curve.intrinsic.discount(times).tolist(),
+        base_discount_factors=np.exp(-base_rates * times).tolist(),
+        intrinsic_discount_factors=np.exp(-intrinsic_rates * times).tolist(),
         adjustment_bp=(intrinsic_bp + time_value_bp).tolist(),
         intrinsic_bp=intrinsic_bp.tolist(),
         time_value_bp=time_value_bp.tolist(),

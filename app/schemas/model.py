@@ -1,6 +1,7 @@
 """How the curves move."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Annotated, Any
 
 import numpy as np
@@ -237,10 +238,19 @@ def _currencies(
     return found
 
 
+@lru_cache(maxsize=8)
+def _smallest_eigenvalue(
+    names: tuple[str, ...], correlations: tuple[tuple[frozenset[str], float], ...]
+) -> float:
+    """Callers change their correlations less often than the rest of a request."""
+    model = FactorModel(dict.fromkeys(names, Factor()), dict(correlations))
+    return model.smallest_eigenvalue(list(names))
+
+
 def check_matrix(model: FactorModel) -> None:
     if len(model.correlations) < 2:
         return
-    smallest = model.smallest_eigenvalue(list(model.factors))
+    smallest = _smallest_eigenvalue(tuple(model.factors), tuple(model.correlations.items()))
     if smallest < -_ROUNDING:
         raise InputError(
             "model.correlations",

@@ -22,6 +22,10 @@ from engines.process import Process, advance, lost_shares, pair_covariances
 _ROOT_GRADING = 4.0
 _LOG_GRADING = 0.6
 _FIRST_TIME = 2e-5
+# With fewer steps a year than this, a panel near today would be many times as long as the time
+# before it. No line follows the curve within such a panel, so these times are made edges too.
+_FEWEST_GRADED = 3.0
+_NEAR_TODAY = 2e-4 * 2.0 ** np.arange(14)
 
 _SHORTEST_PANEL = 1e-8
 # A knot need not be a panel's edge if no spread jumps there by this share of its deviation.
@@ -85,6 +89,8 @@ class Timeline:
     def build(cls, rates: GaussianRates, horizon: float, steps_per_year: float) -> Self:
         """Far from today a year has about `steps_per_year` fine steps; nearer, it has more."""
         knots, jumps, cuts = _cuts(rates, horizon)
+        if steps_per_year < _FEWEST_GRADED:
+            cuts = _with_breaks(cuts, _NEAR_TODAY)
         halved, blur = _lay_out(cuts, knots, jumps, _clock(), steps_per_year / 2)
         forwards, levels = _averages(halved, rates)
         paired = _paired(forwards)
@@ -113,7 +119,8 @@ def default_steps_per_year(rates: GaussianRates, least: float) -> float:
 def count_panels(rates: GaussianRates, horizon: float, steps_per_year: float) -> int:
     """The number of panels that `Timeline.build` makes, or a few more."""
     graded = _reading(horizon) * steps_per_year / 2
-    return math.ceil(graded) + len(_cuts(rates, horizon)[2])
+    near_today = len(_NEAR_TODAY) if steps_per_year < _FEWEST_GRADED else 0
+    return math.ceil(graded) + len(_cuts(rates, horizon)[2]) + near_today
 
 
 def _reading(time: float) -> float:

@@ -110,3 +110,20 @@ def test_three_quarters_of_the_cache_hold_curves_and_other_cores_are_helpers():
     size = solved.estimate.size_in_bytes
     assert pricer.cache.bytes_used == size * math.floor(30_000 / size)
     assert pricer.helpers.count == 3
+
+
+def test_a_plane_too_large_for_memory_is_refused_though_its_horizon_is_short(client):
+    curves = {"USD": {"flat_rate": 0.03}, "EUR": {"flat_spread": 0}, "GBP": {"flat_spread": 0}}
+    request = {
+        "market": {"currency": "USD", "curves": curves},
+        "model": {
+            "factors": {
+                name: {"volatility": 0.002, "mean_reversion": 0.1} for name in ("EUR", "GBP")
+            }
+        },
+        "csa": {"eligible": list(curves)},
+        "engine": {"method": "fd", "space_steps": 4004, "steps_per_year": 1},
+        "tenors": ["1D"],
+    }
+    (error,) = client.post("/v1/curves", json=request).json()["errors"]
+    assert error["field"] == "engine.space_steps" and "at most 4,000" in error["message"]

@@ -2,7 +2,9 @@
 
 import math
 
+import numpy as np
 import pytest
+from scipy.stats import norm
 
 from app.schemas.examples import AMENDMENTS
 from tests.helpers import BP, changed, flows
@@ -64,3 +66,28 @@ def test_without_substitution_the_bound_covers_the_convexity_of_a_mixed_balance(
     answer = post("amendments", ho_lee(0, 0.004) | terms | {"calls_per_year": 1})
     miss = abs(answer["pv_after"] - 1e8 * math.exp(-0.25 * 0.004**2 * 125 / 6))
     assert 1000 < miss <= answer["error"] < 3 * miss
+
+
+@pytest.mark.parametrize("method", ["fd", "mc"])
+@pytest.mark.parametrize("steps", [1, 1.5, 2, 3])
+def test_the_bound_holds_in_the_first_weeks_with_few_steps(post, method, steps):
+    """Over weeks, the time value is the average of a Bachelier call on the spread."""
+    volatility, gap, days = 0.01, 0.002, np.arange(1, 40)
+    request = {
+        "market": {
+            "currency": "USD",
+            "curves": {"USD": {"flat_rate": 0.03}, "EUR": {"flat_spread": -gap}},
+        },
+        "model": {"factors": {"EUR": {"volatility": volatility, "mean_reversion": 0}}},
+        "csa": {"eligible": ["USD", "EUR"]},
+        "engine": {"method": method, "steps_per_year": steps},
+        "tenors": [*(days / 365), 20],
+    }
+    answer = post("curves", request)
+    deviation = volatility * np.sqrt(np.outer(days / 365, (np.arange(4000) + 0.5) / 4000))
+    expected = 1e4 * (deviation * norm.pdf(gap / deviation) - gap * norm.sf(gap / deviation)).mean(
+        axis=1
+    )
+    neglected = 1e4 * (volatility * days / 365) ** 2 / 2  # the convexity, at most
+    misses = np.abs(answer["time_value_bp"][:-1] - expected)
+    assert (misses <= answer["error_bp"][:-1] + neglected).all()

@@ -67,15 +67,13 @@ def price_batch(
 ) -> Outcome[Written]:  # fmt: skip
     scene, items = request.scene(), request.items
     schema = CurveItem if isinstance(request, CurveBatchRequest) else AmendmentItem
-    packed = pickle.dumps(
-        (SceneInput.model_construct(market=request.market, model=request.model), pricer.settings)
-    )
-    if pricer.helpers.count and len(items) * _SECONDS_AN_ITEM > _WORTH_SHARING:
-        pricer.helpers.start(_price_in_helper, _Chunk(schema, packed, 0, items[:1]))
     read: _Read = {}
     seconds = _estimate(scene, _reading(items, schema, read), pricer)
     pricer.afford(seconds, "items", "Send fewer items, or cheaper ones, at a time.")
 
+    packed = pickle.dumps(
+        (SceneInput.model_construct(market=request.market, model=request.model), pricer.settings)
+    )
     size = max(1, min(_CHUNK, int(0.1 * len(items) / max(seconds, 1e-9))))
     chunks = [_Chunk(schema, packed, k, items[k : k + size]) for k in range(0, len(items), size)]
 

@@ -114,8 +114,9 @@ class Desk:
             yield abandoned
         finally:
             abandoned.set()  # a drain that runs out cancels this task, but not its thread
-            for each in (watching, *watchers):
-                each.cancel()
+            watching.cancel()
+            for watcher in watchers:
+                watcher.cancel()
             self._turns.release()
 
     async def _wait_for_turn(self, http: Request, abandoned: threading.Event) -> None:

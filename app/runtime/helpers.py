@@ -59,12 +59,6 @@ class Helpers:
                         result = here(tasks[place])
                     yield place, result
 
-    def start(self, there: Callable[[_Task], object], rehearsal: _Task) -> None:
-        """Have them get ready for `share`, while the caller does something else."""
-        with self._borrowed() as pool, suppress(BrokenExecutor):
-            for _ in range(self.count):
-                pool.submit(there, rehearsal)
-
     def close(self) -> None:
         with self._lock:
             if self._pool and not self._users:

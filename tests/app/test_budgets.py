@@ -24,7 +24,8 @@ SCENE = validate(BATCH, CurveBatchRequest).scene()
 
 
 def estimate(schema, items, budget=1e6):
-    return batches._estimate(SCENE, schema, items, Pricer(Settings(work_budget_seconds=budget)))
+    read = batches._reading(items, schema, {})
+    return batches._estimate(SCENE, read, Pricer(Settings(work_budget_seconds=budget)))
 
 
 @pytest.mark.parametrize(("longest", "horizon"), [(0, 1), (0.2, 1), (1, 1), (1.01, 2), (30, 30)])
@@ -102,13 +103,13 @@ def test_a_book_is_charged_by_its_count_of_trades(on_budget, route):
         assert ("trades" in [error["field"] for error in errors]) is refused
 
 
-def test_three_quarters_of_the_cache_hold_curves_and_other_cores_are_helpers():
+def test_five_eighths_of_the_cache_hold_curves_and_other_cores_are_helpers():
     pricer = Pricer(Settings(cache_bytes=40_000, cores=4))
     for k in range(30):
         csa = validate({"csa": {"eligible": ["USD"], "margins": {"USD": 1e-5 * k}}}, CurveItem)
         (solved,) = pricer.curves([SCENE.rates(SCENE.csa(csa.csa, "csa"))], 1.0, csa.engine.options())  # fmt: skip
     size = solved.estimate.size_in_bytes
-    assert pricer.cache.bytes_used == size * math.floor(30_000 / size)
+    assert pricer.cache.bytes_used == size * math.floor(25_000 / size)
     assert pricer.helpers.count == 3
 
 

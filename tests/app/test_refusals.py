@@ -69,7 +69,7 @@ INDEFINITE = [
         ({"tenors": ["2030-02-30"]}, "tenors.0", "not in the calendar"),
         ({"engine": {"method": "mc", "paths": 10**12}}, "engine.paths", "1000000000000"),
         ({"engine": {"method": "mc", "paths": 10**9}}, "engine.paths", "core-seconds"),
-        ({"engine": {"method": "fd", "space_steps": 20_000}}, "engine.space_steps", "core-seconds"),
+        ({"engine": {"method": "fd", "space_steps": 4000, "steps_per_year": 100}}, "engine.space_steps", "core-seconds"),
         ({"engine": {"method": "fd", "paths": 100}}, "engine.paths", "not known"),
         ({"engine": {"method": "lattice"}}, "engine.method", "projection"),
         ({"engine": "mc"}, "engine", "object"),

@@ -29,7 +29,7 @@ def test_every_link_and_make_target_exists(page):
 
 @every_page
 def test_every_figure_is_filled_once_by_a_benchmark(page):
-    sources = "".join(path.read_text() for path in ROOT.glob("benchmarks/*.py"))
+    sources = "".join(path.read_text() for path in ROOT.glob("benchmarks/**/*.py"))
     figures = FIGURE.findall(page.read_text())
     assert len(figures) == page.read_text().count("<!--bench:")
     assert set(Counter(name for name, _ in figures).values()) <= {1}

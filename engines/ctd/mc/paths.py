@@ -272,7 +272,7 @@ def _expm1(x: Array) -> Array:
     """exp(x) - 1 in each lane, with x held within 16: a series for x / 32, squared five times."""
     least = filled(np.float32(-16.0))
     y = larger(0 - larger(x, least), least) * (-1 / 32)
-    value = y + y * y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120))))
+    value: Array = y + y * y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120))))
     for _ in range(5):
         value = value * (value + 2)
     return value

@@ -156,7 +156,7 @@ export function progress(isCompiling) {
     { "aria-label": "Work in progress" },
     h("progress", { "aria-label": "Working" }),
     isCompiling &&
-      h("p.aside", "The service is compiling, which takes a minute or two the first time."),
+      h("p.aside", "The service is compiling, which takes up to a minute the first time."),
     slow.map((task) =>
       h(
         "p",

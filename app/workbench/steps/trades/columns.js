@@ -105,13 +105,13 @@ function words(trade, name) {
 
 const LAYOUT = [
   ["id", "Id", 120],
-  ["type", "Type", 100],
-  ["side", "Side", 120],
-  ["currency", "Ccy", 84],
-  ["notional", "Notional", 128, true],
-  ["rate", "Rate, %", 80, true],
-  ["spread", "Spread, bp", 100, true],
-  ["index", "Index", 150],
+  ["type", "Type", 92],
+  ["side", "Side", 110],
+  ["currency", "Ccy", 68],
+  ["notional", "Notional", 120, true],
+  ["rate", "Rate, %", 72, true],
+  ["spread", "Spread, bp", 92, true],
+  ["index", "Index", 136],
   ["start", "Start", 106],
   ["end", "End", 106],
 ];

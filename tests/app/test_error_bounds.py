@@ -91,3 +91,33 @@ def test_the_bound_holds_in_the_first_weeks_with_few_steps(post, method, steps):
     neglected = 1e4 * (volatility * days / 365) ** 2 / 2  # the convexity, at most
     misses = np.abs(answer["time_value_bp"][:-1] - expected)
     assert (misses <= answer["error_bp"][:-1] + neglected).all()
+
+
+def test_the_projections_bound_holds_as_a_floor_comes_within_reach(post):
+    """The floor is 100 bp away, which is three deviations after two months. A fine grid judges."""
+    curves = {"JPY": {"flat_rate": -0.0075}, "BOND": {"flat_rate": -0.00967}}
+    factors = {
+        "JPY": {"volatility": 0.009656, "mean_reversion": 0.466},
+        "BOND": {"volatility": 0.0011, "mean_reversion": 0.4},
+    }
+    request = {
+        "market": {"currency": "JPY", "curves": curves},
+        "model": {
+            "factors": factors,
+            "correlations": [{"between": ["JPY", "BOND"], "value": -0.65}],
+        },
+        "csa": {
+            "eligible": ["BOND", "JPY"],
+            "margins": {"JPY": -0.0025},
+            "floors": {"JPY": 0},
+            "margin_day_count": "ACT/360",
+        },
+        "tenors": [*(np.arange(10, 180) / 365), 30],
+    }
+    ours = post("curves", request | {"engine": {"method": "projection"}})
+    fine = post(
+        "curves", request | {"engine": {"method": "fd", "space_steps": 128, "steps_per_year": 16}}
+    )
+    assert (
+        np.abs(np.subtract(ours["time_value_bp"], fine["time_value_bp"])) <= ours["error_bp"]
+    ).all()

@@ -117,7 +117,7 @@ def _noise(
         volatility = max(volatility, gross)
     # The standard error of sets used in turn, over that of random points: measured on maxima.
     gain = (0.11 + 0.05 * moving) * (256 / points) ** 0.25
-    bounds, total, squares = np.empty(len(times)), 0.0, 0.0
+    bounds, total, squares, tail = np.empty(len(times)), 0.0, 0.0, 0.0
     for k in range(len(times)):
         # An option too far out of the money for any point to reach still has some value.
         unseen = 0.004 * math.sqrt(min(times[k], 1.0)) * volatility
@@ -125,7 +125,12 @@ def _noise(
         rarity = min(max(rest[k] / max(norms[k], 1e-150), 1.0), 2.5)
         noise = widths[k] * max(rarity * even_rest[k], unseen)
         total, squares = total + noise, squares + noise * noise
-        bounds[k] = 3 * gain * math.sqrt(squares / points) + 0.5 * total / points
+        # At the edge of the points' reach, what lies beyond them is lost at every step alike, and
+        # does not average out. Past the last of 512 normals, a call is worth some 2e-4 deviations.
+        nearby = max(even_rest[max(k - 1, 0)], even_rest[min(k + 1, len(times) - 1)])
+        if rarity * even_rest[k] < 5 * unseen and max(nearby, even_rest[k]) > 0.01 * unseen:
+            tail += widths[k] * 0.05 * unseen * 256 / points
+        bounds[k] = 3 * gain * math.sqrt(squares / points) + 0.5 * total / points + tail
     return bounds
 
 

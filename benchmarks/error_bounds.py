@@ -56,7 +56,7 @@ def run() -> dict[str, str]:
     header = ["Models", "Method", "Count, points", "Covered", "Median bound"]
     return {
         "error-bounds": table([*header, "Bounds within 0.1 bp"], rows),
-        "coverage": f"{np.mean(distance <= bound):.1%} of points on {len(all_auto)} random models",
+        "coverage": f"{np.mean(distance <= bound):.2%} of points on {len(all_auto)} random models",
     }
 
 

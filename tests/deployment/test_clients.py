@@ -1,5 +1,6 @@
 """Clients on a real socket: those that offer an upgrade, leave early, or meet a drain."""
 
+import contextvars
 import json
 import socket
 import subprocess
@@ -10,6 +11,8 @@ import pytest
 
 from app import replies
 from app.jobs import batches
+from app.problems import ClientGoneError
+from app.runtime import cancellation
 from app.runtime.settings import Settings
 from app.schemas.examples import AMENDMENTS, CURVE_BATCHES, CURVES
 from engines.ctd import methods
@@ -59,13 +62,14 @@ def server():
 
 @pytest.fixture
 def hold(monkeypatch):
-    """Make a function wait for `release`, and keep the arguments of its calls."""
+    """Make a function wait for `release`, and keep its calls' arguments and the last's context."""
     gate = SimpleNamespace(calls=[], release=threading.Event())
 
     def install(module, name):
         function = getattr(module, name)
 
         def held(*arguments):
+            gate.context = contextvars.copy_context()
             gate.calls.append(arguments)
             assert gate.release.wait(60)
             return function(*arguments)
@@ -161,11 +165,20 @@ def test_a_queued_request_whose_client_left_frees_its_place_and_is_not_priced(se
     assert [call[1] for call in gate.calls] == [BODY, BODY + b"  "]
 
 
+def is_told_to_stop(gate):
+    try:
+        gate.context.run(cancellation.checkpoint)
+    except ClientGoneError:
+        return True
+    return False
+
+
 def abandoned(server, gate, route, request):
     """Leave during the first held call, and wait for the pricing thread to be free again."""
     connection = sending(server, message(json.dumps(request).encode(), route=route))
     eventually(lambda: gate.calls)
-    leave(server, connection)
+    connection.close()
+    eventually(lambda: is_told_to_stop(gate))  # a client is not watched in the first moments
     gate.release.set()
     with sending(server, message(b"{}")) as after:
         assert reply_on(after)[0] == 422

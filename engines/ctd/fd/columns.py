@@ -1,7 +1,6 @@
 """A grid's columns, eight at a time, as the vectors of `engines.lanes`.
 
-The compiler's own vectoriser cannot keep a recurrence down eight columns in registers. A grid of
-one factor is a single column, so the same kernels work on it with numbers in place of vectors.
+The compiler's own vectoriser cannot keep a recurrence down eight columns in registers.
 
 Each function's body says what it does, and is what runs if compiling is turned off. Arrays must be
 C-contiguous, and indices are neither checked nor wrapped.
@@ -24,6 +23,11 @@ def load(values: Array, row: int, column: int) -> Lanes:
 def store(values: Array, row: int, column: int, lanes: Lanes) -> None:
     """Write where `load` reads."""
     values[row if values.ndim == 1 else (row, slice(column, column + WIDTH))] = lanes
+
+
+def swap_pairs(lanes: Lanes) -> Lanes:
+    """Exchange lanes 0 and 1, 2 and 3, and so on."""
+    return lanes.reshape(-1, 2)[:, ::-1].ravel()
 
 
 def transpose_block(source: Array, target: Array, row: int, column: int) -> None:
@@ -61,6 +65,11 @@ def _load(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 def _store(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     builder.store(args[3], _address(context, builder, signature.args[0], *args[:3]), align=8)
     return context.get_dummy_value()
+
+
+@compiles(swap_pairs, lambda lanes: lanes if lanes == _LANES else None, (Vector,))
+def _swap_pairs(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return shuffle(builder, args[0], args[0], [lane ^ 1 for lane in range(WIDTH)])
 
 
 @compiles(

@@ -3,7 +3,9 @@
 import math
 from typing import NamedTuple
 
-from engines.ctd.fd.columns import WIDTH, Lanes, load, store, transpose_block
+import numpy as np
+
+from engines.ctd.fd.columns import WIDTH, Lanes, load, store, swap_pairs, transpose_block
 from engines.lanes import kernel_part, larger
 from engines.numerics import Array, decay, kernel
 
@@ -11,6 +13,11 @@ from engines.numerics import Array, decay, kernel
 # on which Crank-Nicolson would ring.
 _IMPLICIT = 1 - math.sqrt(0.5)
 _RESTART = (1 - _IMPLICIT) / _IMPLICIT
+# 50 times a one-stage step of weight 3/10, less 49 times one of weight 2/7, is second order too,
+# and damps every mode within 2e-4 of how that does. Neither of its solves waits for the other.
+_POLES, _RESIDUES = (3 / 10, 2 / 7), (50.0, -49.0)
+# What each lane of `diffuse_line` solves: its weight, and whether it starts from the low end.
+_LANES = np.tile([np.repeat(_POLES, 2), [1.0, 0.0, 1.0, 0.0]], WIDTH // 4)
 
 # What `diffuse` keeps for each node: its pivot, its weights on its outer and inner neighbours, and
 # the solution so far.
@@ -47,23 +54,23 @@ def diffuse(
     outwards. A row must wait for the one before it, so two chains take half the time of one.
 
     Args:
-        h: One column, or a grid of which the lanes from `column` on are solved side by side.
+        h: A grid, of which the lanes from `column` on are solved side by side.
         nodes: z on each row; an odd number of them.
-        work: `WORK_A_NODE` rows for each node, of a number or of lanes as `h` is.
+        work: `WORK_A_NODE` rows of lanes for each node.
     """
     last, middle = len(nodes) - 1, len(nodes) // 2
     cell = nodes[1] - nodes[0]
     spread, push = _IMPLICIT * spread / (cell * cell), _IMPLICIT / (2 * cell)
     drift, pull, diagonal = push * drift, push * pull, 1 + 2 * spread
 
-    low = _start(h, 0, column, drift - pull * nodes[0], work)
-    high = _start(h, last, column, pull * nodes[last] - drift, work)
+    low = _start(load(h, 0, column), 0, drift - pull * nodes[0], work)
+    high = _start(load(h, last, column), last, pull * nodes[last] - drift, work)
     for first in range(1, middle, _RESCALE_EVERY):
         for row in range(first, min(first + _RESCALE_EVERY, middle)):
             flow = drift - pull * load(nodes, row, 0)
-            low = _eliminate(h, row, column, spread, flow, low, work)
+            low = _eliminate(load(h, row, column), row, spread, flow, low, work)
             flow = pull * load(nodes, last - row, 0) - drift
-            high = _eliminate(h, last - row, column, spread, flow, high, work)
+            high = _eliminate(load(h, last - row, column), last - row, spread, flow, high, work)
         low, high = _rescaled(low), _rescaled(high)
     flow = drift - pull * nodes[middle]
     below, above = spread - flow, spread + flow
@@ -89,25 +96,57 @@ def diffuse(
 
 
 @kernel_part
-def _start(h: Array, row: int, column: int, flow: Lanes, work: Array) -> _Front:
+def diffuse_line(h: Array, nodes: Array, pull: float, drift: float, work: Array) -> None:
+    """`diffuse` for a single column, whose spread equals its pull.
+
+    One column would leave the lanes empty. So they take the two halves of two independent solves,
+    and a step needs one sweep inwards and one outwards.
+    """
+    last, middle = len(nodes) - 1, len(nodes) // 2
+    cell, weight, low = nodes[1] - nodes[0], load(_LANES, 0, 0), load(_LANES, 1, 0)
+    high, spread = 1.0 - low, weight * (pull / (cell * cell))
+    drifts, pulls = weight * (low - high) * (drift / (2 * cell)), weight * (pull / (2 * cell))
+
+    front = _start(low * h[0] + high * h[last], 0, drifts - pulls * nodes[0], work)
+    for first in range(1, middle, _RESCALE_EVERY):
+        for row in range(first, min(first + _RESCALE_EVERY, middle)):
+            right = low * load(h, row, 0) + high * load(h, last - row, 0)
+            flow = drifts - pulls * load(nodes, row, 0)
+            front = _eliminate(right, row, spread, flow, front, work)
+        front = _rescaled(front)
+    outer = spread - drifts
+    right = outer * front.value + 0.5 * h[middle]
+    diagonal = 0.5 + spread - outer * front.inner * front.minor
+    solution = (right + swap_pairs(right)) / (diagonal + swap_pairs(diagonal))
+    for row in range(middle, -1, -1):
+        if row < middle:
+            solution = _carry(row, _INNER, solution, work)
+        store(work, WORK_A_NODE * row, 0, solution)
+        at = np.uintp(WORK_A_NODE * row)
+        store(h, row, 0, _RESIDUES[0] * work[at, 0] + _RESIDUES[1] * work[at, 2])
+        store(h, last - row, 0, _RESIDUES[0] * work[at, 1] + _RESIDUES[1] * work[at, 3])
+
+
+@kernel_part
+def _start(right: Lanes, row: int, flow: Lanes, work: Array) -> _Front:
     """`_eliminate` at an end, which takes a one-sided difference if the flow is inwards."""
     inner = larger(2.0 * flow, 0.0)
     pivot = 1.0 / (1.0 + inner)
-    value = load(h, row, column) * pivot
+    value = right * pivot
     _keep(row, pivot, 0.0 * pivot, inner * pivot, value, work)
     return _Front(inner, value, pivot, 1.0 + 0.0 * pivot)
 
 
 @kernel_part
 def _eliminate(
-    h: Array, row: int, column: int, spread: float, flow: Lanes, before: _Front, work: Array
+    right: Lanes, row: int, spread: Lanes, flow: Lanes, before: _Front, work: Array
 ) -> _Front:
     """Take the row `before` out of this one's equation. `flow` is the drift to the middle."""
     outer, inner = spread - flow, spread + flow
     determinant = (1 + 2 * spread) * before.determinant - outer * before.inner * before.minor
     pivot = before.determinant / determinant
     weight = outer * pivot
-    value = weight * before.value + load(h, row, column) * pivot
+    value = weight * before.value + right * pivot
     _keep(row, pivot, weight, inner * pivot, value, work)
     return _Front(inner, value, before.determinant, determinant)
 

@@ -9,23 +9,49 @@ from scipy.linalg import solve_banded
 
 from engines.ctd.fd import line, plane
 from engines.ctd.fd.columns import WIDTH
-from engines.ctd.fd.diffusion import transpose
+from engines.ctd.fd.diffusion import WORK_A_NODE, diffuse_line, transpose
 from engines.ctd.fd.factors import Factors
 from engines.ctd.fd.grid import average_maximum, new_grid
 from engines.ctd.timeline import Timeline
 from tests.helpers import BP, gaussian
 
 
-def implicit_step(h, nodes, spread, flow):
-    """Alexander's two-stage SDIRK on central differences, upwind at the ends."""
-    cell, gamma = nodes[1] - nodes[0], 1 - math.sqrt(0.5)
+def implicit_solve(h, nodes, spread, flow, gamma):
+    """A one-stage step of `gamma` on central differences, upwind at the ends."""
+    cell = nodes[1] - nodes[0]
     below, above = spread / cell**2 - flow / (2 * cell), spread / cell**2 + flow / (2 * cell)
     below[0], above[0] = 0, max(flow[0], 0) / cell
     below[-1], above[-1] = max(-flow[-1], 0) / cell, 0
     bands = -gamma * np.array([np.roll(above, 1), -below - above, np.roll(below, -1)])
     bands[1] += 1
-    slope = (solve_banded((1, 1), bands, h) - h) / gamma
-    return solve_banded((1, 1), bands, h + (1 - gamma) * slope)
+    return solve_banded((1, 1), bands, h)
+
+
+def implicit_step(h, nodes, spread, flow):
+    """Alexander's two-stage SDIRK."""
+    gamma = 1 - math.sqrt(0.5)
+    slope = (implicit_solve(h, nodes, spread, flow, gamma) - h) / gamma
+    return implicit_solve(h + (1 - gamma) * slope, nodes, spread, flow, gamma)
+
+
+@numba.njit
+def diffused(h, nodes, pull, drift, work):
+    diffuse_line(h, nodes, pull, drift, work)
+
+
+@pytest.mark.parametrize("diffuse", [diffused, diffuse_line], ids=["compiled", "in NumPy"])
+@pytest.mark.parametrize(
+    ("size", "pull", "drift"),
+    [(3, 0.1, 0.05), (5, 0.1, -0.05), (35, 1e-9, 0.02), (65, 0.01, -0.1), (401, 300.0, 5.0)],
+)
+def test_a_line_takes_two_implicit_solves_that_stand_for_the_same_step(diffuse, size, pull, drift):
+    """The drifts send the flow outwards at either end, and the last case has huge determinants."""
+    nodes, start = np.linspace(-6, 6, size), np.random.default_rng(size).uniform(1, 2, size)
+    h, flow = start.copy(), drift - pull * nodes
+    diffuse(h, nodes, pull, drift, np.zeros((WORK_A_NODE * size, WIDTH)))
+    first, second = (implicit_solve(start, nodes, pull, flow, gamma) for gamma in (3 / 10, 2 / 7))
+    np.testing.assert_allclose(h, 50 * first - 49 * second, rtol=1e-7)
+    np.testing.assert_allclose(h, implicit_step(start, nodes, pull, flow), atol=2e-4)
 
 
 @pytest.mark.parametrize(

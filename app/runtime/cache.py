@@ -20,7 +20,8 @@ class CurveCache:
     def __init__(self, max_bytes: int, shared: SharedCache | None) -> None:
         self._lock = threading.Lock()
         self._shared = shared
-        self._pending: dict[str, Future[CurveEstimate]] = {}
+        # The curves being solved. One has a future only once a second thread wants it.
+        self._pending: dict[str, Future[CurveEstimate] | None] = {}
         self._curves: LRUCache[str, CurveEstimate] = LRUCache(
             max_bytes, getsizeof=lambda estimate: estimate.size_in_bytes
         )
@@ -28,31 +29,38 @@ class CurveCache:
     def get(self, key: str, solve: Callable[[], CurveEstimate]) -> tuple[CurveEstimate, bool]:
         """The curve, and whether it was had without solving it."""
         cancellation.checkpoint()  # before this thread takes on a curve that others may wait for
-        mine: Future[CurveEstimate] = Future()
         with self._lock:
-            estimate = self._curves.get(key)
-            awaited = self._pending.setdefault(key, mine) if estimate is None else Future()
-        if awaited is not mine:
-            metrics.LOOKUPS.labels("memory").inc()
-            return estimate or awaited.result(), True
+            known: CurveEstimate | Future[CurveEstimate] | None = self._curves.get(key)
+            if known is None and key in self._pending:
+                known = self._pending[key] = self._pending[key] or Future()
+            elif known is None:
+                self._pending[key] = None
+        if known is None:
+            return self._take_on(key, solve)
+        metrics.count_lookup("memory")
+        return known.result() if isinstance(known, Future) else known, True
+
+    def _take_on(self, key: str, solve: Callable[[], CurveEstimate]) -> tuple[CurveEstimate, bool]:
+        """Fetch a curve, keep it, and pass it or its error to any threads that wait."""
         try:
             estimate, found = self._fetch(key, solve)
-            mine.set_result(estimate)
-            return estimate, found
         except BaseException as error:
-            mine.set_exception(error)
-            raise
-        finally:
             with self._lock:
-                del self._pending[key]
-                if estimate is not None and estimate.size_in_bytes <= self._curves.maxsize:
-                    self._curves[key] = estimate
+                if awaited := self._pending.pop(key):
+                    awaited.set_exception(error)
+            raise
+        with self._lock:
+            if awaited := self._pending.pop(key):
+                awaited.set_result(estimate)
+            if estimate.size_in_bytes <= self._curves.maxsize:
+                self._curves[key] = estimate
+        return estimate, found
 
     def _fetch(self, key: str, solve: Callable[[], CurveEstimate]) -> tuple[CurveEstimate, bool]:
         if self._shared and (estimate := self._shared.get(key)):
-            metrics.LOOKUPS.labels("redis").inc()
+            metrics.count_lookup("redis")
             return estimate, True
-        metrics.LOOKUPS.labels("solved").inc()
+        metrics.count_lookup("solved")
         estimate = solve()
         if self._shared:
             self._shared.put(key, estimate)

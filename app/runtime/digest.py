@@ -13,15 +13,19 @@ from engines.numerics import Array
 
 def digest(*parts: object) -> str:
     """A hash of the release and of arrays, curves, and values that their repr identifies."""
-    state = hashlib.sha256(RELEASE.encode())
+    chunks: list[bytes] = []
+    last_curve: tuple[bytes, ...] = (b"", b"", b"")
     for part in parts:
         if isinstance(part, Curve):
-            data = _canonical(np.concatenate((part.knots, part.forwards, part.slopes)))
+            # Neighbours mostly share their knots and their slopes, which are then hashed once.
+            arrays = _canonical(part.knots), _canonical(part.forwards), _canonical(part.slopes)
+            pairs = zip(arrays, last_curve, strict=True)
+            chunks += [b"" if new == old else new for new, old in pairs]
+            last_curve = arrays
         else:
-            data = _canonical(part) if isinstance(part, np.ndarray) else repr(part).encode()
-        state.update(len(data).to_bytes(8))
-        state.update(data)
-    return state.hexdigest()[:32]
+            chunks.append(_canonical(part) if isinstance(part, np.ndarray) else repr(part).encode())
+    sizes = f"{RELEASE} {[*map(len, chunks)]}".encode()
+    return hashlib.sha256(b"".join([sizes, *chunks])).hexdigest()[:32]
 
 
 def curve_key(rates: GaussianRates, horizon: float, options: Options) -> str:

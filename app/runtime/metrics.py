@@ -2,6 +2,7 @@
 
 import os
 from contextlib import suppress
+from functools import cache
 
 from prometheus_client import (
     CollectorRegistry,
@@ -54,3 +55,13 @@ def exposition() -> bytes:
             multiprocess.MultiProcessCollector(combined, _FOLDER.path)  # type: ignore[no-untyped-call]
             return generate_latest(combined)
     return generate_latest(_REGISTRY)
+
+
+def count_lookup(source: str) -> None:
+    """Count a curve that came from `source`."""
+    _lookups_from(source).inc()
+
+
+@cache
+def _lookups_from(source: str) -> Counter:
+    return LOOKUPS.labels(source)

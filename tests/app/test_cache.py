@@ -1,9 +1,20 @@
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from itertools import product
+from types import SimpleNamespace
+
+import numpy as np
 import pytest
 from fastapi.testclient import TestClient
 
 from app.main import create_app
+from app.runtime import metrics
+from app.runtime.cache import CurveCache
+from app.runtime.digest import digest
 from app.runtime.settings import Settings
 from app.schemas.examples import CURVES
+from engines.market.curve import Curve
 from tests.helpers import changed, flows
 
 REQUEST = CURVES["three_currencies"]["value"]
@@ -78,3 +89,33 @@ def test_csas_that_differ_only_in_who_wins_a_tie_do_not_share_a_curve(post):
         request = {"market": market, "csa": {"eligible": eligible}, "tenors": [2]}
         answer = post("curves", request | {"engine": {"method": "spot"}})
         assert answer["zero_rates"] == pytest.approx([zero_rate])
+
+
+def test_curves_that_repeat_parts_of_their_neighbours_have_digests_of_their_own():
+    knots, levels = ([0.0, 1.0], [0.0, 2.0]), ([0.01, 0.02], [0.01, 0.03])
+    parts = list(product(knots, levels, ([0.0, 0.0], [0.0, 0.001])))
+    rows = [row for size in (1, 2, 3) for row in product(parts, repeat=size)]
+    found = {digest(*(Curve(*map(np.array, curve)) for curve in row)) for row in rows}
+    assert len(found) == 8 + 8**2 + 8**3
+
+
+@pytest.mark.parametrize("result", [SimpleNamespace(size_in_bytes=1), ValueError("no curve")])
+def test_threads_that_want_a_curve_under_way_get_what_its_solver_gets(monkeypatch, result):
+    cache, waiting, pool = CurveCache(0, None), threading.Semaphore(0), ThreadPoolExecutor(2)
+    monkeypatch.setattr(
+        metrics, "count_lookup", lambda source: source == "memory" and waiting.release()
+    )
+    others = []
+
+    def solve():
+        others.extend(pool.submit(cache.get, "key", pytest.fail) for _ in range(2))
+        assert all(waiting.acquire(timeout=60) for _ in others)
+        if isinstance(result, Exception):
+            raise result
+        return result
+
+    with pool, suppress(ValueError):
+        assert cache.get("key", solve) == (result, False)
+    assert [other.exception() or other.result()[0] for other in others] == [result] * 2
+    again = SimpleNamespace(size_in_bytes=2)
+    assert cache.get("key", lambda: again) == (again, False)

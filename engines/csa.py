@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from engines.factors import Factor, FactorModel
+from engines.lazy import cached_property
 from engines.loadings import Rate, factors_of, gaussian_rates, without_bystanders
 from engines.market.currencies import Market
 from engines.market.curve import Curve
@@ -89,7 +90,7 @@ class Csa:
     rounding: float = 0.0
     may_substitute: tuple[bool, bool] = (False, False)
 
-    @property
+    @cached_property
     def postable(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
         """What they post and what we do: nothing, at an unlimited threshold or a ratio of 0."""
         if not self.collateral_ratio:
@@ -100,7 +101,7 @@ class Csa:
             () if ours == math.inf else self.we_post or self.eligible,
         )
 
-    @property
+    @cached_property
     def collateral(self) -> tuple[str, ...]:
         """What either party posts."""
         theirs, ours = self.postable
@@ -287,9 +288,9 @@ class Csa:
             floors += [(FLOOR, cover, flat) for cover in covers]
         return collaterals + floors
 
-    @property
-    def _sorted(self) -> list[str]:
-        return sorted(self.collateral, key=str.casefold)
+    @cached_property
+    def _sorted(self) -> tuple[str, ...]:
+        return tuple(sorted(self.collateral, key=str.casefold))
 
     def _pivot(self, market: Market) -> int:
         names = self._sorted

@@ -28,6 +28,8 @@ _OF_COLLATERAL = (
 def floor_in_market_currency(use: Use) -> Iterator[Notice]:
     market, given = use.scene.market, use.scene.given
     for field, csa in use.csas.items():
+        if csa.floor is None:
+            continue
         foreign = [
             name
             for name in csa.collateral
@@ -35,7 +37,7 @@ def floor_in_market_currency(use: Use) -> Iterator[Notice]:
             or given.curves[name].fx_adjusted
             or (currency_named(name) and name != market.currency)
         ]
-        if csa.floor is not None and foreign:
+        if foreign:
             yield Code.FLOOR_IN_MARKET_CURRENCY.notice(
                 f"{field}.floor applies to what {listing(foreign)} cash earns once it is swapped "
                 f"into {quote(market.currency)}. A CSA floors each currency's own rate, which can "

@@ -1,18 +1,19 @@
 """Batches: many curves or amendments on one market and model, over every core."""
 
-import math
 import pickle
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
-from typing import Any, NamedTuple
+from itertools import takewhile
+from typing import Any, NamedTuple, TypeVar
 
 from app.checks.codes import Code
-from app.jobs.curves import price_curve_in
+from app.jobs.batch_costs import estimate_seconds
+from app.jobs.curves import answer_curve, resolve_curve
 from app.jobs.outcome import Outcome
-from app.jobs.pricer import Pricer, horizon_for
+from app.jobs.pricer import Pricer
 from app.problems import InputError
 from app.runtime import cancellation
 from app.runtime.errors import REFUSALS, problem_of
@@ -20,21 +21,20 @@ from app.runtime.settings import Settings
 from app.schemas.amendments import AmendmentItem
 from app.schemas.answers import Written, caveats
 from app.schemas.batches import AmendmentBatchRequest, CurveBatchRequest
-from app.schemas.csa import CsaInput
-from app.schemas.curves import NODES, CurveItem
+from app.schemas.curves import CurveItem
 from app.schemas.reading import validate
 from app.schemas.scene import Scene, SceneInput
-from app.schemas.trades import seconds_to_book
-from engines.ctd import methods
 
 _CHUNK = 20
-_SECONDS_AN_ITEM, _SECONDS_A_TENOR = 1e-3, 3e-6
-_SECONDS_A_DAY = 4e-7  # of those that nodes are chosen from
+# A chunk holds all its items' rates at once, so on a market of many pillars it has fewer items.
+_MOST_FORWARDS = 200_000
 # Below this much work, a helper would not have started before the batch ends.
 _WORTH_SHARING = 2.0
 # What `auto` will need is not known beforehand, so a batch is also stopped by its CPU time.
 _OVERRUN = 2.0
 _OUT_OF_TIME = "The batch passed its budget of {:g} core-seconds. Send this item in another batch."
+
+_Value = TypeVar("_Value")
 
 # By place, the items that this process has validated and not yet priced.
 _Read = dict[int, CurveItem | AmendmentItem]
@@ -68,13 +68,15 @@ def price_batch(
     scene, items = request.scene(), request.items
     schema = CurveItem if isinstance(request, CurveBatchRequest) else AmendmentItem
     read: _Read = {}
-    seconds = _estimate(scene, _reading(items, schema, read), pricer)
+    seconds = estimate_seconds(scene, _reading(items, schema, read), pricer)
     pricer.afford(seconds, "items", "Send fewer items, or cheaper ones, at a time.")
 
     packed = pickle.dumps(
         (SceneInput.model_construct(market=request.market, model=request.model), pricer.settings)
     )
-    size = max(1, min(_CHUNK, int(0.1 * len(items) / max(seconds, 1e-9))))
+    forwards = sum(len(curve.knots) for curve in scene.market.curves.values())
+    most = min(_CHUNK, _MOST_FORWARDS // forwards)
+    size = max(1, min(most, int(0.1 * len(items) / max(seconds, 1e-9))))
     chunks = [_Chunk(schema, packed, k, items[k : k + size]) for k in range(0, len(items), size)]
 
     results: list[bytes] = [b""] * len(items)
@@ -125,24 +127,49 @@ def _within_budget(
 
 
 def _price_chunk(scene: Scene, pricer: Pricer, read: _Read, chunk: _Chunk) -> _Priced:
-    answers, began, spent = [], time.thread_time(), 0.0
-    for index, given in enumerate(chunk.items, chunk.start):
-        cancellation.checkpoint()
-        try:
-            item = read.pop(index, None) or validate(given, chunk.schema)
-            price: Any = price_curve_in if isinstance(item, CurveItem) else _price_amendment
-            answers.append((price(scene.afresh(), item, pricer).answer.as_json(), True))
-        except REFUSALS as error:
-            answers.append(_refusal(index, error))
-        if (spent := time.thread_time() - began) >= chunk.allowance:
-            break
-    return _Priced(answers, spent)
+    """All of a chunk's curves take one step before any takes the next. The step's code then stays
+    in the processor's caches, which saves a fifth of the time."""
+    began, given = time.thread_time(), dict(enumerate(chunk.items, chunk.start))
+    results: dict[int, tuple[bytes, bool]] = {}
+
+    def each(step: Callable[[int], _Value], indices: Iterable[int]) -> dict[int, _Value]:
+        """By index, what `step` gives. An item that it refuses has that as its result."""
+        values = {}
+        for index in indices:
+            cancellation.checkpoint()
+            try:
+                values[index] = step(index)
+            except REFUSALS as error:
+                results[index] = _refusal(index, error)
+        return values
+
+    def in_time(indices: Iterable[int]) -> Iterator[int]:
+        for index in indices:
+            yield index
+            if time.thread_time() - began >= chunk.allowance:
+                return
+
+    items: dict[int, Any] = each(
+        lambda k: read.pop(k, None) or validate(given[k], chunk.schema), given
+    )
+    if chunk.schema is CurveItem:
+        curves = each(lambda k: resolve_curve(scene.afresh(), items[k]), items)
+        solved = each(lambda k: curves[k].solve(pricer), in_time(curves))
+        notices = each(lambda k: curves[k].notices(), solved)
+        written = each(
+            lambda k: answer_curve(curves[k], solved[k], notices[k]).answer.as_json(), notices
+        )
+    else:
+        written = each(lambda k: _amend(scene.afresh(), items[k], pricer), in_time(items))
+    results |= {index: (content, True) for index, content in written.items()}
+    reached = takewhile(results.__contains__, given)
+    return _Priced([results[index] for index in reached], time.thread_time() - began)
 
 
-def _price_amendment(scene: Scene, item: AmendmentItem, pricer: Pricer) -> Outcome[Any]:
+def _amend(scene: Scene, item: AmendmentItem, pricer: Pricer) -> bytes:
     from app.jobs.amendments import price_amendment_in  # a helper for curves starts without it
 
-    return price_amendment_in(scene, item, pricer)
+    return price_amendment_in(scene, item, pricer).answer.as_json()
 
 
 def _refusal(index: int, error: Exception) -> tuple[bytes, bool]:
@@ -182,73 +209,3 @@ def _reading(
             read[place] = validate(given, schema)
         if place in read:
             yield read[place]
-
-
-def _estimate(scene: Scene, items: Iterable[CurveItem | AmendmentItem], pricer: Pricer) -> float:
-    """Core-seconds. CSAs that differ only in their numbers are taken to cost the same, and an item
-    that will be refused costs nothing."""
-    from app.jobs.explanation.plans import COMFORT
-
-    costs: dict[object, float] = {}
-    seconds, budget = 0.0, pricer.settings.work_budget_seconds
-    for item in items:
-        with suppress(InputError, ValueError):
-            options = item.engine.options()
-            csas, longest, own = _outline(scene, item)
-            currency = item.currency if isinstance(item, CurveItem) else None
-            curves = 0.0
-            for csa in csas:
-                kind = options, horizon_for(longest), currency, _structure(csa)
-                if kind not in costs:
-                    terms = scene.csa(csa, "csa")
-                    flows = scene.flow_currency(currency, terms, "currency")
-                    rates = terms.rates(scene.market, scene.model, flows)
-                    costs[kind] = methods.admit([rates], kind[1], options, math.inf)
-                curves += costs[kind]
-            if own + curves <= budget:
-                explaining = _mixtures(scene, item) * (curves / len(csas) + _SECONDS_AN_ITEM)
-                seconds += own + curves + min(explaining, COMFORT * budget)
-        if seconds > budget:
-            break
-    return seconds
-
-
-def _mixtures(scene: Scene, item: CurveItem | AmendmentItem) -> int:
-    """The most CSAs that an item values for its explanation alone."""
-    if isinstance(item, CurveItem) or not item.include_explanation:
-        return 0
-    from app.jobs.explanation.plans import most_mixtures
-
-    csas = [scene.csa(given, "csa") for given in (item.before, item.after)]
-    return most_mixtures(csas, scene.market.base)
-
-
-def _structure(csa: CsaInput) -> object:
-    """What decides how many rates and factors a CSA has."""
-    named = csa.eligible, csa.floors, csa.fixed_rates, csa.haircuts, csa.repo_haircuts
-    return *map(frozenset, named), csa.floor is None, csa.funding_curve, csa.collateral_ratio == 1
-
-
-def _outline(scene: Scene, item: CurveItem | AmendmentItem) -> tuple[list[CsaInput], float, float]:
-    """An item's CSAs, its longest maturity, and its cost apart from their curves."""
-    if isinstance(item, CurveItem):
-        if isinstance(item.tenors, list):  # which needs no CSA to be resolved
-            times = scene.clock.future(item.tenors, "tenors")
-        else:
-            times = item.times(scene, scene.csa(item.csa, "csa"))
-        each = _SECONDS_A_DAY if item.tenors == NODES else _SECONDS_A_TENOR
-        return [item.csa], float(times.max()), _SECONDS_AN_ITEM + each * len(times)
-    own = _SECONDS_AN_ITEM + seconds_to_book(item.trades)
-    return [item.before, item.after], max(_last_times(scene, item), default=0.0), own
-
-
-def _last_times(scene: Scene, item: AmendmentItem) -> Iterator[float]:
-    """A swap's tenor is counted from today, which is near enough for an estimate."""
-    for trade in item.trades:
-        if trade.type == "cashflows":
-            times = [flow.time for flow in trade.flows]
-        elif trade.type == "legs":
-            times = [leg.end for leg in trade.legs]
-        else:
-            times = [trade.end if trade.type == "swap" else trade.settlement]
-        yield from map(scene.clock.years, times)

@@ -1,11 +1,13 @@
 """The option-adjusted curve of one CSA."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from app.checks.inputs import Use, input_notices
 from app.jobs.nodes import find_nodes, options_for_nodes
 from app.jobs.outcome import Outcome
-from app.jobs.pricer import Pricer
+from app.jobs.pricer import Pricer, Solved
 from app.problems import InputError
 from app.runtime.digest import digest
 from app.schemas.answers import caveats
@@ -14,9 +16,11 @@ from app.schemas.curves import NODES, Cheapest, CurveItem, CurveRequest, CurveRe
 from app.schemas.exhibits import CurveExhibit
 from app.schemas.market import fold
 from app.schemas.scene import Scene
+from engines.csa import Csa
 from engines.ctd import methods
 from engines.ctd.estimate import CurveEstimate, bounded_exp
 from engines.model import GaussianRates
+from engines.notices import Notice
 from engines.numerics import BASIS_POINT, Array
 from engines.portfolio.valuation import WITHOUT_VOLATILITY
 
@@ -26,6 +30,40 @@ def price_curve(request: CurveRequest, pricer: Pricer) -> Outcome[CurveResponse]
 
 
 def price_curve_in(scene: Scene, item: CurveItem, pricer: Pricer) -> Outcome[CurveResponse]:
+    resolved = resolve_curve(scene, item)
+    return answer_curve(resolved, resolved.solve(pricer), resolved.notices())
+
+
+class ResolvedCurve(NamedTuple):
+    """A curve request in the engines' terms.
+
+    Attributes:
+        currency: That of the flows, if it is not the market's.
+        times: The maturities in years, of which `longest` is the last.
+    """
+
+    scene: Scene
+    item: CurveItem
+    csa: Csa
+    currency: str | None
+    rates: GaussianRates
+    times: Array
+    longest: float
+
+    def solve(self, pricer: Pricer) -> Solved:
+        return pricer.curves([self.rates], self.longest, options_of(self.item))[0]
+
+    def notices(self) -> list[Notice]:
+        """The warnings about the market, the model and the CSA."""
+        moves = self.item.engine.method not in WITHOUT_VOLATILITY
+        csas = {"csa": self.csa}
+        return input_notices(
+            Use(self.scene, csas, self.longest, currency=self.currency, with_volatility=moves)
+        )
+
+
+def resolve_curve(scene: Scene, item: CurveItem) -> ResolvedCurve:
+    """Refuses a CSA that has no curve."""
     csa = scene.csa(item.csa, "csa")
     if not csa.has_curve:
         raise InputError(
@@ -37,11 +75,16 @@ def price_curve_in(scene: Scene, item: CurveItem, pricer: Pricer) -> Outcome[Cur
         message = "Without substitution the curve depends on the exposure."
         raise InputError("csa.substitution", f"{message} Post it to /v1/no-substitution.")
     times, currency = item.times(scene, csa), scene.flow_currency(item.currency, csa, "currency")
-    rates, longest = scene.rates(csa, currency), float(times.max())
-    (solved,) = pricer.curves([rates], longest, options_of(item))
+    rates = scene.rates(csa, currency)
+    return ResolvedCurve(scene, item, csa, currency, rates, times, float(times[times.argmax()]))
+
+
+def answer_curve(
+    resolved: ResolvedCurve, solved: Solved, of_inputs: list[Notice]
+) -> Outcome[CurveResponse]:
+    """The solved curve at the request's maturities, with the warnings of its inputs and its own."""
+    scene, item, _, currency, rates, times, longest = resolved
     curve, base = solved.estimate, scene.market.base_curve_in(currency)
-    moves = item.engine.method not in WITHOUT_VOLATILITY
-    use = Use(scene, {"csa": csa}, longest, currency=currency, with_volatility=moves)
     if item.tenors == NODES:
         times, interpolation_error_bp, notices = find_nodes(curve, times, item.engine)
     else:
@@ -67,7 +110,7 @@ def price_curve_in(scene: Scene, item: CurveItem, pricer: Pricer) -> Outcome[Cur
         error_bp=error_bp(curve, times),
         interpolation_error_bp=interpolation_error_bp,
         cheapest=_cheapest(rates, longest),
-        warnings=caveats(input_notices(use) + notices),
+        warnings=caveats(of_inputs + notices),
     )
     return Outcome(response, solved.cached, CurveExhibit(rates, base, curve, longest))
 

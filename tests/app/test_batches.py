@@ -8,6 +8,7 @@ from fastapi.testclient import TestClient
 
 from app import cli
 from app.jobs import batches
+from app.jobs.curves import ResolvedCurve
 from app.main import create_app
 from app.runtime.helpers import Helpers
 from app.runtime.settings import Settings
@@ -51,12 +52,12 @@ def test_items_left_when_the_time_is_up_say_so(post, monkeypatch):
 
 def priced_under(monkeypatch, cores, wall_seconds, cpu_seconds, dear=200):
     """Which of 200 items are priced, in 120 seconds, if each of the first `dear` takes so long."""
-    clock, price = SimpleNamespace(wall=0.0, cpu=0.0), batches.price_curve_in
+    clock, price = SimpleNamespace(wall=0.0, cpu=0.0), ResolvedCurve.solve
 
-    def slow(scene, item, pricer):
-        if item.tenors == [5]:
+    def slow(curve, pricer):
+        if curve.item.tenors == [5]:
             clock.wall, clock.cpu = clock.wall + wall_seconds, clock.cpu + cpu_seconds
-        return price(scene, item, pricer)
+        return price(curve, pricer)
 
     def share(self, tasks, here, there, rehearsal):
         """As when every task is taken before any is finished."""
@@ -64,7 +65,7 @@ def priced_under(monkeypatch, cores, wall_seconds, cpu_seconds, dear=200):
 
     clocks = SimpleNamespace(time=lambda: clock.wall, thread_time=lambda: clock.cpu)
     monkeypatch.setattr(batches, "time", clocks)
-    monkeypatch.setattr(batches, "price_curve_in", slow)
+    monkeypatch.setattr(ResolvedCurve, "solve", slow)
     monkeypatch.setattr(batches, "_WORTH_SHARING", 0)
     monkeypatch.setattr(Helpers, "share", share)
     client = TestClient(create_app(Settings(cores=cores)))

@@ -5,6 +5,7 @@ import math
 import pytest
 
 from app.jobs import batches
+from app.jobs.batch_costs import estimate_seconds
 from app.jobs.pricer import Pricer, horizon_for
 from app.runtime.settings import Settings
 from app.schemas import examples
@@ -25,7 +26,7 @@ SCENE = validate(BATCH, CurveBatchRequest).scene()
 
 def estimate(schema, items, budget=1e6):
     read = batches._reading(items, schema, {})
-    return batches._estimate(SCENE, read, Pricer(Settings(work_budget_seconds=budget)))
+    return estimate_seconds(SCENE, read, Pricer(Settings(work_budget_seconds=budget)))
 
 
 @pytest.mark.parametrize(("longest", "horizon"), [(0, 1), (0.2, 1), (1, 1), (1.01, 2), (30, 30)])
@@ -67,7 +68,7 @@ def test_an_item_that_will_be_refused_costs_its_batch_nothing():
 
 @pytest.mark.parametrize(("each", "step"), [(0, 20), (0.001, 20), (0.012, 8), (0.04, 2), (1, 1)])
 def test_progress_is_told_after_each_tenth_of_a_second_or_20_items(monkeypatch, each, step):
-    monkeypatch.setattr(batches, "_estimate", lambda *_: 40 * each)
+    monkeypatch.setattr(batches, "estimate_seconds", lambda *_: 40 * each)
     request = validate(BATCH | {"items": [{"csa": {"eligible": ["USD"]}}] * 40}, CurveBatchRequest)
     told = []
     batches.price_batch(request, Pricer(Settings(cores=1)), lambda *counts: told.append(counts))

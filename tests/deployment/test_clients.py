@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import pytest
 
 from app import replies
-from app.jobs import batches
+from app.jobs.curves import ResolvedCurve
 from app.problems import ClientGoneError
 from app.runtime import cancellation
 from app.runtime.settings import Settings
@@ -186,7 +186,7 @@ def abandoned(server, gate, route, request):
 
 def test_a_batch_whose_client_left_goes_no_further(server, hold, caplog):
     caplog.set_level("INFO", "ctd")
-    gate = hold(batches, "price_curve_in")
+    gate = hold(ResolvedCurve, "solve")
     items = [{"csa": {"eligible": ["GBP"]}, "tenors": [5]}] * 100
     abandoned(
         server, gate, b"curves/batch", CURVE_BATCHES["three_csas"]["value"] | {"items": items}

@@ -7,11 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from app.jobs.curves import price_curve
-from app.jobs.pricer import Pricer
-from app.runtime.settings import Settings
-from app.schemas.curves import CurveRequest
-from app.schemas.reading import read
+from benchmarks.books import from_bytes
 from benchmarks.cases import references
 from benchmarks.measure import against, figure, median_seconds, milliseconds, table
 from benchmarks.server import Connection, serving
@@ -53,16 +49,11 @@ def run() -> dict[str, str]:
     return {"scaling": _growth(), "memory": _memory()}
 
 
-def _pricing(request: dict[str, Any]) -> Callable[[], object]:
-    body, pricer = json.dumps(request).encode(), Pricer(Settings(cache_bytes=0))
-    return lambda: price_curve(read(body, CurveRequest), pricer).answer.model_dump_json()
-
-
 def _growth() -> str:
     rows = []
     for label, make, size in _GROWTH:
-        seconds = median_seconds({n: _pricing(make(n)) for n in (size, 10 * size)}, rounds=3)
-        small, large = seconds.values()
+        tasks = {n: from_bytes("curve", make(n)) for n in (size, 10 * size)}
+        small, large = median_seconds(tasks, rounds=3).values()
         sizes = f"{size:,} to {10 * size:,} {label}"
         rows.append([sizes, milliseconds(small), milliseconds(large), f"{figure(large / small)}x"])
     return table(["Ten times the size", "Before", "After", "Ratio"], rows)

@@ -163,6 +163,12 @@ class CsaInput(Schema):
         given = self.substitution
         return (given, given) if isinstance(given, bool) else (given.theirs, given.ours)
 
+    def _minimum_transfers(self) -> ByParty:
+        given = self.minimum_transfer
+        if isinstance(given, MinimumTransfers):
+            return ByParty(given.theirs, given.ours)
+        return ByParty(given, given)
+
     def resolve(self, names: Names, field: str, market: Market | None = None) -> Csa:
         """With `market`, a floor or a fixed rate is checked to be on cash."""
         eligible = names.find_all(self.eligible, (f"{field}.eligible.{i}" for i in count()))
@@ -186,9 +192,6 @@ class CsaInput(Schema):
                 f"At a collateral_ratio of {self.collateral_ratio:g}, the rest must be funded."
             )
             raise InputError(f"{field}.funding_curve", f"{message} Name the curve for that.")
-        minimum = self.minimum_transfer
-        if not isinstance(minimum, MinimumTransfers):
-            minimum = MinimumTransfers(theirs=minimum, ours=minimum)
         rights = self.rights
         csa = Csa(
             tuple(eligible),
@@ -207,7 +210,7 @@ class CsaInput(Schema):
             independent_amount=self.independent_amount,
             they_post=_postable(self.they_post, eligible, names, f"{field}.they_post"),
             we_post=_postable(self.we_post, eligible, names, f"{field}.we_post"),
-            minimum_transfer=ByParty(minimum.theirs, minimum.ours),
+            minimum_transfer=self._minimum_transfers(),
             rounding=self.rounding,
             may_substitute=(False, False) if all(rights) else rights,
         )

@@ -105,7 +105,9 @@ class CurveEstimate:
 
     def _arbitrage(self, times: Array) -> list[Notice]:
         """The intrinsic curve is below every eligible one, so it is the bound to check."""
-        time_value = self.time_value_rate(times) if self.may_break_bounds else np.zeros(1)
+        if not self.may_break_bounds:
+            return []
+        time_value = self.time_value_rate(times)
         worst = time_value.argmin()
         if time_value[worst] >= -_NEGLIGIBLE:
             return []

@@ -1,12 +1,12 @@
 """Several curves side by side, and the highest of their forwards."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from engines.lanes import short_loops
+from engines.lazy import cached_property
 from engines.market.curve import Curve
 from engines.numerics import Array, Indices, kernel
 
@@ -57,8 +57,12 @@ class Envelope:
 
     def handovers(self) -> tuple[Array, Indices]:
         """The times, from 0, at which a new curve takes the lead, and those curves."""
-        changed = np.ones(len(self.leaders), dtype=np.bool_)
-        changed[1:] = self.leaders[1:] != self.leaders[:-1]
+        return self._handovers
+
+    @cached_property
+    def _handovers(self) -> tuple[Array, Indices]:
+        changed = np.empty(len(self.leaders), dtype=np.bool_)
+        changed[0], changed[1:] = True, self.leaders[1:] != self.leaders[:-1]
         return self.curve.knots[changed], self.leaders[changed]
 
 

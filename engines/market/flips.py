@@ -25,7 +25,7 @@ def find_flips(table: CurveTable, envelope: Envelope, horizon: float) -> Flips |
     """The gain is over holding, through the flips and a pillar each side, the best single
     collateral of each year."""
     starts = envelope.handovers()[0]
-    starts = starts[starts < horizon]
+    starts = starts[: starts.searchsorted(horizon)]
     if len(starts) < 4:
         return None
     pieces, lengths = _steps(table.knots.searchsorted(starts, side="right")), _steps(starts)

@@ -21,7 +21,8 @@ class UnreachableError(ClientError):
 
 
 class IncompleteInputError(ClientError):
-    """An import left out trades or terms, so a figure from it would not be that of the file."""
+    """A figure would not be that of the inputs: an import left out trades or terms, or two
+    inputs disagree on the currency."""
 
 
 class ProblemError(ClientError):

@@ -47,8 +47,13 @@ class RequestBuilder:
         as_read = whole.keys() - given.keys() if _is_path(request) else set()
         if "market" in merged.keys() - as_read:
             merged["market"] = self._market(merged["market"])
-        if isinstance(market := merged.get("market"), dict):
-            self._currency = str(market.get("currency", "")).strip() or None
+        self._currency, earlier = _currency_of(merged), _currency_of(whole)
+        if earlier and self._currency and earlier.casefold() != self._currency.casefold():
+            raise IncompleteInputError(
+                f"market: it is in {self._currency}, and the request's own is in {earlier}. "
+                f"Amounts that name no currency would become {self._currency}. If that is meant, "
+                "remove the request's market."
+            )
         built = {
             name: value if name in as_read else self._field(name, value, name)
             for name, value in merged.items()
@@ -213,6 +218,13 @@ class RequestBuilder:
             caveat = Caveat(code=warning["code"], message=f"{source}: {warning['message']}")
             self.warnings += [caveat] * (caveat not in self.warnings)
         return answer
+
+
+def _currency_of(request: Json) -> str | None:
+    market = request.get("market")
+    if not isinstance(market, dict):
+        return None
+    return str(market.get("currency") or "").strip() or None
 
 
 def _is_path(value: object) -> bool:

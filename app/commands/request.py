@@ -70,10 +70,10 @@ class Request:
         if flag == "trades":
             self._set_trades(request, self._trades(file, content))
         elif flag == "quotes":
-            request["market"] = _with_fixings(self._built_market(file, content), market)
+            request["market"] = _in_place_of(market, self._built_market(file, content))
         elif flag == "curves":
             document = self._document(flag, file, content)
-            request["market"] = _with_fixings(_part(document, "market"), market)
+            request["market"] = _in_place_of(market, _part(document, "market"))
         elif flag in ("before", "after"):
             request[flag] = self._csa(flag, file, content, market.get("currency"))
         elif flag == "model" and not is_json(file, content):
@@ -208,10 +208,21 @@ def _importer(flag: str) -> "Importer":
     return IMPORTERS[_KINDS[flag]]
 
 
-def _with_fixings(market: object, replaced: dict[str, Any]) -> object:
-    """Past rates are in no file of curves, and few of quotes, so the request's own stay."""
+def _in_place_of(replaced: dict[str, Any], market: object) -> object:
+    """A file's market for the request's own, which must be in the same currency.
+
+    Past rates are in no file of curves, and few of quotes, so the request's own stay.
+    """
     if not isinstance(market, dict):
         return market
+    old, new = replaced.get("currency"), market.get("currency")
+    if _differ(old, new):
+        raise InputError(
+            "",
+            f"Its market is in {quote(new)}, and the request's is in {quote(old)}. Amounts that "
+            f"name no currency would become {quote(new)}. If that is meant, remove the request's "
+            "market.",
+        )
     kept = {name: replaced[name] for name in ("fixings", "missing_fixings") if name in replaced}
     both = kept.get("fixings"), market.get("fixings", {})
     if isinstance(both[0], dict) and isinstance(both[1], dict):
@@ -219,9 +230,14 @@ def _with_fixings(market: object, replaced: dict[str, Any]) -> object:
     return kept | market
 
 
+def _differ(first: object, second: object) -> bool:
+    """Whether both currencies are stated, and are not one."""
+    return bool(first and second) and fold(str(first)) != fold(str(second))
+
+
 def _check_currency(of_amounts: object, of_market: object) -> None:
     """A request's CSA states no currency, so this is the last place where a clash can be seen."""
-    if of_amounts and of_market and fold(str(of_amounts)) != fold(str(of_market)):
+    if _differ(of_amounts, of_market):
         raise InputError(
             "",
             f"Its amounts are in {quote(of_amounts)}, and the market is in {quote(of_market)}. "

@@ -87,6 +87,14 @@ def test_a_book_with_a_trade_that_was_not_imported_is_refused_in_every_form(ctd,
     assert len(ctd.amendment(**TERMS, trades=imported.trades).trades) == 2
 
 
+def test_a_market_may_not_change_the_currency_of_a_requests_amounts(ctd):
+    request, euros = TERMS | {"trades": [FLOW]}, MARKET | {"currency": "EUR", "base": "USD"}
+    with pytest.raises(IncompleteInputError, match="in EUR, and the request's own is in USD"):
+        ctd.amendment(request, market=euros)
+    assert ctd.amendment(request, market=MARKET | {"currency": "usd"}).currency.upper() == "USD"
+    assert ctd.amendment(request | {"market": None}, market=euros).currency == "EUR"
+
+
 def test_a_csa_with_open_terms_or_in_another_currency_is_refused(ctd, files, sent):
     imported = ctd.import_csa(files / "agreement.json", party="PARTY_1")
     with pytest.raises(IncompleteInputError) as caught:

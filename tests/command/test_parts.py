@@ -113,6 +113,19 @@ def test_quotes_build_the_market_and_the_requests_fixings_stay(ctd, post):
     assert f"Warning, currency_assumed: {quotes}: " in run.error
 
 
+@pytest.mark.parametrize(("flag", "currency"), [("curves", "EUR"), ("quotes", "GBP")])
+def test_a_files_market_may_not_change_the_currency_of_the_requests_amounts(ctd, flag, currency):
+    curves = {"market": {"currency": "USD", "curves": MARKET["curves"]}}
+    file = {"curves": curves, "quotes": "examples/files/quotes.csv"}[flag]
+    request = SCENE | {"market": {"currency": currency}, "before": {"eligible": ["USD"]}}
+    request |= {"after": {"eligible": ["USD"]}, "model": None, "trades": [payment(1e6)]}
+    run = ctd("amendment", request, f"--{flag}", file)
+    assert run.status == 1
+    assert f"""is in "USD", and the request's is in "{currency}".""" in run.error
+    for market in ({"currency": "usd"}, {}):
+        assert ctd("amendment", request | {"market": market}, f"--{flag}", file).status == 0
+
+
 def test_an_agreement_is_imported_and_its_open_points_are_shown(ctd):
     request = REQUEST | {"market": MARKET | {"curves": MARKET["curves"] | {"GBP": {"flat_spread": 0.0}}}}  # fmt: skip
     arguments = "amendment", request, "--before", "examples/files/netting.xml"

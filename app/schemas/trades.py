@@ -72,16 +72,11 @@ class Portfolio:
                 if len(error.errors) == MOST_ERRORS:
                     raise
         ids = [trade.id for trade in trades]
-        resolved, faults = _resolve(dict(enumerate(trades)), market, MOST_ERRORS)
-        faults[:0] = islice(_repeated_ids(ids), MOST_ERRORS)
-        try:
-            book = _book(resolved, market, missing, MOST_ERRORS)
-        except terms.BookingError as error:
-            faults += [
-                _Fault.within(trades[each.index], each.index, each.field, str(each))
-                for each in error.errors
-            ]
-        if faults:
+        by_place = dict(enumerate(trades))
+        resolved, faults = _resolve(by_place, market, MOST_ERRORS)
+        book, unbooked = _book(by_place, resolved, market, missing, MOST_ERRORS)
+        faults = [*islice(_repeated_ids(ids), MOST_ERRORS), *faults, *unbooked]
+        if faults or book is None:
             faults.sort(key=lambda fault: fault.place)
             raise InputError.of([(fault.field, fault.message) for fault in faults[:MOST_ERRORS]])
         return cls(ids, resolved, book, trades)
@@ -119,22 +114,27 @@ def every_fault(
         faults = [fault for fault in faults if fault.field.startswith("trades.")]
         faults += [_Fault.undated(t, k) for k, t in trades.items() if t.type in _DATED]
     faults += _repeated_ids([trade.id for trade in trades.values()], places)
-    try:
-        _book(resolved, market, missing, most)
-    except terms.BookingError as error:
-        faults += [
-            _Fault.within(trades[places[each.index]], places[each.index], each.field, str(each))
-            for each in error.errors
-        ]
-    return faults
+    return faults + _book(trades, resolved, market, missing, most)[1]
 
 
 def _book(
-    resolved: list[terms.Trade], market: ResolvedMarket, missing: MissingFixings | None, most: int
-) -> Book:
+    trades: Mapping[int, Trade],
+    resolved: list[terms.Trade],
+    market: ResolvedMarket,
+    missing: MissingFixings | None,
+    most: int,
+) -> tuple[Book | None, list[_Fault]]:
+    """The book of the `resolved` trades; or None, with up to `most` faults that prevent it."""
     today = market.clock.today
     fixings = Fixings(market.market, (missing or market.given.missing_fixings) == "estimate")
-    return book_of(resolved, serial(today) if today else 0, most, fixings)
+    try:
+        return book_of(resolved, serial(today) if today else 0, most, fixings), []
+    except terms.BookingError as error:
+        places = list(trades)
+        return None, [
+            _Fault.within(trades[places[each.index]], places[each.index], each.field, str(each))
+            for each in error.errors
+        ]
 
 
 def _resolve(

@@ -60,7 +60,7 @@ def serve(match, bin_folder):
 WORDS = r"[^;&|<>`]+"
 STAND_INS = {
     rf"make (?P<arguments>{WORDS})": make,
-    r"""(python3? -m )?pip install ["']?(\.(\[\S+\])?|\S+\.whl(\[\S+\])?|(collateral-choice\S* @ )?git\+\S+?)["']?""": pip_install,
+    r"""(python3? -m )?pip install ["']?(\.(\[\S+\])?|\S+\.whl( pandas)?|(collateral-choice\S* @ )?git\+\S+?)["']?""": pip_install,
     r"python3? -m venv \.venv|(source|\.) \.venv/bin/activate": activate,
     r"docker compose up --build": compose,
     rf"(?P<settings>(CTD_\w+=\S+ )*)ctd serve(?P<arguments>( (?!--help|-h\b){WORDS})?)": serve,

@@ -49,7 +49,7 @@ class Adjustments(Target):
         return list(map(Figure, values.tolist(), intrinsic.tolist(), errors))
 
     def factors(self, scene: Scene) -> set[str]:
-        return set(self._csa.factors(scene.market, scene.model, self._currency))
+        return set(scene.factors(self._csa, self._currency))
 
     def notices(self, scene: Scene, pricer: TrialPricer) -> list[Notice]:
         csas = {f"quotes.{self._place}.csa": self._csa}

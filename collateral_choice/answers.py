@@ -473,6 +473,8 @@ class AmendmentResponse(Answer):
     """The compensation by the currency that the flows are paid in, the market's first."""
     trades: list[TradeValue]
     """Each trade's share, in the order given."""
+    not_imported: list[str]
+    """The ids of the trades that the request says are left out of every figure."""
     warnings: list[Caveat]
     """What to know before relying on the numbers."""
 

@@ -82,6 +82,7 @@ OBJECTS = frozenset(
         "margins",
         "market",
         "model",
+        "not_imported",
         "outrights",
         "overnight",
         "parties",
@@ -102,7 +103,17 @@ OBJECTS = frozenset(
     }
 )
 LISTS_OF_OBJECTS = frozenset(
-    {"adjustments", "correlations", "flows", "fx", "items", "legs", "quotes", "trades"}
+    {
+        "adjustments",
+        "correlations",
+        "flows",
+        "fx",
+        "items",
+        "legs",
+        "not_imported",
+        "quotes",
+        "trades",
+    }
 )
 MAPS_OF_NUMBERS = frozenset(
     {

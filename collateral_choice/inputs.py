@@ -42,6 +42,8 @@ class RequestBuilder:
         """`fields` replace those of `request`, and one that is None removes it."""
         given = {name: value for name, value in fields.items() if value is not UNSET}
         whole = {} if request is None else self._whole(route, request, given)
+        if "trades" in given:  # the request's list was of the trades that these replace
+            whole = {name: value for name, value in whole.items() if name != "not_imported"}
         merged = {name: value for name, value in (whole | given).items() if value is not None}
         # A file may have come from anyone, so no text in it is taken for the path of another.
         as_read = whole.keys() - given.keys() if _is_path(request) else set()
@@ -171,10 +173,11 @@ class RequestBuilder:
         if isinstance(source, Table):
             source = self._import("trades", source, {})
         if isinstance(source, dict) and (lost := source.get("not_imported")):
-            reasons = _listed(f"{trade['id']}: {trade['reason']}" for trade in lost)
+            reasons = _listed(f"{trade['id']}: {trade.get('reason', 'left out')}" for trade in lost)
             raise IncompleteInputError(
                 f"{path}: {len(lost):,} of {len(lost) + len(source['trades']):,} trades could not "
-                f"be imported.{reasons}\nTo value the rest alone, pass import_trades(...).trades."
+                f"be imported.{reasons}\nTo value the rest alone, pass the `trades` of "
+                "import_trades(), with its `not_imported` for the answer and the report to list."
             )
         return _within(source, "trades")
 

@@ -152,6 +152,7 @@ class Routes(ABC):
         include_exposure: bool | None = UNSET,
         parties: Object | None = UNSET,
         audience: Literal["counterparty", "internal"] | None = UNSET,
+        not_imported: Objects | None = UNSET,
         include_flows: bool | None = UNSET,
         include_explanation: bool | None = UNSET,
     ) -> answers.AmendmentResponse:
@@ -183,6 +184,9 @@ class Routes(ABC):
                 Party B. Only a report uses them.
             audience: Whom a report is for. `internal` adds advice and risk, which the copy to
                 send lacks.
+            not_imported: Trades under the CSA that `trades` lacks, such as an import's
+                `not_imported`. They change no figure. The answer warns of them, and its report,
+                workbook and tables list them.
             include_flows: Whether to list each trade's remaining flows.
             include_explanation: Whether to give each changed term's share of the compensation.
         """
@@ -200,6 +204,7 @@ class Routes(ABC):
             "include_exposure": include_exposure,
             "parties": parties,
             "audience": audience,
+            "not_imported": not_imported,
             "include_flows": include_flows,
             "include_explanation": include_explanation,
         }
@@ -222,6 +227,7 @@ class Routes(ABC):
         include_exposure: bool | None = UNSET,
         parties: Object | None = UNSET,
         audience: Literal["counterparty", "internal"] | None = UNSET,
+        not_imported: Objects | None = UNSET,
     ) -> answers.RiskResponse:
         """How the compensation moves with each curve, volatility, mean reversion and
         correlation.
@@ -252,6 +258,9 @@ class Routes(ABC):
                 Party B. Only a report uses them.
             audience: Whom a report is for. `internal` adds advice and risk, which the copy to
                 send lacks.
+            not_imported: Trades under the CSA that `trades` lacks, such as an import's
+                `not_imported`. They change no figure. The answer warns of them, and its report,
+                workbook and tables list them.
         """
         given = {
             "market": market,
@@ -267,6 +276,7 @@ class Routes(ABC):
             "include_exposure": include_exposure,
             "parties": parties,
             "audience": audience,
+            "not_imported": not_imported,
         }
         return self._call("/v1/amendments/risk", answers.RiskResponse, request, given)
 
@@ -287,6 +297,7 @@ class Routes(ABC):
         include_exposure: bool | None = UNSET,
         parties: Object | None = UNSET,
         audience: Literal["counterparty", "internal"] | None = UNSET,
+        not_imported: Objects | None = UNSET,
         include_flows: bool | None = UNSET,
         include_explanation: bool | None = UNSET,
     ) -> answers.RangeResponse:
@@ -318,6 +329,9 @@ class Routes(ABC):
                 Party B. Only a report uses them.
             audience: Whom a report is for. `internal` adds advice and risk, which the copy to
                 send lacks.
+            not_imported: Trades under the CSA that `trades` lacks, such as an import's
+                `not_imported`. They change no figure. The answer warns of them, and its report,
+                workbook and tables list them.
             include_flows: Whether to list each trade's remaining flows.
             include_explanation: Whether to give each changed term's share of the compensation.
         """
@@ -335,6 +349,7 @@ class Routes(ABC):
             "include_exposure": include_exposure,
             "parties": parties,
             "audience": audience,
+            "not_imported": not_imported,
             "include_flows": include_flows,
             "include_explanation": include_explanation,
         }

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from app.checks.codes import Code
+from app.checks.omissions import trades_left_out
 from app.commands import warnings
 from app.commands.files import is_json, part_files, read_file
 from app.commands.method import set_method
@@ -29,6 +30,9 @@ if TYPE_CHECKING:  # the importers are slow to load, and most commands need none
 # The import that reads each flag's file.
 _KINDS = {kind: kind for kind in ("trades", "quotes", "curves", "model")}
 _KINDS |= {"before": "csa", "after": "csa"}
+# The commands whose request has `not_imported`, from which their answer warns.
+_LISTING_OMISSIONS = ("amendment", "risk", "range")
+_NO_REASON = "The file lists it as left out."
 
 
 @dataclass
@@ -68,7 +72,7 @@ class Request:
     def _join(self, request: dict[str, Any], flag: str, file: str, content: bytes) -> None:
         market = request["market"] if isinstance(request.get("market"), dict) else {}
         if flag == "trades":
-            self._set_trades(request, self._trades(file, content))
+            self._set_trades(request, *self._trades(file, content))
         elif flag == "quotes":
             request["market"] = _with_fixings(self._built_market(file, content), market)
         elif flag == "curves":
@@ -128,34 +132,43 @@ class Request:
         built = JOBS["market"].run(quotes, self.pricer).answer
         return _part(self._noted(parse_json(built.as_json()), file), "market")
 
-    def _trades(self, file: str, content: bytes) -> list[object]:
+    def _trades(self, file: str, content: bytes) -> tuple[list[object], list[dict[str, str]]]:
+        """The trades, and those that are skipped."""
         document = self._document("trades", file, content)
         trades, missing = _part(document, "trades"), _notes_in(document).not_imported
         if not isinstance(trades, list):
             raise InputError("", 'Expected a list of trades, or an object with one in "trades".')
         if not missing:
-            return trades
+            return trades, []
         count = f"{len(missing):,} of {len(missing) + len(trades):,} trades"
-        reasons = (f"Not imported, {quote(each.id)}: {each.reason}" for each in missing)
+        reasons = (
+            f"Not imported, {quote(each.id)}: {each.reason or _NO_REASON}" for each in missing
+        )
         self.notes += warnings.first_of(reasons, "`ctd import trades` lists them all.")
         if not trades:
             raise InputError("", "No trade could be imported.")
         if not getattr(self.options, "skip_not_imported", False):
             mend = "Mend them, or add --skip-not-imported to value the rest."
             raise InputError("", f"{count} could not be imported, so nothing is valued. {mend}")
-        # No id and no file's name, since the answer may go to the counterparty.
-        notice = Code.TRADES_NOT_IMPORTED.notice(f"The figures leave out {count} of the file.")
-        self.for_answer += caveats([notice])
-        self._warn(caveats([notice]))
-        return trades
+        return trades, [each.model_dump() for each in missing]
 
-    def _set_trades(self, request: dict[str, Any], trades: list[object]) -> None:
+    def _set_trades(
+        self, request: dict[str, Any], trades: list[object], skipped: list[dict[str, str]]
+    ) -> None:
         """A batch's items all get them: several proposals for one book."""
-        items = _items(request) if self.options.command == "batch" else [request]
-        if self.options.command == "batch" and any("csa" in item for item in items):
+        command = self.options.command
+        items = _items(request) if command == "batch" else [request]
+        if command == "batch" and any("csa" in item for item in items):
             raise InputError("", "This is a batch of curves, which takes no trades.")
         for item in items:
             item["trades"] = trades
+            item.pop("not_imported", None)  # it was of the trades that these replace
+        said = caveats(trades_left_out([each["id"] for each in skipped], len(trades)))
+        self._warn(said)
+        if command in _LISTING_OMISSIONS:
+            request["not_imported"] = skipped
+        else:
+            self.for_answer += said
 
     def _csa(self, side: str, file: str, content: bytes, currency: object) -> object:
         """From a CSA's JSON, a request that has it, or an import's answer; or by importing.

@@ -14,6 +14,7 @@ from app.checks.balances import (
     policies_miss,
 )
 from app.checks.inputs import Use, input_notices
+from app.checks.omissions import trades_left_out
 from app.checks.terms import ignored_amendment_options, ignored_simulation_options
 from app.checks.trades import trade_notices
 from app.jobs.exposure import model_in_use
@@ -188,6 +189,8 @@ class Amended:
             notices += policies_miss(self.use, field, game)
         notices += exposure_certain(self.use)
         if self.terms:
+            omitted = [each.id for each in self.terms.not_imported]
+            notices = trades_left_out(omitted, len(self.terms.trades)) + notices
             played, locked = [f for f, _ in self.postings], any(any(c.locked) for c in self.csas)
             notices += ignored_amendment_options(self.terms, played, locked)
             notices += ignored_simulation_options(self.terms, self.without_curve)

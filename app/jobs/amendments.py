@@ -96,6 +96,7 @@ def _answer(
         by_maturity=list(_buckets(amended)),
         by_currency=list(_currencies(amended)),
         trades=trades,
+        not_imported=[each.id for each in amended.terms.not_imported] if amended.terms else [],
         warnings=caveats(amended.notices()) + (explanation.warnings if explanation else []),
     )
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullLocator
 
 from app.render.canvas import COLOURS, Canvas, Legend, label_of, line_style, money_scale
-from app.render.tables import money, who_pays
+from app.render.tables import left_out, money, who_pays
 from app.schemas.amendments import AmendmentResponse
 from app.schemas.compare import CompareResponse
 from app.schemas.exhibits import CurveExhibit, MarketExhibit
@@ -150,7 +150,8 @@ def comparison(canvas: Canvas, answer: CompareResponse) -> None:
 def amendment(canvas: Canvas, answer: AmendmentResponse) -> None:
     """Compensation by maturity, and below it any exposure."""
     axes, *below = canvas.panels(320, *_EXPOSURE_HEIGHTS * bool(answer.exposure), shared=False)
-    bars = _by_maturity(canvas, axes, answer, who_pays(answer), "Compensation to us, ")
+    title = who_pays(answer) + left_out(answer)
+    bars = _by_maturity(canvas, axes, answer, title, "Compensation to us, ")
     legends = [bars, *_exposure(canvas, below, answer)]
     canvas.legends([axes, *below], legends)
 

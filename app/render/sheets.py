@@ -33,7 +33,21 @@ def sheets_of(answer: BaseModel) -> dict[str, Table]:
         trades = sheets["trades"]
         last = [({"id": THRESHOLDS} | rest).get(field) for field in trades.header]
         sheets["trades"] = trades._replace(rows=[*trades.rows, last])
+    if isinstance(answer, AmendmentResponse) and answer.not_imported:
+        _list_omissions(answer.not_imported, summary, sheets)
     return {name.replace("_", " ").capitalize()[:31]: table for name, table in sheets.items()}
+
+
+def _list_omissions(
+    ids: list[str], summary: list[Sequence[object]], sheets: dict[str, Table]
+) -> None:
+    """Their count follows the compensation, which is the summary's first row."""
+    meaning = (
+        "The figures are for part of the book. They leave out this many trades that could not be "
+        "read, which the sheet Not imported lists."
+    )
+    summary.insert(1, ("not_imported", len(ids), meaning))
+    sheets["not_imported"] = Table([], ["id"], [[each] for each in ids])
 
 
 def _gather(
@@ -48,6 +62,8 @@ def _gather(
     for name, value in part:
         if path and name == "warnings":
             continue  # the answer's own repeat them
+        if name == "not_imported":
+            continue  # `_list_omissions` puts it beside the figure
         if isinstance(value, BaseModel):
             _gather(value, f"{path}{name}.", name, summary, sheets)
         elif isinstance(value, list) and value and isinstance(value[0], BaseModel):

@@ -35,6 +35,12 @@ def who_pays(answer: Compensation) -> str:
     }[answer.payer]
 
 
+def left_out(answer: AmendmentResponse) -> str:
+    """What follows a statement of the figure, if that is for part of the book."""
+    count = len(answer.not_imported)
+    return f", leaving out {count:,} of {count + len(answer.trades):,} trades" * (count > 0)
+
+
 def _within(error: float | None) -> str:
     return (
         "This method has no error bound"
@@ -86,7 +92,11 @@ def _amendment(a: AmendmentResponse) -> Table:
     rows = [[getattr(trade, field) for field in fields] for trade in a.trades]
     if (rest := unallocated(a)) is not None:
         rows.append([({"id": THRESHOLDS} | rest).get(field) for field in fields])
-    summary = [who_pays(a), split, _within(a.error), *_policy_gap(a.policy_gap)]
+    if a.not_imported:
+        rows = [[*row, None] for row in rows]
+        rows += [[each, *[None] * (len(fields) - 1), "left out"] for each in a.not_imported]
+        fields.append("not_imported")
+    summary = [who_pays(a) + left_out(a), split, _within(a.error), *_policy_gap(a.policy_gap)]
     if any(part.currency != a.currency for part in a.by_currency):
         parts = ", ".join(f"{part.currency} {money(part.compensation)}" for part in a.by_currency)
         summary.insert(2, f"By the currency of the flows, in {a.currency}: {parts}")

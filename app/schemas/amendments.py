@@ -14,7 +14,7 @@ from app.schemas.curve_forms import Pillars
 from app.schemas.engine import AutoEngine, Engine
 from app.schemas.explanation import Explanation
 from app.schemas.exposure import ExposureProfile, SimulationOptions, SimulationUsed
-from app.schemas.fields import CALLS_PER_YEAR, CallsPerYear, Flag, Schema, Time
+from app.schemas.fields import CALLS_PER_YEAR, MAX_TRADES, CallsPerYear, Flag, Schema, Time
 from app.schemas.fixings import MissingFixings
 from app.schemas.parties import Audience, Parties
 from app.schemas.scene import SceneInput
@@ -29,6 +29,15 @@ _STANDARD_BUCKETS: list[float | str] = [
 ]
 
 CouponMethod = Literal["forward", "projection", "fd", "mc", "simulation"]
+
+
+class OmittedTrade(Schema):
+    """A trade under the CSA that is not valued, as an import lists it."""
+
+    id: Annotated[str, Field(strict=True)]
+    """The trade's id."""
+    reason: Annotated[str, Field(strict=True)] | None = None
+    """Why. It may quote the file, so only a report's internal copy shows it."""
 
 
 class AmendmentTerms(Schema):
@@ -59,6 +68,11 @@ class AmendmentTerms(Schema):
     report uses them."""
     audience: Audience = "counterparty"
     """Whom a report is for. `internal` adds advice and risk, which the copy to send lacks."""
+    not_imported: Annotated[list[OmittedTrade], Field(max_length=MAX_TRADES, fail_fast=True)] = (
+        Field(default_factory=list)
+    )
+    """Trades under the CSA that `trades` lacks, such as an import's `not_imported`. They change no
+    figure. The answer warns of them, and its report, workbook and tables list them."""
 
     def bucket_ends(self, clock: Clock, last_flow: float) -> Array:
         if self.buckets is None:
@@ -233,5 +247,7 @@ class AmendmentResponse(Compensation):
     """The compensation by the currency that the flows are paid in, the market's first."""
     trades: list[TradeValue]
     """Each trade's share, in the order given."""
+    not_imported: list[str] = Field(default_factory=list)
+    """The ids of the trades that the request says are left out of every figure."""
     warnings: list[Caveat]
     """What to know before relying on the numbers."""

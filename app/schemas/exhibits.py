@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import TYPE_CHECKING, Any
@@ -12,6 +12,7 @@ from engines.market.curve import Curve
 from engines.model import GaussianRates
 
 if TYPE_CHECKING:
+    from app.schemas.amendments import OmittedTrade
     from app.schemas.answers import Problem
     from app.schemas.explanation import Explanation
     from app.schemas.ranges import RangeResponse
@@ -50,10 +51,12 @@ class InternalExhibit:
 
     Attributes:
         withheld: The market's curves that the copy to send leaves out.
+        omitted: The trades that are not valued, with the reasons that the copy to send lacks.
     """
 
     risk: RiskResponse | Problem
     withheld: list[str]
+    omitted: Sequence[OmittedTrade] = ()
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import json
 import re
 
+import openpyxl
 import pytest
 from playwright.sync_api import expect
 
@@ -80,6 +81,18 @@ def test_a_column_is_mapped_and_unread_trades_stop_the_price_until_they_are_waiv
     expect(bench.verdict).to_have_text(paid(api("amendments", request | {"trades": [swap, flow]})))
     bench.go("results")
     expect(page.get_by_text("This leaves out 1 trade that could not be read")).to_be_visible()
+    (left,) = bench.request()["not_imported"]
+    assert "This is for part of the book." in bench.download("Download the report").read_text()
+    with bench.download("Download the workbook").open("rb") as file:
+        assert list(openpyxl.load_workbook(file)["Not imported"].values) == [("id",), (left["id"],)]
+    bench.open(bench.request())
+    expect(page.get_by_text("Opened work.json.")).to_be_visible()
+    expect(page.get_by_text("This leaves out 1 trade that could not be read")).to_be_visible()
+
+    bench.go("trades")
+    bench.paste([FLOWS[0], [left["id"], *FLOWS[1][1:]]])
+    bench.press(f"{left['id']} is in the book now")
+    assert "not_imported" not in bench.request()
 
 
 def test_a_file_that_cannot_be_read_loses_nothing(example):

@@ -64,13 +64,22 @@ def test_a_trade_that_is_not_imported_stops_the_valuation(ctd, imported_first):
 
 def test_a_book_that_is_valued_in_part_says_so_in_every_answer(ctd):
     arguments = REQUEST, "--trades", saved("book.csv", SPOILED), "--skip-not-imported"
-    run, said = ctd("amendment", *arguments), "The figures leave out 1 of 3 trades of the file."
+    run = ctd("amendment", *arguments)
     assert run.answer["compensation"] == pytest.approx(compensation(75e4))
-    assert run.answer["warnings"] == [{"code": "trades_not_imported", "message": said}]
-    assert said in run.error
+    ((code, said),) = (each.values() for each in run.answer["warnings"])
+    assert code == "trades_not_imported" and said in run.error
+    assert said.startswith('The figures leave out 1 of 3 trades, which could not be read ("C')
     assert ctd("risk", *arguments).answer["warnings"][0]["message"] == said
+    batch = SCENE | {"items": [{"before": BEFORE, "after": AFTER}]}
+    assert ctd("batch", batch, *arguments[1:]).answer["warnings"][0]["message"] == said
     assert ctd("amendment", *arguments, "-o", "report.html").error.count(said) == 1
-    assert "Some trades of the book could not be read" in Path("report.html").read_text()
+    assert "This is for part of the book." in Path("report.html").read_text()
+
+
+def test_a_book_that_replaces_a_requests_own_lacks_nothing_of_that_one(ctd):
+    request = REQUEST | {"not_imported": [{"id": "old"}]}
+    answer = ctd("amendment", request, "--trades", saved("book.csv", BOOK)).answer
+    assert answer["not_imported"] == answer["warnings"] == []
 
 
 def test_each_proposal_of_a_batch_gets_the_book(ctd):

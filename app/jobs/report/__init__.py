@@ -62,4 +62,5 @@ def _internal(request: AmendmentRequest, exhibit: ReportExhibit, pricer: Pricer)
     return InternalExhibit(
         risk=_unless_refused(lambda: measure_risk(of_risk, pricer).answer),
         withheld=[name for name in request.market.curves if fold(name) not in shown],
+        omitted=request.not_imported,
     )

@@ -35,12 +35,14 @@ def disclosed(request: AmendmentRequest, amended: Amended) -> Json:
     needs = _Needs(request, amended)
     csas = zip(("before", "after"), (request.before, request.after), amended.csas, strict=True)
     model = request.model if amended.use.with_volatility else None
+    omitted = [{"id": each.id} for each in request.not_imported]
     return {
         "market": _market(amended.scene, needs),
         **({"model": _model(model, needs.factors)} if model else {}),
         **{field: _csa(given, csa, needs.curves) for field, given, csa in csas},
         **request.model_dump(mode="json", include=_OPTIONS, exclude_none=True),
         "trades": [_given(trade) for trade in request.trades],
+        **({"not_imported": omitted} if omitted else {}),
     }
 
 

@@ -11,6 +11,7 @@ from app.render.report import advice, drivers, market, method, risk, splits, ter
 from app.render.report.attachment import RequestFile, pictures
 from app.render.report.caveats import in_plain_words
 from app.render.report.markup import Cell, Node, name, places_for
+from app.render.report.omissions import Omissions, reasons
 from app.render.report.parameters import Parameters
 from app.render.report.sides import Sides
 from app.schemas.amendments import AmendmentResponse
@@ -61,6 +62,7 @@ class _Page:
             "sides": self.sides,
             "changes": terms.changes(self.request, self.sides),
             "caveats": in_plain_words(warnings, self.factors | curves),
+            "omitted": Omissions.of(self.request),
             "release": RELEASE,
         }
 
@@ -131,6 +133,7 @@ class _Page:
         return {
             "advice": points,
             "before_sending": list(advice.before_sending(self.request, exhibit.withheld)),
+            "omitted": list(reasons(exhibit.omitted)),
             "refused": {
                 part: why.detail for part, why in parts.items() if isinstance(why, Problem)
             },

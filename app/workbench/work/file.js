@@ -99,7 +99,15 @@ function fromRequest(request, name) {
   return {
     ...blankWork(),
     market: { source, given: request.market },
-    trades: { source, list: request.trades, missing_fixings: request.missing_fixings ?? undefined },
+    trades: {
+      source,
+      list: request.trades,
+      missing_fixings: request.missing_fixings ?? undefined,
+      ...(request.not_imported?.length > 0 && {
+        not_imported: request.not_imported,
+        accepted: true,
+      }),
+    },
     before: { source, csa: request.before },
     proposals: [{ name: "Proposal 1", source, csa: request.after }],
     // A request means what it says: a factor that it leaves out does not move.

@@ -118,6 +118,7 @@ function requestOf(work, market, place) {
     market,
     trades.list,
     trades.missing_fixings,
+    trades.not_imported,
     before.csa,
     proposals[place].csa,
     model.model,
@@ -129,6 +130,7 @@ function requestOf(work, market, place) {
     before: requestedCsa(before.csa),
     after: requestedCsa(proposals[place].csa),
     trades: trades.list,
+    ...(trades.not_imported?.length > 0 && { not_imported: trades.not_imported }),
     ...filtered(
       { missing_fixings: trades.missing_fixings, ...settings },
       (_, value) => value != null,

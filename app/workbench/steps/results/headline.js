@@ -23,7 +23,7 @@ export function headline(view, answer) {
     ...(building?.value.warnings ?? []),
     ...answer.warnings,
     ...(range.value?.warnings ?? []),
-  ];
+  ].filter(({ code }) => code !== "trades_not_imported");
   return h(
     "section.card.headline",
     { "aria-label": "The compensation" },
@@ -60,7 +60,7 @@ export function headline(view, answer) {
         null,
         h(
           "p",
-          `This leaves out ${counted(left, "trade")} that could not be read, and so does the report.`,
+          `This leaves out ${counted(left, "trade")} that could not be read. The report and the workbook say so, and list ${left > 1 ? "them" : "it"}.`,
         ),
       ),
     warnings([...new Map(all.map((each) => [each.message, each])).values()]),

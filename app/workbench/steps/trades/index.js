@@ -65,8 +65,16 @@ export function tradesStep(view) {
   );
 }
 
-function notImported({ not_imported: left = [], accepted, pending }) {
+function notImported({ list, not_imported: left = [], accepted, pending }) {
   if (!left.length || pending) return null;
+  // A trade of the same id may be this one, since typed or added. It may also be another.
+  const ids = remember("trade ids", [list], () => new Set(list.map(({ id }) => id)));
+  const settled = (place) =>
+    button(
+      "It is in the book now",
+      () => set(["trades", "not_imported"], left.toSpliced(place, 1), null),
+      { kind: "quiet", "aria-label": `${left[place].id} is in the book now` },
+    );
   const them = left.length === 1 ? "this trade" : `these ${counted(left.length, "trade")}`;
   return notice(
     accepted ? "warn" : "ask",
@@ -74,11 +82,13 @@ function notImported({ not_imported: left = [], accepted, pending }) {
     table(
       "Trades that were not read",
       ["Id", "Why"],
-      left.slice(0, MOST_LISTED).map(({ id, reason }) => [id, reason]),
+      left
+        .slice(0, MOST_LISTED)
+        .map(({ id, reason }, place) => [id, [reason, ids.has(id) && [" ", settled(place)]]]),
       { kind: "short wraps" },
     ),
     left.length > MOST_LISTED && h("p", `These are the first ${MOST_LISTED}.`),
-    h("p", "Mend the file and drop it again, or:"),
+    h("p", "Mend the file and drop it again. Or go on, and the report will list what is left out:"),
     tick(`Value the book without ${them}`, Boolean(accepted), (checked) =>
       set(["trades", "accepted"], checked, null),
     ),

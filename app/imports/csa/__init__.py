@@ -6,9 +6,9 @@ from app.imports.csa.draft import Draft
 from app.imports.csa.ore import read_netting_set
 from app.imports.csa.table import read_table
 from app.imports.files import text, xml
+from app.imports.files.money import meaning_with_currency
 from app.imports.files.reading import check_body, read_sheet
 from app.imports.files.sheet import Source
-from app.imports.files.workbook import meaning_with_currency
 from app.problems import InputError, MalformedBodyError
 from app.runtime.settings import Settings
 from app.schemas.imports import SheetOptions

@@ -33,6 +33,8 @@ _REPLACED = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad\x00\x1a
 
 # Ends a workbook's number that is shown in percent, and so is stored as a decimal.
 SHOWN_IN_PERCENT = "\x01"
+# Stands between a workbook's number and the sign of the currency that it is shown with.
+SHOWN_WITH = "\x02"
 
 Codes = NDArray[np.int32]
 

@@ -8,9 +8,8 @@ from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
-from app.imports.files.sheet import MAX_CELLS, SHOWN_IN_PERCENT, column_letters
+from app.imports.files.sheet import MAX_CELLS, SHOWN_IN_PERCENT, SHOWN_WITH, column_letters
 from app.problems import InputError, listing, quote
-from engines.market.calendars import CURRENCY_CODES
 
 DAYS_FROM_1900_TO_1904 = 1_462
 _DAY_ZERO = date(1899, 12, 30)
@@ -19,13 +18,12 @@ _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].')
 _UNIT = re.compile(r"%|bps?|[dwmyk]|m[mno]|bn|(day|week|month|year|yr|mth)s?", re.IGNORECASE)
 _ROUND_A_UNIT = re.compile(r"[-+()\s]|p\.? ?a\.?$", re.IGNORECASE)
 _AMOUNT = re.compile(r"-?[\d.e+-]*\.[\d.e+-]*\D*|-?\d+[^\dDdWwYy]?")
-_MONEY = re.compile(rf"[$€£¥]|\b({'|'.join(sorted(CURRENCY_CODES))})\b")
 _DOTTED_DATE = re.compile(r"\d+\.\d\d?\.\d+")
 # The formats that a workbook names by number alone, as far as they are dates or percentages.
 BUILT_IN_FORMATS = {9: "0%", 10: "0%"} | dict.fromkeys(
     [*range(14, 18), 22, *range(27, 32), *range(34, 37), *range(50, 59)], "yyyy"
 )
-_DATE = "date"
+AS_DATE = "date"
 # A number that a format shows in thousands, millions or billions is written as it is shown, and
 # then with one of these powers of ten. So it is the stored number to any reader, and its multiple
 # is known to one that looks. No other stored number gets a power that starts with two zeros.
@@ -84,27 +82,19 @@ def meaning_of_format(code: str) -> str:
     if "%" in bare:
         return SHOWN_IN_PERCENT
     if re.search("[dy]|mmm", bare):
-        return _DATE
+        return AS_DATE
     if commas := "".join(re.findall(r"(?<=[0#?.]),+(?![0#?,])", bare)):
         return f"e+{3 * min(len(commas), len(SHOWN_IN)):03}"
     unit = _ROUND_A_UNIT.sub("", "".join(literals).strip())
     return unit if _UNIT.fullmatch(unit) else ""
 
 
-def meaning_with_currency(code: str) -> str:
-    """The same, with any currency that the format shows, as `[$EUR] #,##0` does."""
-    meaning = meaning_of_format(code)
-    literals = re.sub(r"\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].", r" \1 ", code[:255].split(";")[0])
-    money = _MONEY.search(literals.replace("\\", ""))
-    if not money or meaning in (_DATE, SHOWN_IN_PERCENT):
-        return meaning
-    multiple = re.search(r'"[^"]*?\b(k|m[mno]?|bn)\b[^"]*"', literals, re.IGNORECASE)
-    return f"{multiple[1] if multiple and meaning not in SHOWN_IN else ''} {money[0]}"
-
-
 def number_as_text(value: float, meaning: str, days_offset: int) -> str:
     """With a decimal point that cannot pass for a thousands separator."""
-    if meaning == _DATE and 1 <= value + days_offset <= _LAST_DAY:
+    if SHOWN_WITH in meaning:
+        meaning, mark, sign = meaning.partition(SHOWN_WITH)
+        return number_as_text(value, meaning, days_offset) + mark + sign
+    if meaning == AS_DATE and 1 <= value + days_offset <= _LAST_DAY:
         # A time of day is dropped, unless it is midnight less a rounding error.
         return (_DAY_ZERO + timedelta(int(value + 1e-7) + days_offset)).isoformat()
     if meaning in SHOWN_IN:
@@ -114,7 +104,7 @@ def number_as_text(value: float, meaning: str, days_offset: int) -> str:
         text = repr(value).removesuffix(".0")
     if text[-4:-3] == "." and text.lstrip("-")[0] != "0":
         text += "0"
-    return text if meaning == _DATE else text + meaning
+    return text if meaning == AS_DATE else text + meaning
 
 
 def fill_merged(rows: list[list[str]], areas: Iterable[tuple[int, int, int]]) -> None:
@@ -126,7 +116,8 @@ def fill_merged(rows: list[list[str]], areas: Iterable[tuple[int, int, int]]) ->
     room = MAX_CELLS
     for top, bottom, column in areas:
         text = rows[top][column] if 0 <= top < len(rows) and column < len(rows[top]) else ""
-        if not text or (_AMOUNT.fullmatch(text[:50]) and not _DOTTED_DATE.fullmatch(text)):
+        is_number = _AMOUNT.fullmatch(text[:50]) and not _DOTTED_DATE.fullmatch(text)
+        if not text or is_number or SHOWN_WITH in text:
             continue
         for row in rows[top + 1 : bottom + 1]:
             if (room := room - max(len(row), column + 1)) < 0:

@@ -23,6 +23,8 @@ _MOST_COMPRESSION = 200
 _MOST_PARTS = 2_000
 _MAX_ROWS = 2**20
 _TRUE = ("1", "true")
+# Excel spells these formats out. Libraries that name them by number alone mean a dollar sign.
+_IN_LOCAL_MONEY = dict.fromkeys(["5", "6", "7", "8", "42", "44"], "$0")
 _ESCAPE = re.compile(r"_x([0-9A-Ca-cEeFf][0-9A-Fa-f]{3})_")
 _AREA = re.compile(r"([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})", re.ASCII)
 # What a damaged archive raises in zipfile, or a damaged part raises here.
@@ -117,6 +119,7 @@ class _Book:
     def _formats(self, path: str | None) -> dict[str | None, str]:
         """What each style adds to a number, by the style's number."""
         codes = {str(number): code for number, code in workbook.BUILT_IN_FORMATS.items()}
+        codes |= _IN_LOCAL_MONEY
         used: list[str] = []
         for group in self._elements(path, 1):
             if xml.local_name(group.tag) == "numFmts":

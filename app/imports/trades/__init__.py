@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from app.imports.files import xml
+from app.imports.files.money import ShownSigns, meaning_with_sign
 from app.imports.files.reading import check_body, ignored, read_sheet, source_notices
 from app.imports.files.sheet import Source
 from app.imports.findings import Findings, previewing
@@ -71,20 +72,20 @@ def _read_xml(
 def _read_table(
     body: bytes, options: TradesOptions, settings: Settings, findings: Findings
 ) -> Reading:
-    sheet = read_sheet(body, options, settings)
+    sheet, signs = ShownSigns.taken_from(read_sheet(body, options, settings, meaning_with_sign))
     with previewing(sheet):
         check_rows(len(sheet))
         if ore.is_flows_report(sheet):
             afford_trades("ore_flows", len(sheet) - 1, settings)
-            entries = list(ore.read_flows(sheet, options, findings))
+            entries = list(ore.read_flows(sheet, options, findings, signs))
             return Reading("ore_flows", sheet.source, entries, _OF_ANY_TABLE)
         if strata.is_strata(sheet):
             afford_trades("strata", len(sheet) - 1, settings)
-            entries = list(strata.read_strata(sheet, options, findings))
+            entries = list(strata.read_strata(sheet, options, findings, signs))
             return Reading("strata", sheet.source, entries, _OF_ANY_TABLE)
         header = header_of(sheet, options.mapping)
     with previewing(sheet, header.place):
-        table = table_of(sheet, header, options, findings)
+        table = table_of(sheet, header, options, findings, signs)
         source, header_row = sheet.source, int(sheet.numbers[header.place])
         del sheet  # the columns that are left out make room for the trades
         return read_table(table, source, header_row, settings)

@@ -1,11 +1,13 @@
 """A table whose headings are another system's own, as one set of terms for each row."""
 
+import re
 from collections.abc import Callable, Collection, Iterator
 from datetime import date
 from functools import lru_cache
 
 import numpy as np
 
+from app.imports.files.money import ShownSigns
 from app.imports.files.sheet import Sheet, shown
 from app.imports.findings import Findings
 from app.imports.tables import dates, numbers
@@ -45,10 +47,12 @@ class Table:
         header: int,
         options: TableOptions,
         findings: Findings,
+        signs: ShownSigns,
         comments: tuple[str, ...] = (),
     ) -> None:
         """A row that starts with one of `comments` is left out."""
         self._sheet, self._header, self._options = sheet, header, options
+        self.signs = signs
         self._places = _body(sheet, header, comments, findings)
         every = Column.all_of(sheet, sheet.row(header), self._places)
         self.columns = _by_heading(every, options.mapping, findings)
@@ -149,3 +153,24 @@ class Row(Terms):
                     f"{quote(shown(text))} is a term that we do not value in such a trade. If it "
                     "changes no payment, clear it, or map the column to ignore.",
                 )
+        if self._table.signs.signs:
+            self._check_formats()
+
+    def _check_formats(self) -> None:
+        """Refuse an amount that its number format shows in another currency than the row gives."""
+        for name, text in self._cells.items():
+            if name not in self._read or not name.endswith(("notional", "amount")):
+                continue
+            sign = self._table.signs.at(self.row_number, self._table.columns[name].place)
+            for currency in self._currencies_of(name):
+                if sign and currency not in sign.currencies:
+                    raise self.fault(name, f"{quote(text)} {sign.against(currency)}")
+
+    def _currencies_of(self, amount: str) -> list[str]:
+        """By its own leg's column, or else its convention's name, or else every leg's column."""
+        cells, leg = self._cells, re.sub("(fxresetinitial)?notional$|amount$", "", amount)
+        own = None if "fxreset" in amount else cells.get(f"{leg}notionalcurrency")
+        own = own or cells.get(f"{leg}currency") or cells.get("currency")
+        own = own or cells.get("convention", "")[:3]
+        of_legs = [text for name, text in cells.items() if re.fullmatch(r"leg\d+currency", name)]
+        return [text.upper() for text in ([own] if own else of_legs)]

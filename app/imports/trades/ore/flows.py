@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from app.checks.codes import Code
+from app.imports.files.money import ShownSigns
 from app.imports.files.sheet import Sheet
 from app.imports.findings import Findings, previewing
 from app.imports.trades.booking.payments import Payment, cashflows
@@ -89,12 +90,14 @@ def is_flows_report(sheet: Sheet) -> bool:
     return _header(sheet) is not None
 
 
-def read_flows(sheet: Sheet, options: TableOptions, findings: Findings) -> Iterator[Entry]:
+def read_flows(
+    sheet: Sheet, options: TableOptions, findings: Findings, signs: ShownSigns
+) -> Iterator[Entry]:
     """A `cashflows` trade for each id. Past flows are kept, since they count for 0 in a value."""
     header = _header(sheet)
     assert header is not None
     with previewing(sheet, header):
-        table = Table(sheet, header, options, findings)
+        table = Table(sheet, header, options, findings, signs)
         table.settle_notation(("coupon", "accrual", "discountfactor"), ("amount",))
         trades = _gathered(table)
     remarks = Remarks()

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any
 
+from app.imports.files.money import ShownSigns
 from app.imports.files.sheet import Sheet
 from app.imports.findings import Findings, previewing
 from app.imports.trades.booking.legs import trade_of
@@ -40,7 +41,9 @@ def is_strata(sheet: Sheet) -> bool:
     return header_with(sheet, _TYPE) is not None
 
 
-def read_strata(sheet: Sheet, options: TableOptions, findings: Findings) -> Iterator[Entry]:
+def read_strata(
+    sheet: Sheet, options: TableOptions, findings: Findings, signs: ShownSigns
+) -> Iterator[Entry]:
     """An entry for each row, with the Variable rows below it.
 
     Strata lets trades of different types share an id. All but the first get their type added.
@@ -48,7 +51,7 @@ def read_strata(sheet: Sheet, options: TableOptions, findings: Findings) -> Iter
     header = header_with(sheet, _TYPE)
     assert header is not None
     with previewing(sheet, header):
-        table = Table(sheet, header, options, findings, comments=("#", ";"))
+        table = Table(sheet, header, options, findings, signs, comments=("#", ";"))
         table.settle_notation(("rate", "spread"), ("notional",))
     remarks, first_types = Remarks(), dict[str, str]()
     for row, *variable in _grouped(table.rows()):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from app.imports.files.money import ShownSigns
 from app.imports.files.sheet import Sheet, Source, column_letters
 from app.imports.findings import Findings
 from app.imports.tables.column import Column
@@ -59,7 +60,9 @@ def read_table(table: Table, source: Source, header_row: int, settings: Settings
     )
 
 
-def table_of(sheet: Sheet, header: Header, options: TradesOptions, findings: Findings) -> Table:
+def table_of(
+    sheet: Sheet, header: Header, options: TradesOptions, findings: Findings, signs: ShownSigns
+) -> Table:
     """The rows of data, with all the text round them."""
     _check_currency(options.currency)
     for title in header.titles:
@@ -82,7 +85,7 @@ def table_of(sheet: Sheet, header: Header, options: TradesOptions, findings: Fin
         raise InputError("amounts_in", f"{message} If they are, set amounts_in to units.")
     statements = [each for note in notes for each in statements_in(note)]
     _check_holds_throughout(statements, int(sheet.numbers[places[0]]), sheet.numbers[places[-1]])
-    context = Context(options, notation, statements, findings, sheet.source.is_workbook)
+    context = Context(options, notation, statements, findings, sheet.source.is_workbook, signs)
     return Table(fields, sheet.numbers[places], notes, context)
 
 

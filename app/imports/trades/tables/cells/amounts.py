@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import cast
 
 from app.checks.codes import Code
+from app.imports.files.money import Sign
 from app.imports.files.workbook import SHOWN_IN
 from app.imports.tables.amounts import FACTORS, Parts, has_marks, parts_of
 from app.imports.tables.column import Column
@@ -65,11 +66,14 @@ class Amounts:
         # A file that was saved from a workbook may have whole amounts that it showed in thousands.
         self._all_large = min(sizes) >= FACTORS["millions"]
 
-    def currencies(self, text: str) -> tuple[str, ...]:
-        """Those that the cell, or else the heading or a title, allows it to be in."""
-        return parts_of(text).currencies or self._currencies
+    def currencies(self, text: str, sign: Sign | None) -> tuple[str, ...]:
+        """Those that the cell or its format allows it to be in, as far as the heading or a title
+        narrows them; or else those of the heading or the title."""
+        own = sign.currencies if sign else parts_of(text).currencies
+        return tuple(code for code in own if code in self._currencies) or own or self._currencies
 
-    def read(self, text: str, currency: str, is_notional: bool) -> float:
+    def read(self, text: str, currency: str, is_notional: bool, sign: Sign | None) -> float:
+        """`sign` is the one that the cell's number format shows."""
         value = self._value(text)
         if value is None:
             raise CellError("is not an amount, with the file's decimal mark.")
@@ -77,6 +81,13 @@ class Amounts:
         if own:
             self._check_multiple(text, own)
         allowed = marked or (() if self._headed.mapped else self._currencies)
+        if sign and value and currency not in sign.currencies:
+            raise CellError(sign.against(currency))
+        if sign and allowed and set(allowed).isdisjoint(sign.currencies):
+            raise CellError(
+                f"is shown with {quote(sign.text)} by its number format, but its heading or a "
+                f"title says {allowed[0]}. Mend whichever is wrong."
+            )
         if allowed and currency not in allowed:
             raise CellError(
                 f"is marked as {allowed[0]}, but its currency is {currency}, so it may have been "

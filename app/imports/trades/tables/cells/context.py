@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from app.checks.codes import Code
+from app.imports.files.money import ShownSigns
 from app.imports.findings import Findings
 from app.imports.tables.notation import Notation
 from app.imports.trades.tables.layout.titles import Statement
@@ -26,6 +27,7 @@ class Context:
     statements: list[Statement]
     findings: Findings
     is_workbook: bool
+    signs: ShownSigns
     options_used: set[str] = field(default_factory=lambda: {"mapping", "date_order", "decimal"})
     units: dict[str, Unit | Multiple] = field(default_factory=dict)
     pending: list[tuple[Code, str]] = field(default_factory=list)

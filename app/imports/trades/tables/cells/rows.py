@@ -7,6 +7,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from app.checks.codes import Code
+from app.imports.files.money import Sign
 from app.imports.files.sheet import shown
 from app.imports.tables.column import Column
 from app.imports.tables.numbers import is_missing
@@ -140,14 +142,24 @@ class Row:
 
     def amount(self, name: str, currency: str, is_notional: bool = False) -> float:
         read = self.table.amounts(name).read
-        return self._read(name, read, self.cells.pop(name), currency, is_notional)
+        return self._read(name, read, self.cells.pop(name), currency, is_notional, self._sign(name))
+
+    def marked(self, amount: str) -> tuple[str, ...]:
+        """The currencies that an amount may be in, by what is written or shown on it."""
+        return self.table.amounts(amount).currencies(self.cells[amount], self._sign(amount))
+
+    def _sign(self, name: str) -> Sign | None:
+        return self.table.context.signs.at(self.number, self.table.fields.used[name].column.place)
 
     def currency(self, name: str, amount: str, implied: str | None = None) -> str:
         """From its column; else from what is written on `amount`, the option, or `implied`."""
         if name in self.cells:
             return self.take(name, spellings.currency)
-        marked = self.table.amounts(amount).currencies(self.cells[amount])
+        marked, sign = self.marked(amount), self._sign(amount)
         if len(marked) == 1:
+            if sign and sign.currencies == marked and marked[0] != implied:
+                message = f"the currency, {marked[0]}, is taken from the amount's number format."
+                self.table.context.assume(Code.CURRENCY_ASSUMED, message)
             return marked[0]
         if given := self.table.context.option("currency"):
             return str(given).upper()
@@ -155,9 +167,11 @@ class Row:
             return implied
         if self.table.has(name):
             self.need(name)
-        raise MissingColumnError(
-            f"Row {self.number} has no currency. Add a column, or set currency.", "currency"
-        )
+        lack = f"Row {self.number} has no currency."
+        if sign:
+            shown_with = f"is shown with {quote(sign.text)}, which does not name one currency."
+            lack = str(self.fault(amount, shown_with))
+        raise MissingColumnError(f"{lack} Add a column, or set currency.", "currency")
 
     def finish(self, product: str) -> None:
         """Refuse a cell that was not taken, unless it is a zero."""

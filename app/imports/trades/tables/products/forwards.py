@@ -97,11 +97,13 @@ def _money(row: Row, side: str) -> Terms:
 def _by_pair(row: Row) -> tuple[Terms, Terms]:
     base, counter = row.take(row.need("pair", "currency"), spellings.pair)
     name = row.need("amount", "notional")
-    marked = row.table.amounts(name).currencies(row.cells[name])
+    marked = row.marked(name)
     if "currency" in row.cells:
         dealt = row.take("currency", spellings.currency)
+    elif base in marked and counter in marked:
+        raise row.fault(name, f"may be in {base} or in {counter}. Give its currency in a column.")
     elif marked:
-        dealt = base if base in marked else marked[0]
+        dealt = next((code for code in (base, counter) if code in marked), marked[0])
     else:
         dealt = base
         message = "the amount and the direction are taken to be of the pair's first currency."

@@ -832,6 +832,8 @@ class Diagnostics(Record):
     """By currency."""
     fx: dict[str, FxDiagnostics]
     """By currency."""
+    step: int
+    """How many observations each change spanned."""
 
 
 class CalibrationResponse(Answer):

@@ -578,6 +578,7 @@ class Routes(ABC):
         currency: str | None = UNSET,
         correlate_rates_with_spreads: bool | None = UNSET,
         remove_noise: bool | None = UNSET,
+        step_weeks: Whole | None = UNSET,
     ) -> answers.CalibrationResponse:
         """Volatilities, mean reversions and correlations from histories of curves.
 
@@ -590,7 +591,7 @@ class Routes(ABC):
                 outright rates for all. Beside spreads, or with `currency`, such as `rates.USD`
                 and `fx.EUR` stand for entries of `rates` and `fx`.
             step: How many observations each change spans. Longer steps see through day-to-day
-                noise.
+                noise. The default suits daily data.
             rates: Each currency's own overnight zero curve, by currency. `histories` are then
                 spreads.
             fx: Each other currency's spot rate against the market's, by currency.
@@ -599,6 +600,9 @@ class Routes(ABC):
                 cannot value flows in another currency. They are measured either way.
             remove_noise: True estimates from the part of each change that does not reverse at
                 once. Where quotes are noisy, that removes a bias and narrows the ranges.
+            step_weeks: In place of `step`: about how many weeks each change spans, however
+                often the histories are observed. 4 gives a step of 20 on daily data, 4 on
+                weekly and 1 on monthly.
         """
         given = {
             "histories": histories,
@@ -608,6 +612,7 @@ class Routes(ABC):
             "currency": currency,
             "correlate_rates_with_spreads": correlate_rates_with_spreads,
             "remove_noise": remove_noise,
+            "step_weeks": step_weeks,
         }
         return self._call("/v1/calibrations", answers.CalibrationResponse, request, given)
 

@@ -70,6 +70,7 @@ class Code(StrEnum):
     SENSITIVITY_NOT_AVAILABLE = auto()
     SEVERAL_SOLUTIONS = auto()
     SHORT_HISTORY = auto()
+    STEP_ASSUMED = auto()
     TRADES_NOT_IMPORTED = auto()
     TERMS_OPEN = auto()
     UNIT_ASSUMED = auto()

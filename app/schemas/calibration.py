@@ -32,7 +32,8 @@ class CalibrationRequest(Schema):
     Beside spreads, or with `currency`, such as `rates.USD` and `fx.EUR` stand for entries of
     `rates` and `fx`."""
     step: Annotated[Whole, Field(ge=1, le=1000)] = 20
-    """How many observations each change spans. Longer steps see through day-to-day noise."""
+    """How many observations each change spans. Longer steps see through day-to-day noise. The
+    default suits daily data."""
     rates: Annotated[dict[Key, HistoryInput], _BY_NAME] = Field(default_factory=dict)
     """Each currency's own overnight zero curve, by currency. `histories` are then spreads."""
     fx: Annotated[dict[Key, FxHistoryInput], _BY_NAME] = Field(default_factory=dict)
@@ -45,6 +46,9 @@ class CalibrationRequest(Schema):
     remove_noise: Flag = False
     """True estimates from the part of each change that does not reverse at once. Where quotes are
     noisy, that removes a bias and narrows the ranges."""
+    step_weeks: Annotated[Whole, Field(ge=1, le=52)] | None = None
+    """In place of `step`: about how many weeks each change spans, however often the histories are
+    observed. 4 gives a step of 20 on daily data, 4 on weekly and 1 on monthly."""
 
     @model_validator(mode="before")
     @classmethod
@@ -149,6 +153,8 @@ class Diagnostics(Answer):
     """By currency."""
     fx: dict[str, FxDiagnostics] = Field(default_factory=dict)
     """By currency."""
+    step: int = 0
+    """How many observations each change spanned."""
 
 
 class CalibrationResponse(Answer):

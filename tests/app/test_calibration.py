@@ -153,3 +153,23 @@ def test_a_history_at_the_wrong_scale_is_refused_with_the_volatility_that_it_imp
     scaled = changed(EXAMPLE, {"histories.EUR.zero_rates": (150 * (rates - rates[0])).tolist()})
     message = refusal("calibrations", scaled)["histories.EUR.zero_rates"]
     assert float(re.search(r"volatility of (\S+)%", message)[1]) == pytest.approx(100 * 150 * volatility, rel=0.02)  # fmt: skip
+
+
+@pytest.mark.parametrize(("apart", "step"), [(1, 20), (5, 4), (21, 1)])
+def test_four_weeks_are_so_many_observations_and_the_default_warns_unless_daily(post, apart, step):
+    request = request_of(simulate(3, 6))
+    for history in request["histories"].values():
+        history |= {key: history[key][::apart] for key in ("dates", "zero_rates")}
+    by_weeks, by_step = (
+        post("calibrations", request | given) for given in ({"step_weeks": 4}, {"step": step})
+    )
+    assert by_weeks == by_step and by_weeks["diagnostics"]["step"] == step
+    default, given = post("calibrations", request), post("calibrations", request | {"step": 20})
+    assert default["model"] == given["model"]
+    assert ("step_assumed" in codes(default)) == (apart > 1)
+    assert "step_assumed" not in codes(given) + codes(by_weeks)
+
+
+def test_a_step_is_given_in_one_way_only(client):
+    response = client.post("/v1/calibrations", json=EXAMPLE | {"step_weeks": 4})
+    assert response.json()["errors"][0]["field"] == "step_weeks"

@@ -156,11 +156,24 @@ def test_a_model_comes_from_a_sheet_and_a_history_changes_only_its_spreads(blank
         data=(FILES / "history.csv").read_bytes(),
         headers={"X-API-Key": "open-sesame"},
     )
-    fitted = api("calibrations", {"histories": imported.json()["histories"]})["model"]
+    fitted = api("calibrations", {"histories": imported.json()["histories"], "step": 4})["model"]
     assert float(bench.box("EUR spread: volatility").input_value()) == pytest.approx(
         1e4 * fitted["factors"]["EUR"]["volatility"]
     )
     expect(bench.box("USD rate: volatility")).to_have_value("90")
+
+    # The history is weekly. A step that it is too short for can be taken back.
+    page.get_by_text("How history.csv was read").click()
+    page.get_by_text("Reading options").click()
+    for step, words in (("200", "a step of 200 needs"), ("four", "integer")):
+        page.get_by_role("textbox", name="Observations in a change").first.fill(step)
+        page.keyboard.press("Enter")
+        expect(page.get_by_role("alert")).to_contain_text(words)
+    page.get_by_role("textbox", name="Observations in a change").first.fill("1")
+    page.keyboard.press("Enter")
+    expect(bench.box("Correlation of EUR spread with GBP spread")).to_have_value(
+        re.compile(r"^0\.49")
+    )
 
 
 def test_amounts_do_not_follow_the_market_into_another_currency_unasked(example):

@@ -3,6 +3,7 @@
 from app.jobs.calibration.correlations import correlate
 from app.jobs.calibration.factors import FittedCurve, FittedSpot, fit_curve, fit_fx
 from app.jobs.calibration.sources import resolve
+from app.jobs.calibration.steps import step_notices, with_step
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
 from app.schemas.answers import caveats
@@ -20,6 +21,7 @@ _SECONDS, _SECONDS_A_PAIR = 1e-6, 2e-7
 
 def calibrate(request: CalibrationRequest, pricer: Pricer) -> Outcome[CalibrationResponse]:
     pricer.afford(_seconds(request), "histories", "Send fewer dates, tenors or histories.")
+    request = with_step(request)
     sources = resolve(request)
     curves = [fit_curve(source, request) for source in sources.curves]
     spots = [fit_fx(source, request.step) for source in sources.spots]
@@ -39,8 +41,14 @@ def calibrate(request: CalibrationRequest, pricer: Pricer) -> Outcome[Calibratio
         rates={fit.key: fit.diagnostics for fit in rates},
         fx={fit.key: fit.diagnostics for fit in spots},
         correlations=correlations.diagnostics,
+        step=request.step,
     )
-    notices = [*sources.notices, *(n for fit in every for n in fit.notices), *correlations.notices]
+    notices = [
+        *step_notices(request),
+        *sources.notices,
+        *(n for fit in every for n in fit.notices),
+        *correlations.notices,
+    ]
     return Outcome(
         CalibrationResponse(model=model, diagnostics=diagnostics, warnings=caveats(notices))
     )

@@ -47,7 +47,10 @@ const OWN = {
   "imports/quotes": [HOLDS],
   "imports/curves": [HOLDS],
   "imports/history": [
-    { name: "step", description: "How many observations each change spans. Default: 20." },
+    {
+      name: "step",
+      description: "How many observations each change spans. Default: those in four weeks.",
+    },
     {
       name: "remove_noise",
       description: "Whether to see through noise in the quotes.",

@@ -78,6 +78,7 @@ export function howItWasRead(
       ["Headings in row", read.header_row],
       ["Decimal mark", read.decimal],
       ["Date order", read.date_order],
+      ["Observations in a change", read.step],
       ["We", read.we],
       ["They", read.they],
       ["Law", read.law],

@@ -8,6 +8,8 @@ import { factorNames, isOutright } from "../model.js";
 import { get } from "../store.js";
 import { within } from "./files.js";
 
+const WEEKS_IN_A_CHANGE = 4;
+
 export async function readModel({ json, imported, options, market, signal, stage }) {
   const currency = market?.currency;
   const taking = (found, model) => ({
@@ -29,11 +31,19 @@ export async function readModel({ json, imported, options, market, signal, stage
 
   stage("calibrating");
   const { read_as, warnings = [], route, ...histories } = found;
-  const settings = filtered(
-    { step: Number(options.step), remove_noise: options.remove_noise === "yes" },
-    (_, value) => value,
-  );
-  const fit = await post("calibrations", { currency, ...histories, ...settings }, signal);
+  // A step that is no number goes as it is, for the service to refuse.
+  const step = options.step
+    ? { step: /^\d+$/.test(options.step) ? Number(options.step) : options.step }
+    : !("step" in histories || "step_weeks" in histories) && { step_weeks: WEEKS_IN_A_CHANGE };
+  const noise = options.remove_noise === "yes" && { remove_noise: true };
+  const fit = await post(
+    "calibrations",
+    { currency, ...histories, ...step, ...noise },
+    signal,
+  ).catch((error) => {
+    // The options that could mend it are those that stand beside the import.
+    throw Object.assign(error, { route: route ?? error.route });
+  });
   // Spreads, outright rates and spreads in another currency do not mix, so then the fit stands alone.
   const { model: had, currency: theirs } = get(["model"]);
   const isOfOneKind =
@@ -51,7 +61,11 @@ export async function readModel({ json, imported, options, market, signal, stage
           },
         ];
   return taking(
-    { route, read_as, warnings: [...warnings, ...fit.warnings, ...replaced] },
+    {
+      route,
+      read_as: read_as && { ...read_as, step: fit.diagnostics.step },
+      warnings: [...warnings, ...fit.warnings, ...replaced],
+    },
     isOfOneKind ? overlaid(had, fit.model) : fit.model,
   );
 }

@@ -1242,6 +1242,52 @@ class ModelImported(Answer):
     """How the file was read."""
 
 
+class RateRead(Record):
+    name: str
+    """Its key in `fixings`."""
+    source: str
+    """The column that it came from, and any name that its rows have."""
+    unit: str | None = None
+    """The unit of those of its numbers that state none themselves. One of `decimal`, `percent`,
+    `bp`."""
+    count: int
+    """The number of fixings there."""
+    first: datetime.date
+    """The date of the earliest."""
+    last: datetime.date
+    """The date of the latest."""
+
+
+class FixingsRead(Record):
+    """How the file was read. Check it."""
+
+    format: str
+    """The kind of file. One of `csv`, `xlsx`, `xls`, `xml`, `json`."""
+    sheet: str | None = None
+    """A workbook's sheet."""
+    encoding: str | None = None
+    """A text file's encoding."""
+    delimiter: str | None = None
+    """What separates a text file's cells."""
+    left_out: list[str] = Field(default_factory=list)
+    """Each row, column, cell or word that was not used, and why. Blank rows are not listed."""
+    rates: list[RateRead] = Field(default_factory=list)
+    """What was taken from where."""
+    date_order: str | None = None
+    """The order of day, month and year, if any date could be read two ways. One of `dmy`,
+    `mdy`, `ymd`."""
+
+
+class FixingsImported(Answer):
+    warnings: list[Caveat]
+    """What was assumed."""
+    fixings: dict[str, dict[str, Any]]
+    """Ready to be a market's `fixings`. An overnight rate is under its currency's name, and a
+    term rate under the name that the import of trades gives its curve."""
+    read_as: FixingsRead
+    """What was taken from where. Check it."""
+
+
 class Health(Answer):
     status: str
     """`ok` from /healthz, `ready` from /readyz."""

@@ -230,6 +230,15 @@ def _histories(answer: answers.HistoriesImported) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["curve", "date", "tenor", "zero_rate"])
 
 
+def _fixings(answer: answers.FixingsImported) -> pd.DataFrame:
+    rows = [
+        (name, date.fromisoformat(day), rate)
+        for name, history in answer.fixings.items()
+        for day, rate in zip(history["dates"], history["rates"], strict=True)
+    ]
+    return pd.DataFrame(rows, columns=["index", "date", "rate"])
+
+
 def _convexity(answer: answers.ConvexityResponse) -> pd.DataFrame:
     return _by_field({name: value for name, value in answer if name != "warnings"})
 
@@ -242,6 +251,7 @@ _BUILDERS: dict[type[Record], Callable[[Any], pd.DataFrame]] = {
     answers.ConvexityResponse: _convexity,
     answers.CurveBatchResponse: _batch,
     answers.CurvesImported: _curves,
+    answers.FixingsImported: _fixings,
     answers.HistoriesImported: _histories,
     answers.ModelImported: _model,
     answers.NoSubstitutionResponse: _posting,

@@ -1053,3 +1053,46 @@ class Routes(ABC):
             "mapping": mapping,
         }
         return self._import("/v1/imports/model", answers.ModelImported, file, given)
+
+    def import_fixings(
+        self,
+        file: File,
+        *,
+        sheet: str | None = None,
+        encoding: str | None = None,
+        unit: Literal["decimal", "percent", "bp"] | None = None,
+        date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+        decimal: Literal["point", "comma"] | None = None,
+        mapping: str | Mapping[str, Any] | None = None,
+        index: str | None = None,
+    ) -> answers.FixingsImported:
+        """A market's fixings from a table of past rates by date, wide or long.
+
+        `POST /v1/imports/fixings`
+
+        Args:
+            file: A CSV, XLSX or XLS file, or ORE's fixings file. Give its path or its bytes, or
+                a data frame.
+            sheet: The name of the worksheet, if several hold tables.
+            encoding: The code page of a text file that is neither Unicode nor Windows-1252,
+                such as `cp1250`.
+            unit: The unit of rates and spreads, where no cell or heading states it.
+            date_order: The order of day, month and year, where no date settles it.
+            decimal: The decimal mark, where no number settles it.
+            mapping: What columns hold, as `heading=meaning` with commas between, or as a JSON
+                object. A column may be named by its letter, as `column C`. The meaning `ignore`
+                leaves it out.
+            index: The rate that the file holds, such as `SOFR` or `EURIBOR 6M`, if it does not
+                say. A name that is no known index is taken as that of one of your market's
+                curves.
+        """
+        given = {
+            "sheet": sheet,
+            "encoding": encoding,
+            "unit": unit,
+            "date_order": date_order,
+            "decimal": decimal,
+            "mapping": mapping,
+            "index": index,
+        }
+        return self._import("/v1/imports/fixings", answers.FixingsImported, file, given)

@@ -112,7 +112,7 @@ JOBS = {
     ),
 }
 IMPORT = Command(
-    "print the curves, histories, trades, quotes, CSA or model in a file",
+    "print the curves, histories, trades, quotes, CSA, model or fixings in a file",
     (
         "ctd import trades examples/files/trades.csv",
         "ctd import quotes examples/files/quotes.csv --currency USD --output quotes.json",
@@ -167,4 +167,5 @@ IMPORT_OPTIONS = {
     "blank": "csa: what a blank proposed term means, none or unchanged",
     "haircut_unit": "csa: the unit of a table's haircuts, decimal or percent",
     "fx_unit": "model: the unit of FX volatilities, decimal or percent",
+    "index": "fixings: the rate that the file holds, if it does not say",
 }

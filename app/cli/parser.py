@@ -135,7 +135,8 @@ def _add_parts(job: argparse.ArgumentParser, parts: tuple[str, ...]) -> None:
 
 
 def _add_import(files: argparse.ArgumentParser) -> None:
-    files.add_argument("kind", choices=["curves", "history", "trades", "quotes", "csa", "model"])
+    kinds = ["curves", "history", "trades", "quotes", "csa", "model", "fixings"]
+    files.add_argument("kind", choices=kinds)
     files.add_argument("file", metavar="FILE", help="- is standard input")
     for name, summary in IMPORT_OPTIONS.items():
         files.add_argument(f"--{name.replace('_', '-')}", help=summary)

@@ -7,6 +7,7 @@ from pydantic import BaseModel
 
 from app.imports.csa import import_csa
 from app.imports.curves import import_curves
+from app.imports.fixings import import_fixings
 from app.imports.history import import_history
 from app.imports.model import import_model
 from app.imports.quotes import import_quotes
@@ -20,6 +21,7 @@ from app.schemas.imports import (
     Imported,
 )
 from app.schemas.imports.csa import CsaImported, CsaOptions
+from app.schemas.imports.fixings import FixingsImported, FixingsOptions
 from app.schemas.imports.model import ModelImported, ModelOptions
 from app.schemas.imports.quotes import QuotesImported, QuotesOptions
 from app.schemas.imports.trades import TradesImported, TradesOptions
@@ -56,4 +58,7 @@ IMPORTERS = {
         f"{_TABLE}, a CDM agreement in JSON, or ORE's netting XML.",
     ),
     "model": Importer(ModelOptions, ModelImported, import_model, f"{_TABLE}."),
+    "fixings": Importer(
+        FixingsOptions, FixingsImported, import_fixings, f"{_TABLE}, or ORE's fixings file."
+    ),
 }

@@ -7,6 +7,7 @@ from functools import singledispatch
 from app.render.tables import Table
 from app.schemas.imports import CurvesImported, FileRead, HistoriesImported, Imported, ReadAs
 from app.schemas.imports.csa import CsaImported
+from app.schemas.imports.fixings import FixingsImported
 from app.schemas.imports.model import ModelImported
 from app.schemas.imports.quotes import QuotesImported
 from app.schemas.imports.trades import TradesImported
@@ -88,3 +89,10 @@ def _model(a: ModelImported) -> Table:
     counts = "; ".join(f"{part}: {len(a.model.get(part, ()))}" for part in parts)
     rows = [(each.field, each.text, each.source) for each in a.read_as.terms]
     return Table(_summary(a.read_as, f"The model has {counts}"), ["field", "cell", "source"], rows)
+
+
+@tabulate.register
+def _fixings(a: FixingsImported) -> Table:
+    fields = ["name", "count", "first", "last", "unit", "source"]
+    rows = [[getattr(each, field) for field in fields] for each in a.read_as.rates]
+    return Table(_summary(a.read_as, f"Fixings of {', '.join(a.fixings)}"), fields, rows)

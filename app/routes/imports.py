@@ -46,3 +46,10 @@ async def import_model_file(http: Request) -> Response:
     """A model from a table of volatilities, mean reversions and correlations. Try
     examples/files/model.csv with currency USD."""
     return await posting.run_importer(http, "model")
+
+
+@router.post("/fixings", **operations.for_import("fixings"))
+async def import_fixings_file(http: Request) -> Response:
+    """A market's fixings from a table of past rates by date, wide or long. Try
+    examples/files/fixings.csv."""
+    return await posting.run_importer(http, "fixings")

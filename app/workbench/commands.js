@@ -38,8 +38,8 @@ export const showExample = async () => replaceWith(await exampleWork(), "results
 
 export function save() {
   finishDrafts();
-  const { market, trades, before, proposals, model } = work();
-  const unread = [market, trades, before, ...proposals, model].find(
+  const { market, fixings, trades, before, proposals, model } = work();
+  const unread = [market, fixings, trades, before, ...proposals, model].find(
     (part) => part.pending,
   )?.pending;
   if (unread)

@@ -165,7 +165,7 @@ def test_a_model_comes_from_a_sheet_and_a_history_changes_only_its_spreads(blank
     # The history is weekly. A step that it is too short for can be taken back.
     page.get_by_text("How history.csv was read").click()
     page.get_by_text("Reading options").click()
-    for step, words in (("200", "a step of 200 needs"), ("four", "integer")):
+    for step, words in (("200", "a step of 200 needs"), ("four", "not a whole number")):
         page.get_by_role("textbox", name="Observations in a change").first.fill(step)
         page.keyboard.press("Enter")
         expect(page.get_by_role("alert")).to_contain_text(words)
@@ -205,7 +205,7 @@ def test_a_bad_saved_file_is_refused_by_name_and_the_work_stays(example):
     bench, figure = example, example.verdict.inner_text()
     saved = json.loads(bench.download("Save").read_text())
     for content, words in (
-        (saved | {"version": 2, "release": "9.0.0"}, "It was saved by release 9.0.0, in format 2."),
+        (saved | {"version": 3, "release": "9.0.0"}, "It was saved by release 9.0.0, in format 3."),
         (
             saved | {"before": {"csa": {"eligible": "USD"}}},
             'work.before.csa.eligible cannot be "USD".',
@@ -216,6 +216,7 @@ def test_a_bad_saved_file_is_refused_by_name_and_the_work_stays(example):
         ),
         (saved | {"trades": {"list": [None]}}, "work.trades.list.0 cannot be null."),
         (saved | {"chosen": 7}, "damaged"),
+        (saved | {"fixings": {"histories": {"USD": {"rates": [0.03]}}}}, "damaged"),
         (
             json.dumps(saved).replace('"chosen": 0', '"chosen": 0, "chosen": 1'),
             'The key "chosen" is given twice',
@@ -248,6 +249,22 @@ def test_a_file_of_version_1_opens_whole(example, api):
     }
     request |= {"before": stored["before"]["csa"], "after": stored["proposals"][0]["csa"]}
     expect(example.verdict).to_have_text(paid(api("amendments", request)))
-    assert json.loads(example.download("Save").read_text()) | {"release": ""} == stored | {
-        "release": ""
-    }
+    saved = json.loads(example.download("Save").read_text())
+    assert saved == stored | {"release": saved["release"], "version": 2, "fixings": {}}
+
+
+def test_work_that_version_1_kept_in_the_browser_is_still_there(example):
+    example.go("csas")
+    example.box("Rounding, USD", example.before).fill("25k")
+    expect(example.page.locator("#kept")).to_have_text("Kept in this browser")
+    example.page.evaluate(
+        """() => new Promise((done) => {
+            indexedDB.open("collateral-choice 1 /ctd/").onsuccess = ({ target }) => {
+                const change = target.result.transaction("work", "readwrite");
+                change.objectStore("work").delete("fixings");
+                change.oncomplete = done;
+            };
+        })"""
+    )
+    example.reload()
+    expect(example.box("Rounding, USD", example.before)).to_have_value("25,000")

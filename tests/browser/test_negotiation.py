@@ -212,7 +212,7 @@ def test_from_three_sheets_to_the_report_then_a_reload_and_a_saved_file(example,
     bench.reload()
     expect(bench.verdict).to_have_text(paid(answer))
     saved = bench.download("Save").read_text()
-    assert json.loads(saved)["version"] == 1 and "open-sesame" not in saved
+    assert json.loads(saved)["version"] == 2 and "open-sesame" not in saved
     bench.press("New")
     expect(bench.verdict).to_have_text("Not priced")
     bench.open(saved)

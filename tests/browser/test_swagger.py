@@ -10,6 +10,7 @@ FILES = {
     "/v1/imports/quotes": ("quotes.csv", {"currency": "USD"}),
     "/v1/imports/trades": ("trades.csv", {}),
     "/v1/imports/model": ("model.csv", {"currency": "USD"}),
+    "/v1/imports/fixings": ("fixings.csv", {}),
     "/v1/imports/csa": ("agreement.json", {"party": "PARTY_1"}),
 }
 

@@ -28,6 +28,7 @@ class Workbench:
         self.verdict = page.locator("#verdict")
         self.before = page.get_by_role("region", name="The CSA in force")
         self.after = page.get_by_role("region", name="The CSA proposed")
+        self.fixings = page.locator("[data-intake=fixings]")
 
     def go(self, step):
         self.page.locator(f"nav a[href='#{step}']").click()
@@ -52,13 +53,13 @@ class Workbench:
         encoded = base64.b64encode(
             content if isinstance(content, bytes) else content.encode()
         ).decode()
-        (on or self.page).locator(".intake").evaluate(_DROP, [name, encoded])
+        (on or self.page).locator(".intake").first.evaluate(_DROP, [name, encoded])
 
     def paste(self, rows, on=None):
         """Cells as Excel puts them on the clipboard."""
         text = "".join("\t".join(map(str, row)) + "\r\n" for row in rows)
         self.page.evaluate("(text) => navigator.clipboard.writeText(text)", text)
-        (on or self.page).locator(".paste").focus()
+        (on or self.page).locator(".paste").first.focus()
         self.page.keyboard.press("Control+V")
 
     def open(self, content, name="work.json"):

@@ -225,3 +225,15 @@ def test_sheets_of_terms_and_of_parameters_are_read_in_the_markets_currency(ctd,
     )
     assert request["model"]["factors"] == {"EUR": {"volatility": 0.002, "mean_reversion": 0.1}}
     assert sent[-2].url.params["currency"] == "USD"
+
+
+def test_imported_fixings_have_a_row_each(ctd, files):
+    frame = ctd.import_fixings(files / "fixings.csv").to_frame().set_index(["index", "date"])
+    assert frame.rate["EURIBOR6M", pd.Timestamp("2026-01-13")] == 0.0215
+
+
+def test_trades_that_are_left_out_reach_the_answer_and_go_with_their_book(ctd, files):
+    read = ctd.import_trades(files / "flows.csv")
+    part = TERMS | {"trades": read.trades, "not_imported": read.not_imported}
+    assert ctd.amendment(**part).not_imported == ["option"]
+    assert ctd.amendment(part, trades=read.trades).not_imported == []

@@ -10,9 +10,9 @@ import { howItWasRead } from "./reading.js";
 
 const takers = new Map();
 
-/** What takes a file or cells that reach the page at `target`: the nearest intake, or the only one. */
+/** What takes a file or cells that reach the page at `target`: the nearest intake, or the step's own. */
 export function takerAt(target) {
-  const all = document.querySelectorAll("[data-intake]");
+  const all = document.querySelectorAll("[data-intake]:not([data-intake] *)");
   const zone = target.closest?.("[data-intake]") ?? (all.length === 1 ? all[0] : null);
   return zone && takers.get(zone.dataset.intake);
 }
@@ -37,8 +37,13 @@ export function fileInput(id, label, take) {
 }
 
 /** `what` names the content, `hint` the kinds of file, and `sample` has the rows of such a sheet. */
-export function intake(view, path, { what, hint, isFilled, beside, suggestions, sample }) {
+export function intake(
+  view,
+  path,
+  { what, hint, isFilled, isOptional, beside, suggestions, sample },
+) {
   const { source, pending } = get(path);
+  const isSmall = isFilled || isOptional || pending;
   const id = `file-${path.join("-")}`;
   const reading = view.readings.get(String(path));
   // The page's own handlers pass the file on, as they do for a drop.
@@ -49,13 +54,13 @@ export function intake(view, path, { what, hint, isFilled, beside, suggestions, 
   return [
     h(
       "div.intake",
-      { class: isFilled || pending ? "small" : null },
+      { class: isSmall ? "small" : null },
       h("div.words", h("strong", `Drop a file of ${what} here`), h("p.aside", hint)),
       h(
         "div.actions",
         button("Choose a file", () => pickFile(id), {
           id: chooserId(path),
-          kind: isFilled || pending ? "" : "primary",
+          kind: isSmall ? "" : "primary",
           "aria-label": `Choose a file of ${what}`,
         }),
         h("input.paste", {

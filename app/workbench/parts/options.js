@@ -18,6 +18,7 @@ const LABELS = {
   fx_rates: "FX rates",
   column: "The column to read",
   blank: "A blank means",
+  index: "The rate is",
   step: "Observations in a change",
 };
 const WORDS = {
@@ -31,6 +32,7 @@ const WORDS = {
 const EXAMPLES = {
   mapping: "such as Notes=ignore",
   currency: "such as EUR",
+  index: "such as SARON",
   valuation_date: "YYYY-MM-DD",
   fx_rates: "such as EURUSD=1.16",
   our_rating: "such as AA-",

@@ -21,6 +21,7 @@ export const MEANINGS = {
   ],
   "imports/curves": ["tenor", "date", "curve", "EUR zero rates in percent", "EUR discount factors"],
   "imports/history": ["tenor", "date", "curve"],
+  "imports/fixings": ["date", "index", "tenor", "currency", "rate", "SOFR", "EURIBOR 6M"],
 };
 
 const letters = (place) =>

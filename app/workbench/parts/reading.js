@@ -15,6 +15,7 @@ const KINDS = {
   "imports/csa": "a CSA",
   "imports/model": "parameters",
   "imports/history": "a history",
+  "imports/fixings": "fixings",
 };
 
 function parts(read) {
@@ -28,6 +29,13 @@ function parts(read) {
         each.source,
         each.units?.join(", "),
       ]),
+    );
+  }
+  if (read.rates) {
+    return table(
+      "Fixings read",
+      ["Rate", "Count ", "From", "Unit"],
+      read.rates.map((each) => [each.name, each.count, each.source, each.unit]),
     );
   }
   if (read.terms?.length)

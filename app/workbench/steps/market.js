@@ -12,6 +12,7 @@ import { spreadsChart } from "../parts/spreads.js";
 import { baseOf, curveNames, hasCurve, homeCash, otherCurrencies } from "../work/market.js";
 import { offer } from "../work/readers/index.js";
 import { set } from "../work/store.js";
+import { fixingsCard } from "./fixings.js";
 
 const SPREAD = byTenor(basisPoints(), "zero_spreads", "flat_spread");
 const ZERO_RATE = byTenor(percent(), "zero_rates", "flat_rate");
@@ -61,6 +62,7 @@ export function marketStep(view) {
         market && h("div.pair", addedCurves(view), currencies(bare)),
         h("div", tell(["market"])),
       ],
+    fixingsCard(view),
   );
 }
 

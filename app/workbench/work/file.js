@@ -3,8 +3,9 @@
 import { Problem } from "../core/api.js";
 import { checkShape, release, schemaNamed } from "../core/contract.js";
 import { filtered, isObject } from "../core/values.js";
+import { arePaired } from "./fixings.js";
 import { jsonIn, refuseStrayParameters, refuseStrayTerms } from "./json.js";
-import { blankWork, MOST_PROPOSALS, VERSION } from "./store.js";
+import { blankWork, MOST_PROPOSALS, upgraded, VERSION } from "./store.js";
 
 const FORMAT = "collateral-choice-workbench";
 const SETTINGS = ["engine", "simulation", "calls_per_year", "buckets"];
@@ -32,24 +33,26 @@ export async function workIn(file) {
   return json.format === FORMAT ? fromSaved(json) : fromRequest(json, file.name);
 }
 
-function fromSaved({ format, version, release: savedBy, ...work }) {
-  if (version !== VERSION) {
+function fromSaved({ format, version, release: savedBy, ...stored }) {
+  if (!Number.isInteger(version) || version < 1 || version > VERSION) {
     const why =
       version > VERSION
         ? `It was saved by release ${savedBy}, in format ${version}`
         : "It gives no version that is known";
-    throw Problem.about("file", `${why}. This release reads format ${VERSION}.`);
+    throw Problem.about("file", `${why}. This release reads formats up to ${VERSION}.`);
   }
+  const work = version < VERSION ? upgraded(stored) : stored;
   const missing = Object.keys(blankWork()).find((part) => work[part] == null);
   if (missing) throw Problem.about("file", `It lacks "${missing}".`);
   checkShape(work, shapeOfWork(), "work");
   const isWhole =
+    arePaired(work.fixings.histories) &&
     work.trades.list &&
     work.before.csa &&
     work.model.model &&
     work.proposals.every((each) => each?.csa);
   if (!isWhole || !work.proposals[work.chosen] || work.proposals.length > MOST_PROPOSALS) {
-    throw Problem.about("file", "Its trades, CSAs or model are damaged.");
+    throw Problem.about("file", "Its fixings, trades, CSAs or model are damaged.");
   }
   return work;
 }
@@ -74,9 +77,10 @@ function shapeOfWork() {
       curves: market.curves,
       currencies: market.currencies,
     }),
+    fixings: part({ histories: market.fixings }),
     trades: part({
       list: request.trades,
-      not_imported: listOf("NotImported"),
+      not_imported: request.not_imported,
       accepted: plain,
       missing_fixings: plain,
     }),

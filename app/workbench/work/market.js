@@ -4,23 +4,24 @@ import { post } from "../core/api.js";
 import { unreadIn } from "../core/codecs.js";
 import { task } from "../core/tasks.js";
 import { filtered, keyIn, remember } from "../core/values.js";
+import { withFixings } from "./fixings.js";
 
 const YEARS_CHARTED = 30;
 
 /** { market, bare, building }. `bare` lacks the additions. Both are null until there is one. */
-export function marketOf({ quotes, given, curves, currencies, valuation_date }) {
+export function marketOf({ quotes, given, curves, currencies, valuation_date }, histories) {
   const building =
     quotes &&
     task("market", "Building the curves", [quotes], (signal) => post("markets", quotes, signal));
   const bare = building ? building.value?.market : given;
   if (!bare) return { market: null, bare: null, building };
-  const market = remember("market", [bare, curves, currencies, valuation_date], () => {
+  const market = remember("market", [bare, curves, currencies, valuation_date, histories], () => {
     const added = {
       curves: { ...bare.curves, ...filtered(curves, (name) => !hasCurve(bare, name)) },
     };
     if (currencies) added.currencies = { ...currencies, ...bare.currencies };
     if (valuation_date && !bare.valuation_date) added.valuation_date = valuation_date;
-    return { ...bare, ...added };
+    return withFixings({ ...bare, ...added }, histories);
   });
   return { market, bare, building };
 }

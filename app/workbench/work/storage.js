@@ -1,10 +1,11 @@
 // Keeps the work in this browser, so that it survives a reload, and the same in every tab.
 
 import { redraw } from "../core/dom.js";
-import { blankWork, onChange, restore, VERSION } from "./store.js";
+import { blankWork, onChange, restore, upgraded } from "./store.js";
 
-// Services under different prefixes of one host keep their work apart.
-const NAME = `collateral-choice ${VERSION} ${new URL(".", document.baseURI).pathname}`;
+// Services under different prefixes of one host keep their work apart. The name stays from
+// version to version, so that an upgrade finds what was kept.
+const NAME = `collateral-choice 1 ${new URL(".", document.baseURI).pathname}`;
 const PARTS = Object.keys(blankWork());
 const channel = new BroadcastChannel(NAME);
 
@@ -26,9 +27,8 @@ function result(request) {
 async function read() {
   const store = database.transaction("work").objectStore("work");
   const values = await Promise.all(PARTS.map((part) => result(store.get(part))));
-  return values.includes(undefined)
-    ? null
-    : Object.fromEntries(PARTS.map((part, place) => [part, values[place]]));
+  const stored = upgraded(Object.fromEntries(PARTS.map((part, place) => [part, values[place]])));
+  return Object.values(stored).includes(undefined) ? null : stored;
 }
 
 // Only the parts that changed are written, so typing in a CSA does not copy a large book.

@@ -4,7 +4,7 @@ import { redraw } from "../core/dom.js";
 import { at, replaced } from "../core/values.js";
 import { withCurrencies } from "./currency.js";
 
-export const VERSION = 1;
+export const VERSION = 2;
 export const MOST_PROPOSALS = 8;
 const MOST_UNDONE = 100;
 
@@ -15,6 +15,7 @@ export function blankWork() {
   return {
     example: false,
     market: {},
+    fixings: {},
     trades: { list: [] },
     before: { csa: {} },
     proposals: [blankProposal("Proposal 1")],
@@ -24,6 +25,9 @@ export function blankWork() {
     report: {},
   };
 }
+
+/** Work of this version or an earlier one, in today's shape. Version 2 added `fixings`. */
+export const upgraded = (stored) => ({ ...stored, fixings: stored.fixings ?? {} });
 
 let current = blankWork();
 let lastGroup = null;

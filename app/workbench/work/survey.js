@@ -14,6 +14,7 @@ import { currenciesOf, faultsOf } from "./trades.js";
 
 const STEP_OF_PART = {
   market: "market",
+  fixings: "market",
   trades: "trades",
   before: "csas",
   proposals: "csas",
@@ -30,11 +31,11 @@ function problem(path, message, isMistake = false) {
 }
 
 export function survey(work) {
-  const { market, bare, building } = marketOf(work.market);
+  const { market, bare, building } = marketOf(work.market, work.fixings.histories);
   const spreads = forwardSpreads(market);
   const { faults, checking } = faultsOf(work.trades, market);
   const csas = [["before"], ...work.proposals.map((_, place) => ["proposals", place])];
-  const parts = [["market"], ["trades"], ...csas, ["model"]];
+  const parts = [["market"], ["fixings"], ["trades"], ...csas, ["model"]];
   // Files are read in the market's currency, so they wait until it is built.
   const readings = new Map(
     parts.map((path) => [
@@ -151,6 +152,8 @@ function partProblems(work, path) {
   ];
 }
 
+const rateIn = (field) => field.replace(/^market\.fixings\.|\.(dates|rates)(\.\d+)?$/g, "");
+
 function marketProblems(part, building, spreads) {
   if (!part.quotes && !part.given)
     return part.pending ? [] : [problem(["market", "source"], "Give quotes or curves.")];
@@ -163,7 +166,9 @@ function marketProblems(part, building, spreads) {
       problem(["market", "quotes"], `${field}: ${message}`, true),
     ),
     ...refused(spreads).map(({ field, message }) =>
-      problem(["market", field.replace(/^market\./, "")], `${field}: ${message}`, true),
+      field.startsWith("market.fixings.")
+        ? problem(["fixings", "histories"], `The fixings of ${rateIn(field)}: ${message}`, true)
+        : problem(["market", field.replace(/^market\./, "")], `${field}: ${message}`, true),
     ),
   ];
 }

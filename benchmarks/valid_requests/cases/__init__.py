@@ -41,7 +41,8 @@ KINDS = {
     "trades_file": Kind("imports/trades", 8, imports.trades),
     "quotes_file": Kind("imports/quotes", 10, imports.quotes),
     "csa_file": Kind("imports/csa", 19, imports.csa),
-    "model_file": Kind("imports/model", 19.5, imports.model),
+    "model_file": Kind("imports/model", 13.5, imports.model),
+    "fixings_file": Kind("imports/fixings", 6, imports.fixings),
 }
 
 

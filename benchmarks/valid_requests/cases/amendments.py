@@ -49,6 +49,8 @@ def report(dice: Dice, service: Service) -> None:
     parties = dict(zip(("us", "them"), dice.sample(ODD_NAMES, 2), strict=True))
     audience = dice.pick("counterparty", "internal")
     request |= some_of(dice, 0.6, {"parties": parties, "audience": audience})
+    omitted = [{"id": name, "reason": dice.choice(ODD_NAMES)} for name in dice.sample(ODD_NAMES, 2)]
+    request |= some_of(dice, 0.2, {"not_imported": omitted})
     service.render("amendments", request, "html")
 
 

@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Callable, Sequence
+from datetime import timedelta
 from functools import partial
 
 from benchmarks.layouts.dice import Dice
@@ -94,6 +95,28 @@ def model(dice: Dice, service: Service) -> None:
     require(read["factors"].keys() == factors.keys(), "the factors are read", read["factors"])
     for name, factor in factors.items():
         _check_read(read["factors"][name], factor)
+
+
+def fixings(dice: Dice, service: Service) -> None:
+    """A column for each rate, or a row for each fixing."""
+    names = {"SOFR": "USD", "€STR": "EUR", "GBP-SONIA": "GBP", "Euribor 6M": "EURIBOR6M"}
+    today, chosen = valuation_date(dice), dice.sample(list(names), dice.randint(1, 4))
+    days = [str(today - timedelta(back)) for back in range(dice.randint(1, 200), 0, -1)]
+    rates = {name: [dice.randint(-500, 9000) / 1e5 for _ in days] for name in chosen}
+    cells = {name: [f"{rate:.3%}" for rate in rates[name]] for name in chosen}
+    rows = [["Date", *chosen], *map(list, zip(days, *cells.values(), strict=True))]
+    if dice.chance(0.5):
+        rows = [["Index", "Date", "Fixing"]]
+        rows += [[name, *pair] for name in chosen for pair in zip(days, cells[name], strict=True)]
+    read = service.upload("imports/fixings", _table(dice, rows), {})["fixings"]
+    require(read.keys() == {names[name] for name in chosen}, "the rates are read", list(read))
+    for name in chosen:
+        own = read[names[name]]
+        found, written = (
+            zip(own["dates"], own["rates"], strict=True),
+            zip(days, rates[name], strict=True),
+        )
+        _check_read(dict(found), dict(written))
 
 
 def _table(dice: Dice, rows: Sequence[Sequence[str]]) -> bytes:

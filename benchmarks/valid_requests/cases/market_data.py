@@ -144,6 +144,9 @@ def calibration(dice: Dice, service: Service) -> None:
         euro = {"dates": dates, "fx_rates": prices} | some_of(dice, 0.5, {"pair": "EURUSD"})
         request |= some_of(dice, 0.6, {"fx": {"EUR": euro}, "correlate_rates_with_spreads": True})
     request |= {"step": dice.pick(1, 2, 4)} | some_of(dice, 0.2, {"remove_noise": True})
+    if dice.chance(0.2):
+        del request["step"]
+        request["step_weeks"] = 1
     service.post("calibrations", request)
 
 

@@ -8,9 +8,11 @@ import { currencyQuestion } from "../../parts/currency.js";
 import { button, tell, tick } from "../../parts/form.js";
 import { editionOf, grid, gridState } from "../../parts/grid.js";
 import { intake, takes } from "../../parts/intake.js";
+import { chooserId } from "../../parts/options.js";
 import { offer } from "../../work/readers/index.js";
 import { set } from "../../work/store.js";
 import { currenciesOf } from "../../work/trades.js";
+import { FIXINGS } from "../fixings.js";
 import { searchable, tradeColumns, TYPES } from "./columns.js";
 import { tradeTerms } from "./terms.js";
 
@@ -197,7 +199,9 @@ function book(view) {
           null,
           h(
             "p",
-            "A period that has begun needs its rate. Give it with the trade, as its rate so far or its current fixing, or:",
+            "A period that has begun needs its rate. Give ",
+            h("a", { href: "#market", onclick: toFixings }, "a history of fixings"),
+            " on the Market step, or type the trade's rate so far or its current fixing, or:",
           ),
           tick(
             "Estimate missing fixings from today's curves. The results say how much that could matter.",
@@ -209,6 +213,10 @@ function book(view) {
     ],
   );
 }
+
+// The page puts the focus on a step's heading as it opens, and this comes after that.
+const toFixings = () =>
+  addEventListener("hashchange", () => focusOn(chooserId(FIXINGS)), { once: true });
 
 function status({ market, faults, checking }, count) {
   const checked = faults.size

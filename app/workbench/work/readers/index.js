@@ -11,6 +11,7 @@ import { jsonIn } from "../json.js";
 import { amend, blankWork, change, get, withValue, work } from "../store.js";
 import { readCsa } from "./csa.js";
 import { fileOf } from "./files.js";
+import { readFixings } from "./fixings.js";
 import { readMarket } from "./market.js";
 import { readModel } from "./model.js";
 import { readTrades } from "./trades.js";
@@ -100,6 +101,7 @@ export function reading(path, market) {
 
 const READERS = {
   market: readMarket,
+  fixings: readFixings,
   trades: readTrades,
   before: readCsa,
   proposals: readCsa,

@@ -18,6 +18,7 @@ class Command(NamedTuple):
         formats: Those that it has besides table, json and csv.
         parts: The fields of its request that a file of their own can give.
         methods: What --method can choose.
+        has_step: Whether it takes --step and --step-weeks.
     """
 
     summary: str
@@ -25,6 +26,7 @@ class Command(NamedTuple):
     formats: tuple[str, ...] = ()
     parts: tuple[str, ...] = ()
     methods: tuple[str, ...] = ()
+    has_step: bool = False
 
 
 JOBS = {
@@ -97,6 +99,7 @@ JOBS = {
     "calibrate": Command(
         "print the model for a /v1/calibrations request",
         ("ctd calibrate examples/calibrations/two_spreads.json --output model.json",),
+        has_step=True,
     ),
     "implied": Command(
         "print the model that meets the quotes in a /v1/calibrations/implied request",

@@ -10,7 +10,7 @@ from app.cli.catalogue import IMPORT_OPTIONS, Command
 
 # What --set can start with, and the flags whose files that stands for.
 _SETTABLE = {flag: [flag] for flag in ("trades", "quotes", "curves", "model", "before", "after")}
-_SETTABLE["csa"] = ["before", "after"]
+_SETTABLE |= {"csa": ["before", "after"], "fixings": ["fixings"]}
 
 
 def parse(arguments: list[str] | None) -> argparse.Namespace:
@@ -98,6 +98,10 @@ def _add_job(job: argparse.ArgumentParser, command: Command) -> None:
             choices=command.methods,
             help=f"{', '.join(command.methods)}. Default: as in FILE, or auto",
         )
+    if command.has_step:
+        step = partial(job.add_mutually_exclusive_group().add_argument, metavar="N", type=int)
+        step("--step", help="the observations in each change. Default: as in FILE, or 20")
+        step("--step-weeks", help="or the weeks in each change, for data of any frequency")
     _add_output(job, command)
     if command.parts:
         _add_parts(job, command.parts)
@@ -119,6 +123,8 @@ def _add_parts(job: argparse.ArgumentParser, parts: tuple[str, ...]) -> None:
         add("--after", action=_Once, help="the CSA proposed, likewise")
     if "trades" in parts:
         add("--trades", action=_Once, help="JSON, or a file that `ctd import trades` reads")
+        about = "JSON, or a file that `ctd import fixings` reads"
+        add("--fixings", action=_Once, help=f"past rates, added to the market's: {about}")
         group.add_argument(
             "--skip-not-imported",
             action="store_true",

@@ -10,7 +10,7 @@ from app.problems import BodyTooLargeError
 from app.runtime.settings import Settings
 
 # The flags whose file gives a part of the request.
-PART_FLAGS = ("market", "quotes", "curves", "model", "before", "after", "trades")
+PART_FLAGS = ("market", "quotes", "curves", "fixings", "model", "before", "after", "trades")
 
 # Narrow enough to tell it from a table whose title starts with a bracket, as "[Draft] Book" does.
 _JSON_OPENING = re.compile(r'\s*(\{\s*["}]|\[\s*[{\]])')

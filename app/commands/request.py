@@ -28,10 +28,11 @@ if TYPE_CHECKING:  # the importers are slow to load, and most commands need none
     from app.imports.catalogue import Importer
 
 # The import that reads each flag's file.
-_KINDS = {kind: kind for kind in ("trades", "quotes", "curves", "model")}
+_KINDS = {kind: kind for kind in ("trades", "quotes", "curves", "fixings", "model")}
 _KINDS |= {"before": "csa", "after": "csa"}
 # The commands whose request has `not_imported`, from which their answer warns.
 _LISTING_OMISSIONS = ("amendment", "risk", "range")
+_STEPS = ("step", "step_weeks")
 _NO_REASON = "The file lists it as left out."
 
 
@@ -54,10 +55,11 @@ class Request:
         """The request as its route would take it."""
         options, files = self.options, part_files(self.options)
         method = getattr(options, "method", None)
+        step = {name: n for name in _STEPS if (n := getattr(options, name, None)) is not None}
         if [options.file, *files.values()].count("-") > 1:
             raise InputError("", "Standard input can give only one of the files.")
         body = b"{}" if options.file is None else read_file(options.file, self.pricer.settings)
-        request = parse_json(body) if files or method else None
+        request = parse_json(body) if files or method or step else None
         if not isinstance(request, dict):
             return body
         for flag, file in files.items():
@@ -65,6 +67,8 @@ class Request:
             content = read_file(file, self.pricer.settings)
             with _naming(flag, file):
                 self._join(request, flag, file, content)
+        if step:
+            request = {name: value for name, value in request.items() if name not in _STEPS} | step
         if method:
             self._warn(caveats(set_method(request, options.command, method)))
         return json.dumps(request).encode()
@@ -78,6 +82,11 @@ class Request:
         elif flag == "curves":
             document = self._document(flag, file, content)
             request["market"] = _with_fixings(_part(document, "market"), market)
+        elif flag == "fixings":
+            from app.commands.fixings import joined_fixings
+
+            given = _part(_part(self._document(flag, file, content), "market"), flag)
+            request["market"] = market | {flag: joined_fixings(market.get(flag, {}), given)}
         elif flag in ("before", "after"):
             request[flag] = self._csa(flag, file, content, market.get("currency"))
         elif flag == "model" and not is_json(file, content):

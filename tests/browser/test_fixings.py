@@ -22,7 +22,8 @@ def test_a_history_fixes_a_seasoned_swap_and_survives_reload_save_and_open(examp
     bench.paste([["Date", "Rate"], ["13-Jan-2026", 2.4], ["17-Mar-2026", 2.5]], bench.fixings)
     bench.press("EURIBOR 6M")
     expect(bench.fixings).to_contain_text("but for 1 day after the valuation date")
-    bench.drop("tona.csv", "Date,TONA (%)\n2026-01-13,0.7", bench.fixings)
+    bench.drop("tona.csv", "Date,TONA (%)\n2026-01-13,0.7")
+    bench.press("Past fixings")  # since it was dropped where quotes go
     expect(bench.fixings).to_contain_text("No: the market has no curve for this rate")
     request = bench.request()
     fixings = request["market"].pop("fixings")

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from openpyxl import Workbook
 
-from app.schemas.examples import CURVES
+from app.schemas.examples import CALIBRATIONS, CURVES
 from tests.command.cases import AFTER, BEFORE, MARKET, REQUEST, SCENE, STILL, compensation, payment
 
 BOOK = "Trade,Date,Ccy,Amount\nA,2027-01-01,USD,1000000\nB,2027-01-01,USD,-250000\n"
@@ -196,3 +196,23 @@ def test_the_method_reaches_a_fits_quotes_and_a_posting_plan(ctd, post):
     plan = "no-substitution", "examples/no-substitution/exposure.json"
     assert ctd(*plan).answer["method"] != "simulation"
     assert ctd(*plan, "--method", "simulation").answer["method"] == "simulation"
+
+
+def test_a_file_of_fixings_joins_the_markets_own(ctd):
+    swap = {"id": "s", "type": "swap", "side": "payer", "notional": 1e8, "fixed_rate": 0.03}
+    swap |= {"start": "2025-12-30", "end": "1Y"}
+    own = {"usd": {"dates": ["2025-12-30"], "rates": [0.036]}}
+    request = REQUEST | {"market": MARKET | {"fixings": own}, "trades": [swap]}
+    file = saved("fixings.csv", "Date,SOFR\n2025-12-31,7.2%\n")
+    both = {"USD": {"dates": ["2025-12-30", "2025-12-31"], "rates": [0.036, 0.072]}}
+    written = ctd("amendment", request | {"market": MARKET | {"fixings": both}}).answer
+    assert ctd("amendment", request).status == 1
+    assert ctd("amendment", request, "--fixings", file).answer == written
+    clash = saved("clash.csv", "Date,SOFR\n2025-12-30,7.2%\n")
+    assert "is listed twice" in ctd("amendment", request, "--fixings", clash).error
+
+
+def test_a_flag_replaces_the_step_of_a_calibration(ctd):
+    weekly = CALIBRATIONS["two_spreads"]["value"]
+    for flag in ("--step", "--step-weeks"):
+        assert ctd("calibrate", weekly, flag, "2").answer["diagnostics"]["step"] == 2

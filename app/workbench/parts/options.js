@@ -3,7 +3,7 @@
 import { optionsOf } from "../core/contract.js";
 import { focusOn, h } from "../core/dom.js";
 import { inWords } from "../core/format.js";
-import { setOption } from "../work/readers/index.js";
+import { handOver, setOption } from "../work/readers/index.js";
 import { more } from "./blocks.js";
 import { button } from "./form.js";
 
@@ -28,6 +28,7 @@ const WORDS = {
   bp: "Basis points",
   quotes: "Market quotes",
   curves: "Finished curves",
+  fixings: "Past fixings",
 };
 const EXAMPLES = {
   mapping: "such as Notes=ignore",
@@ -64,13 +65,17 @@ export const chooserId = (path) => `choose-${path.join("-")}`;
 
 // A question goes when it is answered, so the focus moves to just before where the next will be.
 export function answer(path, option, value) {
-  setOption(path, option, value);
-  focusOn(chooserId(path));
+  const isMoved = option === "holds" && value === "fixings";
+  if (isMoved) handOver(path, ["fixings"]);
+  else setOption(path, option, value);
+  focusOn(chooserId(isMoved ? ["fixings"] : path));
 }
 
 const everyOption = (route) => [...(OWN[route] ?? []), ...optionsOf(route)];
 export const optionNamed = (route, name) =>
-  name === "holds" ? HOLDS : everyOption(route).find((option) => option.name === name);
+  name === "holds"
+    ? { ...HOLDS, choices: [...HOLDS.choices, "fixings"] }
+    : everyOption(route).find((option) => option.name === name);
 const labelOf = (name) => LABELS[name] ?? inWords(name);
 const wordsFor = (value) => WORDS[value] ?? inWords(String(value));
 

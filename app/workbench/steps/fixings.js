@@ -43,7 +43,7 @@ export function fixingsCard(view) {
     found.length > 0 &&
       table(
         "Past fixings",
-        ["Rate", "Fixings ", "From", "To", "Latest, % ", "In use", "Action"],
+        ["Rate", "In use", "From", "To", "Fixings", "Latest, %", "Action"],
         found.map(row),
         { kind: "form" },
       ),
@@ -57,11 +57,11 @@ function row({ name, dates, rates, later, whyNot }) {
   const after = later > 0 && `, but for ${counted(later, "day")} after the valuation date`;
   return [
     /^[A-Z]{3}$/.test(name) ? `${name} overnight` : name,
-    fixed(dates.length),
+    whyNot ? `No: ${whyNot}` : ["Yes", after],
     sorted[0],
     sorted.at(-1),
+    fixed(dates.length),
     RATE.show(rates[dates.indexOf(sorted.at(-1))]),
-    whyNot ? `No: ${whyNot}` : ["Yes", after],
     button("Remove", () => set(["fixings", "histories", name], undefined, null), {
       kind: "quiet",
       "aria-label": `Remove the fixings of ${name}`,

@@ -2,6 +2,8 @@
 
 import pytest
 
+from app.imports.csa import indices as agreed
+from app.imports.indices import index_named
 from tests.app.imports.test_trade_tables import RATE, SWAP, codes, table
 
 BY_LEGS = {"Pay/Rec": None, RATE: None, "Index": None, "Pay Rate": "3.25%", "Rec Rate": "SOFR"}
@@ -165,3 +167,11 @@ def test_m_beside_mm_may_be_thousands(load):
     answer = load("trades", text)
     assert [trade["notional"] for trade in answer["trades"]] == [5e6]
     assert "thousands" in answer["not_imported"][0]["reason"]
+
+
+@pytest.mark.parametrize("currency", ["USD", "EUR", "GBP", "CHF", "JPY", "CAD", "AUD", "NZD", "SEK", "DKK", "NOK", "HKD", "SGD"])  # fmt: skip
+def test_trades_and_agreements_know_the_same_overnight_rate(currency):
+    """Agreements have a table of their own, with currencies that no trade can float in."""
+    index = index_named("OIS", currency)
+    assert agreed.is_usual(f"{currency}-{index.family}", currency)
+    assert index.day_count.startswith(f"ACT/{agreed.days_in_year(currency)}")

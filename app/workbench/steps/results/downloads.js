@@ -80,6 +80,10 @@ export function downloads(view) {
       button("Request", saveRequest, { "aria-label": "Download the request" }),
       button("Copy as curl", copy),
     ),
+    h(
+      "p.hint",
+      "These three are not trimmed for the other side. The request has all of your market.",
+    ),
     copied?.request === request &&
       (copied.isCopied
         ? h("p.hint", { role: "status" }, "Copied.")

@@ -70,6 +70,8 @@ export function shares(_, answer) {
       h(
         "div.block",
         h("h3", "By currency"),
+        Math.round(answer.threshold_value) !== 0 &&
+          h("p.aside", `The row for ${answer.currency} also has the thresholds' value.`),
         table(
           "By currency",
           ["Flows in", ...PARTS],

@@ -103,6 +103,8 @@ function words(trade, name) {
   return (cell?.path ? cell.codec.show(at(trade, cell.path)) : cell?.words) ?? "";
 }
 
+const blankMeans = (trade, name) => (name === "index" && trade.type === "swap" ? "Overnight" : "");
+
 const LAYOUT = [
   ["id", "Id", 120],
   ["type", "Type", 92],
@@ -111,7 +113,7 @@ const LAYOUT = [
   ["notional", "Notional", 120, true],
   ["rate", "Rate, %", 72, true],
   ["spread", "Spread, bp", 92, true],
-  ["index", "Index", 136],
+  ["index", "Index", 160],
   ["start", "Start", 106],
   ["end", "End", 106],
 ];
@@ -119,7 +121,7 @@ const LAYOUT = [
 /** All that a row shows, in lower case, for the filter to look through. */
 export function searchable(trade) {
   const cells = cellsOf(trade);
-  return (cells.searched ??= LAYOUT.map(([name]) => words(trade, name))
+  return (cells.searched ??= LAYOUT.map(([name]) => words(trade, name) || blankMeans(trade, name))
     .join(" ")
     .toLowerCase());
 }
@@ -144,7 +146,7 @@ export function tradeColumns(faults, market) {
     title,
     width,
     isFigure,
-    text: (trade) => words(trade, name),
+    text: (trade) => words(trade, name) || blankMeans(trade, name),
     value: (trade) => sortValue(trade, name),
     isBad: (trade, place) =>
       faults.get(place)?.some(({ field }) => field === cellsOf(trade)[name]?.path?.join(".")),

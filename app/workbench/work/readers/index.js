@@ -39,6 +39,12 @@ export function setOption(path, option, value) {
   (pending ? amend : change)(next);
 }
 
+/** Moves a file that is waiting to the part that it is for. */
+export function handOver(from, to) {
+  const file = { ...fileOf(get(from).pending), options: {} };
+  amend(withValue(withValue(work(), [...from, "pending"], undefined), [...to, "pending"], file));
+}
+
 export const discard = (path) => change(withValue(work(), [...path, "pending"], undefined));
 
 /** The task that reads a part's pending file, if it has one. */

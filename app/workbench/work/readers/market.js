@@ -38,7 +38,7 @@ export async function readMarket({ json, imported, options, isAgain }) {
     throw failed[0].reason;
   const question = Problem.about(
     "holds",
-    "Does this file hold market quotes, such as par swap rates and FX points, or finished curves, such as zero rates or discount factors?",
+    "Does this file hold market quotes, such as par swap rates and FX points; finished curves, such as zero rates or discount factors; or past fixings?",
   );
   throw Object.assign(question, { table: failed.find(({ reason }) => reason.table)?.reason.table });
 }

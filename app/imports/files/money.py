@@ -43,15 +43,17 @@ _MULTIPLES = {
     **dict.fromkeys(["b", "bn", "bln", "mrd", "billion", "billions"], "bn"),
 }
 _MULTIPLE = "|".join(_MULTIPLES)
-_LISTED = "|".join(map(re.escape, sorted(_SIGNS, key=len, reverse=True)))
+# These are signs only as they are spelled here: Rm is millions of rand, and ft is feet.
+_EXACT = ("RM", "Rp", "Ft", "Fr", "R")
+_LISTED = "|".join(re.escape(sign) for sign in _SIGNS if sign not in map(str.casefold, _EXACT))
+_SPELLED = "|".join([*_EXACT, *sorted(CURRENCY_CODES)])
 # A word that is a sign, with any multiple that is joined to it, as in kEUR and £m.
-_WORD = re.compile(
-    rf"(?i:({_MULTIPLE}))??((?i:{_LISTED})|{'|'.join(sorted(CURRENCY_CODES))})(?i:({_MULTIPLE}))?"
-).fullmatch
+_WORD = re.compile(rf"(?i:({_MULTIPLE}))??((?i:{_LISTED})|{_SPELLED})(?i:({_MULTIPLE}))?").fullmatch
 _SECTION = re.compile(r'(?:"[^"]*"|\\.|\[[^\]]*\]|[^;])*')
 # Text in quotes, escaped characters, a symbol with its locale, and what shows nothing.
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].')
-_WORDS = re.compile(r"[^\s\d#?.,()'+-]+")
+# What lies between spaces, digits and ASCII's punctuation, of which a dollar sign is none.
+_WORDS = re.compile(r"[^\s!-#%-@\[-`{-~]+")
 
 
 class Sign(NamedTuple):
@@ -82,10 +84,10 @@ class Sign(NamedTuple):
 def _read_format(code: str) -> tuple[str, str]:
     """What a format adds to a number besides a currency, and that currency's signs."""
     match = _SECTION.match(code[:255])
-    section = match[0] if match else ""
+    section = match[0].replace("General", "0") if match else ""
     symbols = [each[3] for each in _LITERAL.finditer(section) if each[3]]
     shown = _LITERAL.sub(lambda each: each[2] or f" {each[1] or each[3] or ''} ", section)
-    signs, multiples = [], []
+    signs, multiples = list[str](), list[str]()
     for word in _WORDS.findall(shown):
         if found := _WORD(word):
             signs.append(found[2])

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,7 +29,8 @@ _PUBLISHED_ON = re.compile(r"publi|release|pay|matur|\bend", re.IGNORECASE).sear
 _STARTS_ON = re.compile(r"value|start|effective|settle|accrual|pay|matur|\bend", re.I).search
 
 
-class Series(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Series:
     """The cells that hold one rate.
 
     Attributes:
@@ -54,7 +55,7 @@ class Series(NamedTuple):
         index = index_in(given)
         if index is None and (family := index_named(given)) and family.lacks_tenor:
             raise InputError("index", f"{quote(given)} needs its tenor, as in {given} 6M.")
-        return self._replace(name=key_of(index) if index else given, index=index)
+        return replace(self, name=key_of(index) if index else given, index=index)
 
 
 def with_header(sheet: Sheet) -> Sheet:
@@ -183,8 +184,8 @@ class Layout:
         index = stated or (index_in(family, *own) if family else self._by_title(own))
         if index is None:
             return series
-        return series._replace(
-            name=key_of(index), index=index, by_option=not stated and bool(family)
+        return replace(
+            series, name=key_of(index), index=index, by_option=not stated and bool(family)
         )
 
     def _by_title(self, own: list[str]) -> RateIndex | None:

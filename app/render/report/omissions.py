@@ -14,7 +14,7 @@ _MOST_ON_PAGE_ONE = 10
 class Omissions(NamedTuple):
     """How many there are, and their ids: the `first` few, and those `listed` in the appendix."""
 
-    count: Node
+    number: Node
     first: Cell
     listed: Cell
 

@@ -13,7 +13,7 @@ function ratesOf({ currency, base, curves = {}, currencies = {} }) {
       [code, ...Object.keys(given?.projections ?? {})].map((name) => [code, name]),
     ),
   ];
-  const rates = new Map([[fold(currency), fold(`${currency}.${base}`)]]);
+  const rates = new Map([[fold(currency), fold(`${currency}.${base ?? currency}`)]]);
   for (const [code, name] of pairs)
     for (const each of [name, `${code}.${name}`]) rates.set(fold(each), fold(`${code}.${name}`));
   return rates;

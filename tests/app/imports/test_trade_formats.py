@@ -52,6 +52,10 @@ def test_a_format_gives_the_currency_whatever_the_option_gives_the_rest(load, ki
         '"A$"#,##0': "AUD",
         '"$"#,##0 "NZD"': "NZD",
         '#,##0 "Euro"': "EUR",
+        '"EUR:" 0': "EUR",
+        r"\£General": "GBP",
+        '"RM"0': "MYR",
+        '0 "ft"': "USD",
         r"#,##0\ _€": "USD",  # which only leaves room for the sign
         "[$-407]#,##0": "USD",
         '#,##0 "net"': "USD",

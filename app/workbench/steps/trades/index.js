@@ -8,9 +8,11 @@ import { currencyQuestion } from "../../parts/currency.js";
 import { button, tell, tick } from "../../parts/form.js";
 import { editionOf, grid, gridState } from "../../parts/grid.js";
 import { intake, takes } from "../../parts/intake.js";
+import { chooserId } from "../../parts/options.js";
 import { offer } from "../../work/readers/index.js";
 import { set } from "../../work/store.js";
 import { currenciesOf } from "../../work/trades.js";
+import { FIXINGS } from "../fixings.js";
 import { searchable, tradeColumns, TYPES } from "./columns.js";
 import { tradeTerms } from "./terms.js";
 
@@ -65,8 +67,16 @@ export function tradesStep(view) {
   );
 }
 
-function notImported({ not_imported: left = [], accepted, pending }) {
+function notImported({ list, not_imported: left = [], accepted, pending }) {
   if (!left.length || pending) return null;
+  // A trade of the same id may be this one, since typed or added. It may also be another.
+  const ids = remember("trade ids", [list], () => new Set(list.map(({ id }) => id)));
+  const settled = (place) =>
+    button(
+      "It is in the book now",
+      () => set(["trades", "not_imported"], left.toSpliced(place, 1), null),
+      { kind: "quiet", "aria-label": `${left[place].id} is in the book now` },
+    );
   const them = left.length === 1 ? "this trade" : `these ${counted(left.length, "trade")}`;
   return notice(
     accepted ? "warn" : "ask",
@@ -74,11 +84,13 @@ function notImported({ not_imported: left = [], accepted, pending }) {
     table(
       "Trades that were not read",
       ["Id", "Why"],
-      left.slice(0, MOST_LISTED).map(({ id, reason }) => [id, reason]),
+      left
+        .slice(0, MOST_LISTED)
+        .map(({ id, reason }, place) => [id, [reason, ids.has(id) && [" ", settled(place)]]]),
       { kind: "short wraps" },
     ),
     left.length > MOST_LISTED && h("p", `These are the first ${MOST_LISTED}.`),
-    h("p", "Mend the file and drop it again, or:"),
+    h("p", "Mend the file and drop it again. Or go on, and the report will list what is left out:"),
     tick(`Value the book without ${them}`, Boolean(accepted), (checked) =>
       set(["trades", "accepted"], checked, null),
     ),
@@ -187,7 +199,9 @@ function book(view) {
           null,
           h(
             "p",
-            "A period that has begun needs its rate. Give it with the trade, as its rate so far or its current fixing, or:",
+            "A period that has begun needs its rate. Give ",
+            h("a", { href: "#market", onclick: toFixings }, "a history of fixings"),
+            " on the Market step, or type the trade's rate so far or its current fixing, or:",
           ),
           tick(
             "Estimate missing fixings from today's curves. The results say how much that could matter.",
@@ -199,6 +213,10 @@ function book(view) {
     ],
   );
 }
+
+// The page puts the focus on a step's heading as it opens, and this comes after that.
+const toFixings = () =>
+  addEventListener("hashchange", () => focusOn(chooserId(FIXINGS)), { once: true });
 
 function status({ market, faults, checking }, count) {
   const checked = faults.size

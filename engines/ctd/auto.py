@@ -91,7 +91,8 @@ class _Search:
             levels = math.ceil(math.log(max((estimate.worst_error - floor) / goal, 1e-9), 4))
             level = min(options.refinement + levels, _MOST_PROJECTION_REFINEMENT)
             saving = floor >= self.tolerance and self._can_simulate()
-            limit = min(rival_cost, self.seconds_left / (10 if saving else 1))
+            spare = min(self.seconds_left, SEARCH_SECONDS) / 10 if saving else self.seconds_left
+            limit = min(rival_cost, spare)
             if floor >= self.tolerance and math.isfinite(rival_cost):
                 return
             for refinement in range(level, options.refinement, -1):

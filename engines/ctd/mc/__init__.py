@@ -17,7 +17,7 @@ from dataclasses import dataclass, replace
 
 from engines.ctd.estimate import DEFAULT_TOLERANCE, SEARCH_SECONDS, CurveEstimate
 from engines.ctd.mc.draws import LANES
-from engines.ctd.mc.effort import Effort, Forecast
+from engines.ctd.mc.effort import Effort, Forecast, Plan
 from engines.ctd.mc.run import REPEATS, Blocks, Layout, Prices, Run, likely_passes
 from engines.ctd.mc.splice import splice
 from engines.ctd.timeline import count_panels, default_steps_per_year
@@ -35,8 +35,13 @@ _FULL_PANELS = 400
 _NEARER = 1 / 3
 _SHORTEST_SPLIT = 4.0
 _NEARER_WORK = 0.3
-# One run is simpler than several, if it would take no more than this share of the work.
+# One run is simpler than several, if it would take no more than this share of a usual search.
 _ONE_RUN_WORK = 0.06
+# A run for the nearer maturities gets a first run of its own, if it would cost this many of those.
+_WORTH_A_PILOT = 3.0
+# A forecast is not trusted with over this many times the work of its own run. A trial with this
+# share of that work comes first.
+_FURTHEST_FORECAST, _TRIAL_WORK = 25.0, 0.1
 
 
 @dataclass(frozen=True)
@@ -127,7 +132,8 @@ class _Search:
             return first
 
         pilot = Forecast(layout, effort, run, fixed_steps=self.options.steps_per_year is not None)
-        plan = pilot.plan((ONE_DAY, horizon), self.tolerance, _ONE_RUN_WORK * self.seconds_left)
+        for_one_run = _ONE_RUN_WORK * min(self.seconds_left, SEARCH_SECONDS)
+        plan = pilot.plan((ONE_DAY, horizon), self.tolerance, for_one_run)
         ends = [horizon]
         while ends[-1] > _SHORTEST_SPLIT and not (plan and plan.suffices):
             ends.append(_NEARER * ends[-1])
@@ -149,11 +155,12 @@ class _Search:
             plan = forecast.plan(span, self.tolerance, self.seconds_left - reserve)
             if plan is None or plan.error > 0.9 * error:
                 break
-            layout = Layout.of(self.rates, horizon, plan.effort.steps_per_year)
-            blocks = layout.prices.afford(plan.effort.blocks, self.seconds_left - reserve)
+            steps_per_year, wanted = self._next_effort(forecast, span, plan)
+            layout = Layout.of(self.rates, horizon, steps_per_year)
+            blocks = layout.prices.afford(wanted, self.seconds_left - reserve)
             if blocks is None:
                 break
-            run, steps_per_year = self._run(layout, blocks), plan.effort.steps_per_year
+            run = self._run(layout, blocks)
             forecast = replace(
                 forecast, layout=layout, effort=Effort(steps_per_year, blocks), run=run
             )
@@ -170,6 +177,24 @@ class _Search:
                 )
                 best, error = replace(estimate, recipe=recipe), latest
         return best
+
+    def _next_effort(self, forecast: Forecast, span: tuple[float, float], plan: Plan) -> Effort:
+        """The plan's effort; or a smaller one, where a better forecast should save its cost.
+
+        A run to a later horizon is tilted for that horizon. Its weights make its early maturities
+        up to a hundred times as noisy as they are in a run of their own.
+        """
+        if forecast.run.ends[-1] * _NEARER >= 0.99 * span[1]:
+            steps_per_year = _steps_per_year(self.rates, self.options)
+            panels = count_panels(self.rates, span[1], steps_per_year)
+            prices = Prices.of(self.rates, panels, forecast.layout.passes_to(span[1]))
+            blocks = _blocks(Options(), panels)
+            if plan.seconds > _WORTH_A_PILOT * prices.seconds(blocks):
+                return Effort(steps_per_year, blocks)
+        elif plan.seconds > _FURTHEST_FORECAST * forecast.seconds:
+            trial = forecast.plan(span, self.tolerance, _TRIAL_WORK * plan.seconds)
+            return (trial or plan).effort
+        return plan.effort
 
     def _run(self, layout: Layout, blocks: Blocks) -> Run:
         self.seconds_left -= layout.prices.seconds(blocks)

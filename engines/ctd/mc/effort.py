@@ -18,8 +18,8 @@ _STEPS = 2 ** np.arange(-2, 4.1, 0.5)
 _ORDER = 0.6
 # A forecast is itself noisy, so a run aims at this share of the tolerance.
 _AIM = 0.75
-# A run that takes this share of the work leaves too little for a better one, so it takes all.
-_LAST_RUN = 0.35
+# A run that takes this share of the work leaves too little for a better one, so it aims lower.
+_LAST_RUN, _LAST_AIM = 0.35, 0.55
 _MATURITIES = 8
 
 
@@ -29,9 +29,11 @@ class Effort(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """An effort, the worst bound that it should give, and whether that should be enough."""
+    """An effort, its estimated core-seconds, the worst bound that it should give, and whether that
+    should be enough."""
 
     effort: Effort
+    seconds: float
     error: float
     suffices: bool
 
@@ -44,6 +46,11 @@ class Forecast:
     effort: Effort
     run: Run
     fixed_steps: bool
+
+    @property
+    def seconds(self) -> float:
+        """The estimated core-seconds of the run that it judges by."""
+        return self.layout.prices.seconds(self.effort.blocks)
 
     def plan(self, span: tuple[float, float], tolerance: float, seconds: float) -> Plan | None:
         """The cheapest run that should meet `tolerance` over a span of maturities, or the best
@@ -64,10 +71,11 @@ class Forecast:
         # Where the tolerance is below what any effort reaches, it is enough to come near that.
         goal = max(_AIM * tolerance, 1.02 * errors.min())
         if np.where(errors <= goal, costs, np.inf).min() > _LAST_RUN * seconds:
-            goal = 1.02 * errors.min()
+            goal = max(_LAST_AIM * tolerance, 1.02 * errors.min())
         best = np.unravel_index(np.where(errors <= goal, costs, np.inf).argmin(), costs.shape)
         effort = Effort(float(steps[best[0]]), Blocks(int(_BLOCKS[best[1]]), int(_BLOCKS[best[2]])))
-        return Plan(effort, float(errors[best]), bool(errors[best] <= _AIM * tolerance))
+        error = float(errors[best])
+        return Plan(effort, float(costs[best]), error, error <= _AIM * tolerance)
 
     def _errors(self, span: tuple[float, float], steps: Array) -> Array:
         """The worst bound in `span`, shape (steps, blocks of paths, blocks of points)."""

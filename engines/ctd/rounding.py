@@ -3,6 +3,7 @@
 import numpy as np
 
 from engines.model import GaussianRates
+from engines.numerics import Array
 
 # A direction with under this share of a rate's deviation is dropped as singular.
 ANY_MODEL = 1e-5
@@ -18,9 +19,19 @@ def share(rates: GaussianRates, horizon: float) -> float:
     are otherwise equal. But if their spread has a deviation s of its own, it adds under d^2 / s.
     """
     covariance = rates.rows @ rates.covariance(horizon * _TIMES) @ rates.rows.T
+    return share_on_steps(covariance, np.zeros(covariance.shape[:2]))
+
+
+def share_on_steps(covariance: Array, means: Array) -> float:
+    """The same for a method that knows the rates' covariance and means on each of its steps.
+
+    A spread with a mean m has no more density at 0 than a centred one of variance s^2 + m^2.
+    """
+    count = means.shape[1]
     variances = covariance.diagonal(axis1=1, axis2=2)
     gross = variances[:, :, None] + variances[:, None, :]
-    moving = (gross > 0) & ~np.eye(len(rates.names), dtype=bool)
-    closest = np.min((gross - 2 * covariance)[moving] / gross[moving], initial=1.0)
-    dropped = len(rates.names) * ANY_MODEL**2 / max(float(closest), 1e-20) ** 0.5
+    squares = gross - 2 * covariance + (means[:, :, None] - means[:, None, :]) ** 2
+    moving = (gross > 0) & ~np.eye(count, dtype=bool)
+    closest = np.min(squares[moving] / gross[moving], initial=1.0)
+    dropped = count * ANY_MODEL**2 / max(float(closest), 1e-20) ** 0.5
     return min(_SAMPLES + dropped, ANY_MODEL)

@@ -3,6 +3,11 @@
 Steps are exact joint Ornstein-Uhlenbeck moves. A path's outline is the driving noise over each of
 a few stretches of time, and a Brownian bridge fills each stretch in. Sobol points set the outline
 along its leading axes, and all else is pseudo-random.
+
+Much of the noise that Sobol points leave is a product of a few leading coordinates and a small
+move in the rest. So a long run takes each block of paths twice, the second time with those
+coordinates reflected. With their antithetic partners, the four paths cancel all that is odd in
+either group.
 """
 
 import math
@@ -24,6 +29,9 @@ SOBOL_DIMENSIONS = 32
 # An outline has about this many normals, within these numbers of stretches.
 _OUTLINE = 128
 _FEWEST_STRETCHES, _MOST_STRETCHES = 8, 32
+# So many coordinates are reflected, in a run of at least so many blocks. A shorter run gains more
+# from twice the Sobol points.
+_REFLECTED, _FEWEST_TO_REFLECT = 12, 32
 
 # Rows of the lanes' state. J is the integral of N, less its rough mean, on a path and on its
 # mirror image; Z is the same with the sign of every other step turned.
@@ -161,11 +169,16 @@ def _simulate(
     leading, owed = rows_of_lanes(coordinates, LANES), rows_of_lanes(count * motions, SINGLES)
     shocks, x = rows_of_lanes(rank, SINGLES), rows_of_lanes(size, SINGLES)
     state = rows_of_lanes(4, SINGLES)
+    uses = 2 if blocks >= _FEWEST_TO_REFLECT else 1
     for done in range(0, blocks * LANES, SINGLES):
-        if done % LANES == 0:
-            fill_sobol(leading, draws, done // LANES, mix(key, 0))
-        detail = mix(key, done + 1)
-        _draw_outline(owed, directions, leading, done % LANES, pool, mix(detail, steps))
+        block, use, lane = done // LANES // uses, done // LANES % uses, done % LANES
+        if lane == 0:
+            fill_sobol(leading, draws, block, mix(key, 0))
+            for row in range(use * min(_REFLECTED, coordinates)):
+                for start in range(0, LANES, SINGLES):
+                    store(leading, (row, start), 0 - load(leading, (row, start)))
+        detail = mix(key, block * LANES + lane + 1)
+        _draw_outline(owed, directions, leading, lane, pool, mix(detail, steps))
         x[:] = 0.0
         state[:] = 0.0
         for stretch in range(count):

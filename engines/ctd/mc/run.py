@@ -98,7 +98,7 @@ class Layout:
             trusted[start:end] = found.effective_paths >= _LEAST_EFFECTIVE_PATHS
 
         sampling, ends = _sampling_error(fine[2::2]), timeline.edges[1:]
-        share = rounding.share(rates, ends[-1])
+        share = _rounding_share(rates, ends[-1], moments)
         estimate = extrapolation.combine(
             "mc", rates, timeline,
             np.diff(fine.mean(axis=1)) / timeline.fine.widths,
@@ -163,6 +163,17 @@ def likely_passes(rates: GaussianRates, horizon: float) -> float:
     """`Layout.passes_to`, or more, without fitting the tilts."""
     mismatch = rates.drag(horizon / 2, horizon / 2)
     return min(max(1.0, 1.3 * mismatch / _MISMATCH), 0.5 * _MOST_TILTS)
+
+
+def _rounding_share(rates: GaussianRates, horizon: float, moments: tuple[Moments, ...]) -> float:
+    """Two rates may move as one and still lie far apart, which only their steps show."""
+    share = rounding.share(rates, horizon)
+    if share < 0.2 * rounding.ANY_MODEL:
+        return share
+    return max(
+        rounding.share_on_steps(rates.rows @ each.covariance @ rates.rows.T, each.steps.means)
+        for each in moments
+    )
 
 
 def _sampling_error(repeats: Array) -> Array:

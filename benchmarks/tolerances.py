@@ -10,16 +10,25 @@ from benchmarks.cases import Resolved, references
 from benchmarks.measure import against, figure, table
 from benchmarks.random_models import STUDIES, Case
 from engines.ctd import auto
+from engines.ctd.estimate import DEFAULT_TOLERANCE, CurveEstimate
+from engines.model import GaussianRates
 from engines.numerics import BASIS_POINT, Array
 
 # Each tolerance in bp, with the percentage of random models' points that should meet it.
 _TARGETS = {0.1: 99, 0.01: 95}
 
 
+def searched(rates: GaussianRates, horizon: float, tolerance_bp: float) -> CurveEstimate:
+    """The curve that a request for it alone gets, under the default work budget."""
+    options = auto.Options(tolerance_bp * BASIS_POINT)
+    first = auto.solve(rates, horizon, options)
+    return auto.improve(first, rates, horizon) if options.tolerance < DEFAULT_TOLERANCE else first
+
+
 def bounds(seed: int, drawn_by: Callable[[int], Case], tolerance_bp: float) -> Array:
     """`auto`'s bound in bp, at each of a random model's maturities."""
     case = drawn_by(seed)
-    curve = auto.solve(case.rates, case.horizon, auto.Options(tolerance_bp * BASIS_POINT))
+    curve = searched(case.rates, case.horizon, tolerance_bp)
     assert curve.error is not None
     return curve.error.at(case.times) / BASIS_POINT
 
@@ -27,8 +36,7 @@ def bounds(seed: int, drawn_by: Callable[[int], Case], tolerance_bp: float) -> A
 def reference_bounds(name: str, tolerance_bp: float) -> Array:
     """The same at each tenor of a reference curve."""
     reference = references()[name]
-    rates, options = Resolved(reference.request).rates(), auto.Options(tolerance_bp * BASIS_POINT)
-    curve = auto.solve(rates, reference.times[-1], options)
+    curve = searched(Resolved(reference.request).rates(), reference.times[-1], tolerance_bp)
     assert curve.error is not None
     return curve.error.at(reference.times) / BASIS_POINT
 

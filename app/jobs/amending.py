@@ -17,6 +17,7 @@ from app.checks.inputs import Use, input_notices
 from app.checks.terms import ignored_amendment_options, ignored_simulation_options
 from app.checks.trades import trade_notices
 from app.jobs.exposure import model_in_use
+from app.jobs.long_search import search_allowance
 from app.jobs.pricer import Pricer, Solved
 from app.jobs.sides import Pricing
 from app.schemas.amendments import AmendmentTerms, Compensation, CouponMethod
@@ -70,18 +71,25 @@ class Amended:
 
     @classmethod
     def of(
-        cls, scene: Scene, terms: AmendmentTerms, pricer: Pricer, portfolio: Portfolio | None = None
+        cls,
+        scene: Scene,
+        terms: AmendmentTerms,
+        pricer: Pricer,
+        portfolio: Portfolio | None = None,
+        may_search_longer: bool = False,
     ) -> Self:
         """`portfolio` saves resolving the trades again, when only the model has changed."""
         csas = [scene.csa(terms.before, "before"), scene.csa(terms.after, "after")]
-        pricer.afford(seconds_to_book(terms.trades), "trades", "Split the book.")
+        booking = seconds_to_book(terms.trades)
+        pricer.afford(booking, "trades", "Split the book.")
         portfolio = portfolio or Portfolio.of(terms.trades, scene, terms.missing_fixings)
         book = portfolio.book
         ends = terms.bucket_ends(scene.clock, book.horizon)
         for csa, currency in product(csas, book.foreign):
             scene.check_model_for(currency, csa)
         pricing = Pricing(scene, terms, book, pricer, csas)
-        priced, own, estimate = pricing.sides()
+        allowance = search_allowance(pricer, booking) if may_search_longer else 0.0
+        priced, own, estimate = pricing.sides(allowance)
         simulated = [pricing.simulates(csa) for csa in pricing.csas]
         on_curves = [
             found for found, on_paths in zip(priced, simulated, strict=True) if not on_paths

@@ -40,13 +40,23 @@ _NO_TRADES = b',"trades":[]'
 
 
 def price_amendment(request: AmendmentRequest, pricer: Pricer) -> Outcome[AmendmentResponse]:
-    return price_amendment_in(request.scene(), request, pricer)
+    return _priced(_valued(request, pricer), request, pricer)
 
 
 def price_amendment_in(
     scene: Scene, item: AmendmentItem, pricer: Pricer
 ) -> Outcome[AmendmentResponse]:
-    amended = Amended.of(scene, item, pricer)
+    """An item of a batch, whose other items need the work that a longer search would take."""
+    return _priced(Amended.of(scene, item, pricer), item, pricer)
+
+
+def _valued(request: AmendmentRequest, pricer: Pricer) -> Amended:
+    """An explanation needs the work budget, and curves as fine as those of its other CSAs."""
+    longer = not request.include_explanation
+    return Amended.of(request.scene(), request, pricer, may_search_longer=longer)
+
+
+def _priced(amended: Amended, item: AmendmentItem, pricer: Pricer) -> Outcome[AmendmentResponse]:
     explanation = explain(amended, pricer) if item.include_explanation else None
     cached = amended.cached and not explanation
     return Outcome(answer(amended, item.include_flows, explanation), cached)
@@ -56,7 +66,7 @@ def write_amendment(request: AmendmentRequest, pricer: Pricer) -> Outcome[Writte
     """`price_amendment` as JSON. A model for each trade would take more time and memory than its
     text, so the trades are written from their fields. They are finite if their sums are, which the
     rest of the answer checks."""
-    amended = Amended.of(request.scene(), request, pricer)
+    amended = _valued(request, pricer)
     explanation = explain(amended, pricer) if request.include_explanation else None
     whole, rows = _answer(amended, [], explanation), _trades(amended, request.include_flows)
     start, _, end = whole.as_json().partition(_NO_TRADES)

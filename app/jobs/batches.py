@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from app.checks.codes import Code
 from app.jobs.curves import price_curve_in
+from app.jobs.long_search import search_allowance
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer, horizon_for
 from app.problems import InputError
@@ -45,12 +46,14 @@ class _Chunk:
     """Items, and the CPU seconds after which no more of them are started.
 
     `scene` is pickled by this process for its own helpers, and never comes from outside.
+    `searching` is each curve's allowance for `search_longer`.
     """
 
     schema: type[CurveItem | AmendmentItem]
     scene: bytes
     start: int
     items: list[Any]
+    searching: float = 0.0
     allowance: float = 0.0
 
 
@@ -75,7 +78,8 @@ def price_batch(
         (SceneInput.model_construct(market=request.market, model=request.model), pricer.settings)
     )
     size = max(1, min(_CHUNK, int(0.1 * len(items) / max(seconds, 1e-9))))
-    chunks = [_Chunk(schema, packed, k, items[k : k + size]) for k in range(0, len(items), size)]
+    starts, searching = range(0, len(items), size), search_allowance(pricer, seconds) / len(items)
+    chunks = [_Chunk(schema, packed, k, items[k : k + size], searching) for k in starts]
 
     results: list[bytes] = [b""] * len(items)
     done = refused = 0
@@ -130,8 +134,11 @@ def _price_chunk(scene: Scene, pricer: Pricer, read: _Read, chunk: _Chunk) -> _P
         cancellation.checkpoint()
         try:
             item = read.pop(index, None) or validate(given, chunk.schema)
-            price: Any = price_curve_in if isinstance(item, CurveItem) else _price_amendment
-            answers.append((price(scene.afresh(), item, pricer).answer.as_json(), True))
+            if isinstance(item, CurveItem):
+                outcome = price_curve_in(scene.afresh(), item, pricer, chunk.searching)
+            else:
+                outcome = _price_amendment(scene.afresh(), item, pricer)
+            answers.append((outcome.answer.as_json(), True))
         except REFUSALS as error:
             answers.append(_refusal(index, error))
         if (spent := time.thread_time() - began) >= chunk.allowance:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from app.checks.inputs import Use, input_notices
+from app.jobs.long_search import search_allowance, search_longer
 from app.jobs.nodes import find_nodes, options_for_nodes
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
@@ -22,10 +23,13 @@ from engines.portfolio.valuation import WITHOUT_VOLATILITY
 
 
 def price_curve(request: CurveRequest, pricer: Pricer) -> Outcome[CurveResponse]:
-    return price_curve_in(request.scene(), request, pricer)
+    return price_curve_in(request.scene(), request, pricer, search_allowance(pricer))
 
 
-def price_curve_in(scene: Scene, item: CurveItem, pricer: Pricer) -> Outcome[CurveResponse]:
+def price_curve_in(
+    scene: Scene, item: CurveItem, pricer: Pricer, allowance: float = 0.0
+) -> Outcome[CurveResponse]:
+    """`allowance` is that of `search_longer`."""
     csa = scene.csa(item.csa, "csa")
     if not csa.has_curve:
         raise InputError(
@@ -39,6 +43,7 @@ def price_curve_in(scene: Scene, item: CurveItem, pricer: Pricer) -> Outcome[Cur
     times, currency = item.times(scene, csa), scene.flow_currency(item.currency, csa, "currency")
     rates, longest = scene.rates(csa, currency), float(times.max())
     (solved,) = pricer.curves([rates], longest, options_of(item))
+    (solved,) = search_longer(pricer, item.engine, [(rates, solved)], longest, allowance)
     curve, base = solved.estimate, scene.market.base_curve_in(currency)
     moves = item.engine.method not in WITHOUT_VOLATILITY
     use = Use(scene, {"csa": csa}, longest, currency=currency, with_volatility=moves)

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from app.jobs.curves import price_curve_in
+from app.jobs.long_search import search_allowance
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
 from app.problems import InputError, quote
@@ -32,7 +33,8 @@ def price_for_ore(request: CurveRequest, pricer: Pricer) -> Outcome[CurveRespons
         if not days.any():
             raise InputError("tenors", "ORE needs a date after the valuation date. Add one.")
         tenors = (days / DAYS_A_YEAR).tolist()
-    outcome = price_curve_in(scene, request.model_copy(update={"tenors": tenors}), pricer)
+    item = request.model_copy(update={"tenors": tenors})
+    outcome = price_curve_in(scene, item, pricer, search_allowance(pricer))
     # Slashes part a key, and spaces, commas and semicolons part a line.
     usual = re.sub(r"[^A-Za-z0-9_.-]", "_", "-".join([currency, "IN", *request.csa.eligible]))
     exhibit = OreExhibit(scene.clock.today, currency.upper(), request.ore_curve_id or usual.upper())

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.jobs.exposure import model_in_use, simulation_of, within_budget
+from app.jobs.long_search import search_longer
 from app.jobs.playing import as_played, exact_obstacle, play
 from app.jobs.pricer import Pricer, Solved, horizon_for
 from app.runtime.digest import digest
@@ -55,13 +56,17 @@ class Pricing:
     pricer: Pricer
     given: Sequence[Csa]
 
-    def sides(self) -> tuple[list[Priced], list[dict[str, Solved]], Estimate | None]:
+    def sides(
+        self, allowance: float = 0.0
+    ) -> tuple[list[Priced], list[dict[str, Solved]], Estimate | None]:
         """Each on its curve or by its game; the curves of other currencies; and any simulation.
 
-        A side that is simulated is priced on the curve of its control variate.
+        A side that is simulated is priced on the curve of its control variate. `allowance` is that
+        of `search_longer`, unless a game or a simulation needs the work.
         """
         csas = self.csas
-        free, own = self._curves(csas)
+        only_curves = not self.on_paths and not any(map(self._is_played, csas))
+        free, own = self._curves(csas, allowance if only_curves else 0.0)
         before = self._under(csas[0], free[0], own[0])
         priced = [before, before if self._alike(free) else self._under(csas[1], free[1], own[1])]
         return (
@@ -131,7 +136,9 @@ class Pricing:
         """Their times, and the exposure at each on today's forwards."""
         return forward_exposure(self.book, self.scene.market, self.terms.calls_per_year)
 
-    def _curves(self, csas: list[Csa]) -> tuple[list[Solved], list[dict[str, Solved]]]:
+    def _curves(
+        self, csas: list[Csa], allowance: float = 0.0
+    ) -> tuple[list[Solved], list[dict[str, Solved]]]:
         """Each CSA's curve with substitution, and those of the currencies that need their own."""
         problems, options = list(map(self.problems, csas)), list(map(self.options, csas))
         solved: dict[tuple[int, str], Solved] = {}
@@ -143,6 +150,10 @@ class Pricing:
                 if options[place] == each
             }
             curves = self.pricer.curves(list(alike.values()), self.book.horizon, each)
+            found = list(zip(alike.values(), curves, strict=True))
+            curves = search_longer(
+                self.pricer, self.terms.engine, found, self.book.horizon, allowance
+            )
             solved |= dict(zip(alike, curves, strict=True))
         return (
             [solved[place, ""] for place in range(len(csas))],

@@ -32,7 +32,9 @@ class _Engine(Schema):
 
 class AutoEngine(_Engine):
     """The quickest method whose error bound meets the tolerance. If none does in about two
-    core-seconds, the best one, with the warning `tolerance_not_met`."""
+    core-seconds, the best one, with the warning `tolerance_not_met`. Below the default tolerance, a
+    curve or an amendment may first search on, for up to 30 core-seconds a curve and half the work
+    budget in all."""
 
     method: Literal["auto"] = "auto"
     """The default."""

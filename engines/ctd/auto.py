@@ -1,19 +1,27 @@
 """The quickest method whose error bound meets a tolerance."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import chain
 
-from engines.ctd import fd, mc, projection
+import numpy as np
+
+from engines.ctd import fd, mc, projection, rounding
 from engines.ctd.estimate import DEFAULT_TOLERANCE, SEARCH_SECONDS, CurveEstimate
 from engines.ctd.fd.factors import Factors
 from engines.model import GaussianRates
+
+# The most that a second search is given: with the first, half a minute of estimated work.
+LONG_SEARCH_SECONDS = 30.0 - SEARCH_SECONDS
 
 _MOST_PROJECTION_REFINEMENT = 3
 # The second pass is the better buy once refinement cannot remove this share of the tolerance.
 _WORTH_SHAPING = 0.4
 # A grid that cannot be paid for is coarsened by this much at a time, which saves 40% of its work.
 _LEAST_LEVEL = 0.25
+# A grid's bound within this multiple of what no work removes is not worth a second search.
+_NEAR_ROUNDING = 1.25
 
 
 @dataclass(frozen=True)
@@ -29,18 +37,36 @@ def solve(rates: GaussianRates, horizon: float, options: Options) -> CurveEstima
     """The first estimate to meet the tolerance, or the best found in the work allowed."""
     if not rates.has_time_value:
         return CurveEstimate.without_time_value("intrinsic", rates, horizon)
-    estimates = []
-    for estimate in _Search(rates, horizon, options.tolerance, options.seconds).estimates():
-        estimates.append(estimate)
-        if estimate.worst_error <= options.tolerance:
-            break
-    best = min(estimates, key=lambda estimate: estimate.worst_error)
-    return replace(best, tolerance=options.tolerance)
+    search = _Search(rates, horizon, options.tolerance, options.seconds)
+    return _best(search.estimates(), options.tolerance)
+
+
+def improve(
+    first: CurveEstimate, rates: GaussianRates, horizon: float, seconds: float = LONG_SEARCH_SECONDS
+) -> CurveEstimate:
+    """`first`, from `solve`; or if it missed its tolerance, any better that `seconds` more buy."""
+    if first.meets_tolerance:
+        return first
+    floor = rounding.share(rates, horizon) * rates.deviation(np.array([horizon])).max()
+    if first.method == "fd" and first.worst_error < _NEAR_ROUNDING * floor:
+        return first
+    search = _Search(rates, horizon, first.tolerance, seconds)
+    return _best(chain([first], search.estimates_after(first)), first.tolerance)
 
 
 def cost(rates: GaussianRates, horizon: float, options: Options) -> float:
     """Estimated core-seconds of the first attempt. The rest stop at SEARCH_SECONDS."""
     return projection.cost(rates, horizon, projection.Options())
+
+
+def _best(estimates: Iterable[CurveEstimate], tolerance: float) -> CurveEstimate:
+    """The first to meet `tolerance`, or else the one with the least bound."""
+    tried = []
+    for estimate in estimates:
+        tried.append(estimate)
+        if estimate.worst_error <= tolerance:
+            break
+    return replace(min(tried, key=lambda estimate: estimate.worst_error), tolerance=tolerance)
 
 
 @dataclass
@@ -63,6 +89,16 @@ class _Search:
             yield from self._projections(grid_cost)
             if factors == 2:
                 yield from self._grids()
+        yield from self._simulations()
+
+    def estimates_after(self, first: CurveEstimate) -> Iterator[CurveEstimate]:
+        """Those of a second search. Work does not remove the projection's error, and a grid that
+        lost to `mc` in the first would lose again."""
+        if Factors.count(self.rates) <= 2 and first.method != "mc":
+            yield from self._grids()
+        yield from self._simulations()
+
+    def _simulations(self) -> Iterator[CurveEstimate]:
         if self._can_simulate():
             yield mc.solve_within(
                 self.rates, self.horizon, mc.Options(), self.tolerance, self.seconds_left
@@ -91,8 +127,7 @@ class _Search:
             levels = math.ceil(math.log(max((estimate.worst_error - floor) / goal, 1e-9), 4))
             level = min(options.refinement + levels, _MOST_PROJECTION_REFINEMENT)
             saving = floor >= self.tolerance and self._can_simulate()
-            spare = min(self.seconds_left, SEARCH_SECONDS) / 10 if saving else self.seconds_left
-            limit = min(rival_cost, spare)
+            limit = min(rival_cost, self.seconds_left / (10 if saving else 1))
             if floor >= self.tolerance and math.isfinite(rival_cost):
                 return
             for refinement in range(level, options.refinement, -1):

@@ -139,6 +139,10 @@ class CurveEstimate:
         return float(bounds[bounds.argmax()])  # several times as quick as max() on a short array
 
     @property
+    def meets_tolerance(self) -> bool:
+        return self.worst_error <= self.tolerance
+
+    @property
     def size_in_bytes(self) -> int:
         """The memory held, counting the integrals that a curve keeps once it is used."""
         pieces = len(self.intrinsic.knots) + len(self.time_value.knots)

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 from benchmarks.cases import Resolved
-from engines.ctd import auto, fd, mc, rounding
+from benchmarks.random_models import draw_terms
+from engines.ctd import auto, fd, mc, projection, rounding
 from engines.ctd.estimate import CurveEstimate, ErrorBound
 from engines.ctd.mc.draws import LANES, Draws, fill_sobol, quantiles
-from engines.ctd.mc.run import Layout
+from engines.ctd.mc.run import Blocks, Layout
 from engines.ctd.mc.splice import splice
 from engines.market.curve import Curve
 from engines.model import Template
@@ -54,6 +55,48 @@ def test_a_search_that_cannot_succeed_spends_most_of_its_work_and_no_more(monkey
     monkeypatch.setattr(Layout, "run", counted)
     mc.solve_within(gaussian([0] * 4, 0.015, [0, 0.1, 0.2, 0.3]), 20.0, mc.Options(), 1e-12, 0.4)
     assert 0.3 < sum(spent) <= 0.4
+
+
+def test_a_second_search_meets_a_tolerance_that_the_first_missed():
+    """A fine grid values the two factors that matter, as the third is too far behind to lead."""
+    two = [0, -0.001, 0.001], [0, 0.008, 0.006], [0, 0.05, 0.6]
+    three = gaussian([*two[0], -0.9], [*two[1], 0.003], [*two[2], 0.3], 0.3)
+    first = auto.solve(three, 20.0, auto.Options(0.01 * BP, seconds=0.01))
+    second = auto.improve(first, three, 20.0, 3.0)
+    assert second.worst_error <= 0.01 * BP < first.worst_error
+    grid = fd.solve(gaussian(*two, 0.3), 20.0, fd.Options(refinement=1))
+    assert (np.abs(second.zero_rate(TIMES) - grid.zero_rate(TIMES)) <= second.error.at(TIMES)).all()
+    assert auto.improve(second, three, 20.0) is second
+
+
+def test_a_second_search_keeps_the_first_curve_if_it_finds_no_better():
+    rates = gaussian([0] * 4, 0.002, [0, 0.1, 0.2, 0.3])
+    first = replace(projection.solve(rates, 2.0, projection.Options(2)), tolerance=1e-12)
+    assert auto.improve(first, rates, 2.0, 0.025).time_value is first.time_value
+
+
+def test_the_nearest_run_takes_few_paths_when_only_far_maturities_need_many():
+    recipe = mc.solve_within(
+        gaussian([0] * 6, 0.005, 0.03), 50.0, mc.Options(), 0.01 * BP, 1.0
+    ).recipe
+    assert recipe.nearer.nearer.nearer.paths <= recipe.paths / 10
+
+
+@pytest.mark.parametrize("blocks", [32, 33])
+def test_reflected_paths_agree_with_a_fine_grid(blocks):
+    rates = gaussian([0, -0.002, 0.001], [0, 0.015, 0.01], [0, 0.03, 0.1], 0.3)
+    curve = Layout.of(rates, 20.0, 4).run(Blocks(blocks, 8), seed=1).estimate
+    grid = fd.solve(rates, 20.0, fd.Options(refinement=1))
+    assert (np.abs(curve.zero_rate(TIMES) - grid.zero_rate(TIMES)) <= curve.error.at(TIMES)).all()
+    assert curve.worst_error < 0.05 * BP
+
+
+def test_reflected_paths_have_less_noise_under_floors():
+    """Against as many paths in two independent runs, each too short to be reflected."""
+    layout = Layout.of(draw_terms(1036).rates, 60.0, 1)
+    short, long = (layout.run(Blocks(blocks, 1), seed=0) for blocks in (16, 32))
+    far = short.ends > 20
+    assert long.paths[far].mean() < short.paths[far].mean() / math.sqrt(2)
 
 
 def test_a_search_starts_if_the_tilts_that_it_really_needs_can_be_paid_for():
@@ -131,3 +174,9 @@ def test_the_bound_covers_a_spread_that_is_dropped_as_singular(options):
     expected = 2 / 3 * 0.02 * math.sqrt(8e-11 / (2 * math.pi))
     curve = (fd if isinstance(options, fd.Options) else mc).solve(rates, 1.0, options)
     assert abs(curve.zero_rate(times) - expected) <= curve.error.at(times)
+
+
+@pytest.mark.parametrize(("apart", "share"), [(0.0, 1e-5), (0.001, 1e-6)])
+def test_rates_that_move_as_one_widen_the_bound_only_if_they_lie_together(apart, share):
+    run = Layout.of(gaussian([0, apart], 0.02, 0, 1 - 4e-11), 1.0, 4).run(Blocks(1, 1), seed=0)
+    assert run.rounding[-1] == pytest.approx(share * 0.02, rel=0.01)

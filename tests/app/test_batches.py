@@ -53,10 +53,10 @@ def priced_under(monkeypatch, cores, wall_seconds, cpu_seconds, dear=200):
     """Which of 200 items are priced, in 120 seconds, if each of the first `dear` takes so long."""
     clock, price = SimpleNamespace(wall=0.0, cpu=0.0), batches.price_curve_in
 
-    def slow(scene, item, pricer):
+    def slow(scene, item, *rest):
         if item.tenors == [5]:
             clock.wall, clock.cpu = clock.wall + wall_seconds, clock.cpu + cpu_seconds
-        return price(scene, item, pricer)
+        return price(scene, item, *rest)
 
     def share(self, tasks, here, there, rehearsal):
         """As when every task is taken before any is finished."""

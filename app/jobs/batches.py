@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 from app.checks.codes import Code
 from app.jobs.batch_costs import estimate_seconds
 from app.jobs.curves import answer_curve, resolve_curve
+from app.jobs.long_search import search_allowance
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer
 from app.problems import InputError
@@ -45,12 +46,14 @@ class _Chunk:
     """Items, and the CPU seconds after which no more of them are started.
 
     `scene` is pickled by this process for its own helpers, and never comes from outside.
+    `searching` is each curve's allowance for `search_longer`.
     """
 
     schema: type[CurveItem | AmendmentItem]
     scene: bytes
     start: int
     items: list[Any]
+    searching: float = 0.0
     allowance: float = 0.0
 
 
@@ -77,7 +80,8 @@ def price_batch(
     forwards = sum(len(curve.knots) for curve in scene.market.curves.values())
     most = min(_CHUNK, _MOST_FORWARDS // forwards)
     size = max(1, min(most, int(0.1 * len(items) / max(seconds, 1e-9))))
-    chunks = [_Chunk(schema, packed, k, items[k : k + size]) for k in range(0, len(items), size)]
+    starts, searching = range(0, len(items), size), search_allowance(pricer, seconds) / len(items)
+    chunks = [_Chunk(schema, packed, k, items[k : k + size], searching) for k in starts]
 
     results: list[bytes] = [b""] * len(items)
     done = refused = 0
@@ -154,7 +158,7 @@ def _price_chunk(scene: Scene, pricer: Pricer, read: _Read, chunk: _Chunk) -> _P
     )
     if chunk.schema is CurveItem:
         curves = each(lambda k: resolve_curve(scene.afresh(), items[k]), items)
-        solved = each(lambda k: curves[k].solve(pricer), in_time(curves))
+        solved = each(lambda k: curves[k].solve(pricer, chunk.searching), in_time(curves))
         notices = each(lambda k: curves[k].notices(), solved)
         written = each(
             lambda k: answer_curve(curves[k], solved[k], notices[k]).answer.as_json(), notices

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.checks.inputs import Use, input_notices
+from app.jobs.long_search import search_allowance, search_longer
 from app.jobs.nodes import find_nodes, options_for_nodes
 from app.jobs.outcome import Outcome
 from app.jobs.pricer import Pricer, Solved
@@ -26,12 +27,15 @@ from engines.portfolio.valuation import WITHOUT_VOLATILITY
 
 
 def price_curve(request: CurveRequest, pricer: Pricer) -> Outcome[CurveResponse]:
-    return price_curve_in(request.scene(), request, pricer)
+    return price_curve_in(request.scene(), request, pricer, search_allowance(pricer))
 
 
-def price_curve_in(scene: Scene, item: CurveItem, pricer: Pricer) -> Outcome[CurveResponse]:
+def price_curve_in(
+    scene: Scene, item: CurveItem, pricer: Pricer, allowance: float = 0.0
+) -> Outcome[CurveResponse]:
+    """`allowance` is that of `search_longer`."""
     resolved = resolve_curve(scene, item)
-    return answer_curve(resolved, resolved.solve(pricer), resolved.notices())
+    return answer_curve(resolved, resolved.solve(pricer, allowance), resolved.notices())
 
 
 class ResolvedCurve(NamedTuple):
@@ -39,7 +43,7 @@ class ResolvedCurve(NamedTuple):
 
     Attributes:
         currency: That of the flows, if it is not the market's.
-        times: The maturities in years, of which `longest` is the last.
+        times: The maturities in years, of which `longest` is the largest.
     """
 
     scene: Scene
@@ -50,8 +54,11 @@ class ResolvedCurve(NamedTuple):
     times: Array
     longest: float
 
-    def solve(self, pricer: Pricer) -> Solved:
-        return pricer.curves([self.rates], self.longest, options_of(self.item))[0]
+    def solve(self, pricer: Pricer, allowance: float) -> Solved:
+        """`allowance` is that of `search_longer`."""
+        (first,) = pricer.curves([self.rates], self.longest, options_of(self.item))
+        found = [(self.rates, first)]
+        return search_longer(pricer, self.item.engine, found, self.longest, allowance)[0]
 
     def notices(self) -> list[Notice]:
         """The warnings about the market, the model and the CSA."""

@@ -54,10 +54,10 @@ def priced_under(monkeypatch, cores, wall_seconds, cpu_seconds, dear=200):
     """Which of 200 items are priced, in 120 seconds, if each of the first `dear` takes so long."""
     clock, price = SimpleNamespace(wall=0.0, cpu=0.0), ResolvedCurve.solve
 
-    def slow(curve, pricer):
+    def slow(curve, *rest):
         if curve.item.tenors == [5]:
             clock.wall, clock.cpu = clock.wall + wall_seconds, clock.cpu + cpu_seconds
-        return price(curve, pricer)
+        return price(curve, *rest)
 
     def share(self, tasks, here, there, rehearsal):
         """As when every task is taken before any is finished."""

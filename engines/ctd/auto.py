@@ -63,9 +63,9 @@ def _best(estimates: Iterable[CurveEstimate], tolerance: float) -> CurveEstimate
     """The first to meet `tolerance`, or else the one with the least bound."""
     tried = []
     for estimate in estimates:
-        tried.append(estimate)
         if estimate.worst_error <= tolerance:
-            break
+            return replace(estimate, tolerance=tolerance)
+        tried.append(estimate)
     return replace(min(tried, key=lambda estimate: estimate.worst_error), tolerance=tolerance)
 
 
@@ -79,8 +79,8 @@ class _Search:
     seconds_left: float
 
     def estimates(self) -> Iterator[CurveEstimate]:
-        factors = Factors.count(self.rates)
-        grid_cost = fd.cost(self.rates, self.horizon, fd.Options()) if factors <= 2 else math.inf
+        factors = Factors.count_if_few(self.rates)
+        grid_cost = fd.cost(self.rates, self.horizon, fd.Options()) if factors else math.inf
         # One factor on a grid costs what the projection does, and has no model error.
         if factors == 1 and grid_cost <= self.seconds_left:
             yield from self._grids()
@@ -94,7 +94,7 @@ class _Search:
     def estimates_after(self, first: CurveEstimate) -> Iterator[CurveEstimate]:
         """Those of a second search. Work does not remove the projection's error, and a grid that
         lost to `mc` in the first would lose again."""
-        if Factors.count(self.rates) <= 2 and first.method != "mc":
+        if Factors.count_if_few(self.rates) and first.method != "mc":
             yield from self._grids()
         yield from self._simulations()
 

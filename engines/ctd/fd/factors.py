@@ -12,6 +12,8 @@ from engines.process import Process
 MOST_FACTORS = 2
 # A factor at rest is given this share of its variance a year, so that its grid has a scale.
 _LEAST_NOISE = 1e-10
+# `_basis` drops no factor with a volatility above this for being too small.
+_SURELY_MOVING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,16 @@ class Factors:
     def count(rates: GaussianRates) -> int:
         """Rates share a factor only if they share its mean reversion too."""
         return len(_fewest(rates)[2])
+
+    @staticmethod
+    def count_if_few(rates: GaussianRates) -> int | None:
+        """`count`, or None if it is more than a grid takes. The mean reversions often show that."""
+        if rates.loadings is None:
+            pairs = zip(rates.volatility.tolist(), rates.mean_reversion.tolist(), strict=True)
+            if len({speed for sigma, speed in pairs if sigma > _SURELY_MOVING}) > MOST_FACTORS:
+                return None
+        count = Factors.count(rates)
+        return count if count <= MOST_FACTORS else None
 
     @classmethod
     def of(cls, rates: GaussianRates) -> Self:

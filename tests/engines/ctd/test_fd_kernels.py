@@ -108,3 +108,20 @@ def test_a_second_factor_that_moves_no_rate_changes_nothing(size):
     expected = line.run(one, steps, np.linspace(-6, 6, 257)) @ steps.widths
     found = plane.run(two, steps, np.linspace(-6, 6, size)) @ steps.widths
     assert found / 10 == pytest.approx(expected / 10, abs=0.005 * BP)
+
+
+@pytest.mark.parametrize(
+    ("volatility", "mean_reversion", "expected"),
+    [
+        ([0, 0.01, 0], [0.1, 0.2, 0.3], 1),
+        ([0, 0.01, 0.01], [0.1, 0.2, 0.3], 2),
+        ([1e-40, 0.01, 0.01], [0.1, 0.2, 0.3], 2),
+        ([0.01, 0.01, 0.01], [0.1, 0.1, 0.1], 2),
+        ([0.01, 0.01, 0.01], [0.1, 0.1, 0.3], None),
+        ([0.01, 0.01, 0.01], [0.1, 0.2, 0.3], None),
+    ],
+)
+def test_three_rates_fit_a_grid_if_one_is_still_or_all_revert_alike(
+    volatility, mean_reversion, expected
+):
+    assert Factors.count_if_few(gaussian([0, 0, 0], volatility, mean_reversion)) == expected

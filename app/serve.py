@@ -11,15 +11,17 @@ import threading
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import uvicorn
-from fastapi import FastAPI
 from uvicorn.config import STARTUP_FAILURE
 from uvicorn.supervisors import Multiprocess
 
-from app.runtime import logs
+from app.runtime import collector, compiler, logs
 from app.runtime.settings import Settings
+
+if TYPE_CHECKING:
+    from fastapi import FastAPI
 
 # A thread that wants the GIL waits this long for it. Python's 5 ms, paid at each read and write of
 # the event loop, would slow the probes whenever requests are being priced.
@@ -63,11 +65,10 @@ def serve(
         )  # fmt: skip
 
 
-def worker() -> FastAPI:
-    from app.runtime import compiler
-
+def worker() -> "FastAPI":
     compiler.start_early()
-    from app.main import create_app  # only now, since metrics look for their folder on import
+    with collector.paused_for_imports("app.main"):
+        from app.main import create_app  # only now, since metrics look for their folder on import
 
     sys.setswitchinterval(_SWITCH_SECONDS)
     return create_app()

@@ -62,4 +62,5 @@ if __name__ in ("__main__", "__mp_main__"):
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # this is a child, which its parent will stop
     _claim_names()
     if __name__ == "__main__":
+        gc.set_threshold(20_000)  # as the command does: imports make hardly a cycle
         runpy.run_module(sys.argv.pop(1), run_name="__main__", alter_sys=True)

@@ -15,18 +15,19 @@ import hashlib
 import re
 import sys
 import time
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cache, partial
+from functools import cache, cached_property
 from importlib.resources import files
 from importlib.util import resolve_name
 from typing import Any
 
-from llvmlite.binding import parse_bitcode
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
+
+from engines.kernel_compiler import Pipeline, lean_libraries
 
 _PACKAGE = "engines"
 _SOURCE = files(_PACKAGE)
@@ -37,11 +38,52 @@ _FIRST_DEFINITION = re.compile(rb"^(?:def |class |@)", re.MULTILINE)
 _compilers: list[object] = []
 
 
-def attach(dispatcher: Any) -> None:
-    """Cache a kernel on disk if numba has a folder to write in. If not, it still compiles."""
-    with suppress(RuntimeError):
-        dispatcher._cache = _Cache(getattr(dispatcher, "py_func", dispatcher))
-        dispatcher.compile = partial(_load_or_compile, dispatcher)
+class _Cached(CPUDispatcher):  # type: ignore[misc]
+    """A function that is compiled once for all the processes that share its folder."""
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        super().__init__(function, targetoptions=options, pipeline_class=Pipeline)
+        self.enable_caching()
+
+    def enable_caching(self) -> None:
+        """Cache it on disk if numba has a folder to write in. If not, it still compiles."""
+        with suppress(RuntimeError):
+            is_part = self.targetoptions.get("no_cpython_wrapper")
+            self._cache = (_PartCache if is_part else _Cache)(self.py_func)
+
+    def is_on_disk(self) -> bool:
+        """Whether the disk has it for this processor, for any types."""
+        if not isinstance(self._cache, _Cache):
+            return False
+        target = self.targetctx.codegen().magic_tuple()
+        return any(key[1] == target for key in self._cache._cache_file._load_index())
+
+    def compile(self, signature: Any) -> Any:
+        """numba calls this for each type of argument that the function has not met."""
+        if signature in self.overloads or not isinstance(self._cache, _Cache):
+            return super().compile(signature)
+        # This wait holds none of numba's locks, so other threads can load what is there.
+        while _compilers and not self._cache.has(signature, self.targetctx):
+            time.sleep(_POLL_SECONDS)
+        with global_compiler_lock:
+            if self.is_compiling:  # it calls itself, and has its turn already
+                return super().compile(signature)
+            with self._cache.turn():
+                return super().compile(signature)
+
+
+class Kernel(_Cached):
+    """A kernel as Python calls it. Other kernels call its `part`, and take that into their code."""
+
+    @cached_property
+    def part(self) -> _Cached:
+        """The same function with no wrapper for Python, and so no machine code of its own."""
+        return _Cached(self.py_func, self.targetoptions | {"no_cpython_wrapper": True})
+
+    @property
+    def _numba_type_(self) -> Any:
+        """What numba takes this for, where it meets it in another kernel."""
+        return self.part._numba_type_
 
 
 @contextmanager
@@ -57,27 +99,9 @@ def left_to_others() -> Iterator[None]:
         _compilers.pop()
 
 
-def is_saved(dispatcher: Any) -> bool:
-    """Whether the disk has the kernel for this source, this numba and this processor."""
-    if not isinstance(dispatcher._cache, _Cache):
-        return False
-    target = dispatcher.targetctx.codegen().magic_tuple()
-    return any(key[1] == target for key in dispatcher._cache._cache_file._load_index())
-
-
-def _load_or_compile(dispatcher: Any, signature: Any) -> Any:
-    """numba's `compile`, which it calls for each type of argument that a kernel has not met."""
-    compile_ = partial(type(dispatcher).compile, dispatcher, signature)
-    if signature in dispatcher.overloads:
-        return compile_()
-    # This wait holds none of numba's locks, so other threads can load the kernels that are there.
-    while _compilers and not dispatcher._cache.has(signature, dispatcher.targetctx):
-        time.sleep(_POLL_SECONDS)
-    with global_compiler_lock:
-        if dispatcher.is_compiling:  # it calls itself, and has its turn already
-            return compile_()
-        with dispatcher._cache.turn():
-            return compile_()
+def is_saved(kernel: Kernel) -> bool:
+    """Whether the disk has the kernel, or its part, for this source, numba and processor."""
+    return kernel.is_on_disk() or kernel.part.is_on_disk()
 
 
 class _KeyedFolder(CompileResultCacheImpl):  # type: ignore[misc]
@@ -86,17 +110,9 @@ class _KeyedFolder(CompileResultCacheImpl):  # type: ignore[misc]
         module = function.__module__
         self.locator._cache_path += f"/kernels-{module.rpartition('.')[2]}-{_digest(module)}"
 
-    def rebuild(self, target_context: Any, payload: Any) -> Any:
-        """numba keeps a loaded kernel's parsed IR, in case a caller is compiled later. That takes
-        many times the memory of its bitcode, so it is parsed again only if one is."""
-        result = super().rebuild(target_context, payload)
-        library = result.library
-        if getattr(library, "_shared_module", None) is not None:
-            _name, _kind, (_machine_code, saved) = payload[0]
-            bitcode = zlib.compress(saved, 1)
-            library._shared_module = None
-            library._get_module_for_linking = lambda: parse_bitcode(zlib.decompress(bitcode))
-        return result
+    def reduce(self, result: Any) -> Any:
+        """Leave out the listing of each variable's type, which is slow to write and never read."""
+        return super().reduce(result._replace(type_annotation=""))
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]
@@ -141,6 +157,19 @@ class _Cache(FunctionCache):  # type: ignore[misc]
     def _guard_against_spurious_io_errors(self) -> suppress:
         """A disk that is full, or a folder that is gone, costs a compile and not an answer."""
         return suppress(OSError)
+
+
+class _KeyedPart(_KeyedFolder):
+    def get_filename_base(self, name: str, abi_flags: str) -> str:
+        return f"{super().get_filename_base(name, abi_flags)}.part"
+
+    def rebuild(self, target_context: Any, payload: Any) -> Any:
+        with lean_libraries(target_context):
+            return super().rebuild(target_context, payload)
+
+
+class _PartCache(_Cache):
+    _impl_class = _KeyedPart
 
 
 @cache

@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import config
 from numpy.typing import NDArray
 from scipy.special import exprel
 
@@ -34,9 +35,10 @@ def kernel(function: _Function) -> _Function:
 
     Kernels assume finite numbers, so none may be given or test for NaN or infinity.
     """
-    options = {"nogil": True, "fastmath": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    KERNELS.append(_compile(**options)(function))
-    kernel_cache.attach(KERNELS[-1])
+    if config.DISABLE_JIT:
+        return function
+    options = {"nopython": True, "nogil": True, "fastmath": True, "error_model": "numpy"}
+    KERNELS.append(kernel_cache.Kernel(function, options | {"no_cfunc_wrapper": True}))
     return cast(_Function, KERNELS[-1])
 
 

@@ -3,21 +3,23 @@
 import asyncio
 import ctypes
 import gc
+import multiprocessing
 import os
-import subprocess
 import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import ExitStack, suppress
 from functools import partial
+from itertools import chain
+from multiprocessing.process import BaseProcess
 from pathlib import Path
 
 from app.jobs.catalogue import JOBS, import_all, job_for
 from app.jobs.pricer import Pricer
 from app.problems import InputError
 from app.runtime import compiler, kernels
-from app.runtime.foresight import foresee
+from app.runtime.foresight import Call, foresee
 from app.runtime.logs import LOG
 from app.runtime.progress import Progress
 from app.runtime.settings import Settings, SettingsError
@@ -27,7 +29,6 @@ from app.schemas.reading import validate
 from engines import kernel_cache
 from engines.numerics import KERNELS
 
-_BACKWARDS = "--backwards"
 _FIRST_CURVES = ("thesis", "three_currencies")
 
 
@@ -116,19 +117,31 @@ def _fill_the_disk() -> None:
 
             fcntl.flock(lock, fcntl.LOCK_EX)  # workers that start together compile only once
         kernels.settle()
+        _put_off_collecting()
+        trials = _trials()
         if sys.platform != "win32" and kernels.have_folders() and _cores() > 1:
-            second = subprocess.Popen([*compiler.COMMAND, _BACKWARDS], stdin=subprocess.PIPE)
-            stack.enter_context(second)
-            stack.callback(second.kill)
+            stack.callback(_fork_helper(trials).kill)
         progress = stack.enter_context(Progress("Preparing the kernels"))
         if progress.is_live:
             import_all()
-        for trial in _trials():
+        for done, trial in enumerate(trials):
+            if done == len(_FIRST_CURVES):
+                gc.enable()
             if progress.is_live:
                 saved = sum(map(kernel_cache.is_saved, KERNELS))
                 progress.stage = f"Compiling the kernels: {saved} of {len(KERNELS)} done"
             trial()
         kernels.settle()  # for the modules that the trials imported
+
+
+def _put_off_collecting() -> None:
+    """The compiler makes millions of objects, which the collector would walk again and again.
+
+    It is off until the first curves can be served, and runs seldom after that.
+    """
+    gc.freeze()
+    gc.set_threshold(200_000)
+    gc.disable()
 
 
 def _cores() -> int:
@@ -139,33 +152,41 @@ def _cores() -> int:
         return 1
 
 
-def _help_from_the_last() -> None:
-    """The second compiler. It shares the first curves' kernels, and then takes the last trials.
+def _fork_helper(trials: list[Callable[[], None]]) -> BaseProcess:
+    """Start the second compiler as a copy of this one.
 
-    It ends with the first compiler, which holds its standard input.
+    That is done after one kernel, so that it need not import numba's compiler or repeat the NumPy
+    functions that every kernel uses. Until then, a service's imports keep the second core busy.
     """
+    job_for("curve", "json")  # `foresee` sees only the engines that are imported
+    first_calls = foresee(trials[0])
+    for kernel, types in first_calls[:1]:
+        kernel.compile(types)
+    helper = multiprocessing.get_context("fork").Process(
+        target=_help_from_the_last, args=(trials, first_calls)
+    )
+    helper.start()
+    return helper
 
-    def leave() -> None:
-        os.read(0, 1)
+
+def _help_from_the_last(trials: list[Callable[[], None]], first_calls: list[Call]) -> None:
+    """The second compiler. It shares the first curves' kernels, and then takes the last trials."""
+
+    def end_with_the_first() -> None:
+        if first := multiprocessing.parent_process():
+            first.join()
         os._exit(0)
 
-    threading.Thread(target=leave, daemon=True).start()
-    job_for("curve", "json")  # `foresee` sees only the engines that are imported
-    trials = _trials()
-    for trial in trials[: len(_FIRST_CURVES)]:
-        for kernel, types in reversed(foresee(trial)):
+    threading.Thread(target=end_with_the_first, daemon=True).start()
+    for calls in chain([first_calls], map(foresee, trials[1 : len(_FIRST_CURVES)])):
+        for kernel, types in reversed(calls):
             if not kernels.is_begun(kernel):
                 kernel.compile(types)
+    gc.enable()
     for trial in reversed(trials):
         trial()
 
 
 if __name__ == "__main__":
-    # The compiler makes millions of objects, which the collector would walk again and again.
-    gc.freeze()
-    gc.set_threshold(200_000)
-    if _BACKWARDS in sys.argv:
-        _help_from_the_last()
-    else:
-        _fill_the_disk()
+    _fill_the_disk()
     gc.freeze()

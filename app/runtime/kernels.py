@@ -22,7 +22,7 @@ def settle() -> None:
             os.environ["NUMBA_CACHE_DIR"] = _temporary_folder()  # for child processes too
             config.reload_config()
             for dispatcher in KERNELS:
-                kernel_cache.attach(dispatcher)
+                dispatcher.enable_caching()
     for folder in set(_folders()) - {""}:
         with suppress(OSError):
             _delete_earlier(Path(folder))
@@ -39,12 +39,12 @@ def is_begun(kernel: Any) -> bool:
 
 def count_loaded() -> int:
     """How many kernels this process has compiled or read from disk, for each type of argument."""
-    return 0 if config.DISABLE_JIT else sum(len(kernel.overloads) for kernel in KERNELS)
+    return sum(len(kernel.overloads) for kernel in KERNELS)
 
 
 def _folders() -> list[str]:
-    """Blank for a kernel that has none. Under NUMBA_DISABLE_JIT, kernels are plain functions."""
-    return [] if config.DISABLE_JIT else [kernel.stats.cache_path or "" for kernel in KERNELS]
+    """Blank for a kernel that has none."""
+    return [kernel.stats.cache_path or "" for kernel in KERNELS]
 
 
 def _temporary_folder() -> str:

@@ -59,6 +59,9 @@ class Progress:
         under_way: list[object] = []  # a kernel's callees are compiled inside its own compilation
         done: set[object] = set()
 
+        def functions() -> set[object]:
+            return {kernel.py_func for kernel in KERNELS}
+
         def show() -> None:
             count = f"{min(len(done), total)} of {total}" if total else len(done)
             self._compiling = f"Compiling kernels, on first use only: {count} done"
@@ -67,12 +70,12 @@ class Progress:
 
         class Listener(event.Listener):  # type: ignore[misc]
             def on_start(self, started: event.Event) -> None:
-                if started.data["dispatcher"] in KERNELS:
-                    under_way.append(started.data["dispatcher"])
+                if (function := started.data["dispatcher"].py_func) in functions():
+                    under_way.append(function)
                     show()
 
             def on_end(self, ended: event.Event) -> None:
-                if ended.data["dispatcher"] in KERNELS:
+                if ended.data["dispatcher"].py_func in functions():
                     done.add(under_way.pop())
                     show()
 

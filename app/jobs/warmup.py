@@ -11,7 +11,6 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import ExitStack, suppress
 from functools import partial
-from itertools import chain
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 
@@ -100,7 +99,7 @@ def _trials() -> list[Callable[[], None]]:
             JOBS[job].work(validate(request, JOBS[job].request), pricer)
 
     return [
-        *(partial(run, "curve", CURVES[name]["value"]) for name in _FIRST_CURVES),
+        *(partial(run, "curve", CURVES[name]["value"] | {"tenors": [1]}) for name in _FIRST_CURVES),
         *(partial(run, "amendment", request) for request in amendments),
         *(partial(run, "amendment", request, InputError) for request in by_method),
         partial(run, "amendment", one_way | {"after": locked}),
@@ -159,17 +158,18 @@ def _fork_helper(trials: list[Callable[[], None]]) -> BaseProcess:
     functions that every kernel uses. Until then, a service's imports keep the second core busy.
     """
     job_for("curve", "json")  # `foresee` sees only the engines that are imported
-    first_calls = foresee(trials[0])
-    for kernel, types in first_calls[:1]:
+    curves = [foresee(trial) for trial in trials[: len(_FIRST_CURVES)]]
+    for kernel, types in curves[0][:1]:
         kernel.compile(types)
+    calls = [call for curve in curves for call in reversed(curve)]
     helper = multiprocessing.get_context("fork").Process(
-        target=_help_from_the_last, args=(trials, first_calls)
+        target=_help_from_the_last, args=(calls, trials)
     )
     helper.start()
     return helper
 
 
-def _help_from_the_last(trials: list[Callable[[], None]], first_calls: list[Call]) -> None:
+def _help_from_the_last(calls: list[Call], trials: list[Callable[[], None]]) -> None:
     """The second compiler. It shares the first curves' kernels, and then takes the last trials."""
 
     def end_with_the_first() -> None:
@@ -178,10 +178,9 @@ def _help_from_the_last(trials: list[Callable[[], None]], first_calls: list[Call
         os._exit(0)
 
     threading.Thread(target=end_with_the_first, daemon=True).start()
-    for calls in chain([first_calls], map(foresee, trials[1 : len(_FIRST_CURVES)])):
-        for kernel, types in reversed(calls):
-            if not kernels.is_begun(kernel):
-                kernel.compile(types)
+    for kernel, types in calls:
+        if not kernels.is_begun(kernel):
+            kernel.compile(types)
     gc.enable()
     for trial in reversed(trials):
         trial()

@@ -151,11 +151,11 @@ def discount(grid: Grid, rows: int, width: float) -> tuple[float, float, float, 
     """
     nodes, columns, ratio, rate, _ = grid
     middle = rate[rows // 2, WIDTH + len(nodes) // 2]
-    before = after = across = along = filled(0.0)
+    before, after, across, along = filled(0.0), filled(0.0), filled(0.0), filled(0.0)
     for j in range(0, len(nodes), WIDTH):
         at, smoothing = WIDTH + j, load(columns, _SMOOTHING, j)
         cross, growth = load(columns, _CROSS, j), load(columns, _GROWTH, j)
-        old_mass = new_mass = moment = filled(0.0)
+        old_mass, new_mass, moment = filled(0.0), filled(0.0), filled(0.0)
         for row in range(rows):
             here = load(rate, row, at)
             bend = load(rate, row, at - 1) + load(rate, row, at + 1) - 2.0 * here

@@ -133,11 +133,6 @@ class _Cache(FunctionCache):  # type: ignore[misc]
             return key in self._cache_file._load_index()
         return False
 
-    @property
-    def lock_path(self) -> str:
-        """The file that is locked for a turn. It is made by the first, and stays."""
-        return f"{self._cache_file._index_path}.lock"
-
     @contextmanager
     def turn(self) -> Iterator[None]:
         """Keep other processes from this kernel, where files can be locked.
@@ -150,7 +145,8 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 
                 with suppress(OSError):
                     self._impl.locator.ensure_cache_path()
-                    lock = open(self.lock_path, "ab")  # noqa: PTH123, SIM115
+                    path = f"{self._cache_file._index_path}.lock"
+                    lock = open(path, "ab")  # noqa: PTH123, SIM115
                     fcntl.flock(held.enter_context(lock), fcntl.LOCK_EX)
             yield
 

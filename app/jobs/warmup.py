@@ -3,22 +3,18 @@
 import asyncio
 import ctypes
 import gc
-import multiprocessing
-import os
 import sys
-import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from contextlib import ExitStack, suppress
 from functools import partial
-from multiprocessing.process import BaseProcess
 from pathlib import Path
 
 from app.jobs.catalogue import JOBS, import_all, job_for
 from app.jobs.pricer import Pricer
 from app.problems import InputError
-from app.runtime import compiler, kernels
-from app.runtime.foresight import Call, foresee
+from app.runtime import compiler, forking, kernels
+from app.runtime.foresight import foresee
 from app.runtime.logs import LOG
 from app.runtime.progress import Progress
 from app.runtime.settings import Settings, SettingsError
@@ -28,6 +24,7 @@ from app.schemas.reading import validate
 from engines import kernel_cache
 from engines.numerics import KERNELS
 
+_Step = Callable[[], object]
 _FIRST_CURVES = ("thesis", "three_currencies")
 
 
@@ -65,7 +62,7 @@ def warm_up() -> None:
         trial()
 
 
-def _trials() -> list[Callable[[], None]]:
+def _trials() -> list[_Step]:
     """Small requests that reach every kernel between them, with the likeliest first.
 
     They are a curve on one factor and on two; an amendment; floored swaps, a term rate, the
@@ -116,31 +113,55 @@ def _fill_the_disk() -> None:
 
             fcntl.flock(lock, fcntl.LOCK_EX)  # workers that start together compile only once
         kernels.settle()
-        _put_off_collecting()
+        gc.freeze()
+        gc.disable()  # until the first curves can be served
         trials = _trials()
+        firsts: Iterable[_Step] = trials[: len(_FIRST_CURVES)]
         if sys.platform != "win32" and kernels.have_folders() and _cores() > 1:
-            stack.callback(_fork_helper(trials).kill)
+            firsts = forking.shared(_first_kernels(firsts))
+            stack.enter_context(forking.beside(partial(_run, firsts, trials[::-1])))
         progress = stack.enter_context(Progress("Preparing the kernels"))
         if progress.is_live:
             import_all()
-        for done, trial in enumerate(trials):
-            if done == len(_FIRST_CURVES):
-                gc.enable()
+
+        def show() -> None:
             if progress.is_live:
                 saved = sum(map(kernel_cache.is_saved, KERNELS))
                 progress.stage = f"Compiling the kernels: {saved} of {len(KERNELS)} done"
-            trial()
+
+        _run(firsts, trials, show)
         kernels.settle()  # for the modules that the trials imported
 
 
-def _put_off_collecting() -> None:
-    """The compiler makes millions of objects, which the collector would walk again and again.
+def _first_kernels(curves: Iterable[_Step]) -> list[_Step]:
+    """A step to compile each kernel of some curves, with the first curve's first.
 
-    It is off until the first curves can be served, and runs seldom after that.
+    A curve's longest kernels lead, so that two compilers finish it together. One kernel is compiled
+    here and now, so that the second compiler inherits numba's imports and the NumPy functions that
+    every kernel uses. Until then, a service's own imports keep the second core busy.
     """
-    gc.freeze()
-    gc.set_threshold(200_000)
-    gc.disable()
+    job_for("curve", "json")  # `foresee` sees only the engines that are imported
+    foreseen = [foresee(curve) for curve in curves]
+    for kernel, types in foreseen[0][:1]:
+        kernel.compile(types)
+    calls = dict.fromkeys(
+        call
+        for curve in foreseen
+        for call in sorted(curve, key=lambda call: -len(call.kernel.__code__.co_code))
+    )
+    return [partial(kernel.compile, types) for kernel, types in calls]
+
+
+def _run(firsts: Iterable[_Step], trials: list[_Step], show: _Step = lambda: None) -> None:
+    """One compiler's work. It calls `show` before each step."""
+    for step in firsts:
+        show()
+        step()
+    gc.set_threshold(200_000)  # it makes millions of objects, and each collection walks them
+    gc.enable()
+    for step in trials:
+        show()
+        step()
 
 
 def _cores() -> int:
@@ -149,41 +170,6 @@ def _cores() -> int:
         return Settings.from_environment().usable_cores
     except SettingsError:
         return 1
-
-
-def _fork_helper(trials: list[Callable[[], None]]) -> BaseProcess:
-    """Start the second compiler as a copy of this one.
-
-    That is done after one kernel, so that it need not import numba's compiler or repeat the NumPy
-    functions that every kernel uses. Until then, a service's imports keep the second core busy.
-    """
-    job_for("curve", "json")  # `foresee` sees only the engines that are imported
-    curves = [foresee(trial) for trial in trials[: len(_FIRST_CURVES)]]
-    for kernel, types in curves[0][:1]:
-        kernel.compile(types)
-    calls = [call for curve in curves for call in reversed(curve)]
-    helper = multiprocessing.get_context("fork").Process(
-        target=_help_from_the_last, args=(calls, trials)
-    )
-    helper.start()
-    return helper
-
-
-def _help_from_the_last(calls: list[Call], trials: list[Callable[[], None]]) -> None:
-    """The second compiler. It shares the first curves' kernels, and then takes the last trials."""
-
-    def end_with_the_first() -> None:
-        if first := multiprocessing.parent_process():
-            first.join()
-        os._exit(0)
-
-    threading.Thread(target=end_with_the_first, daemon=True).start()
-    for kernel, types in calls:
-        if not kernels.is_begun(kernel):
-            kernel.compile(types)
-    gc.enable()
-    for trial in reversed(trials):
-        trial()
 
 
 if __name__ == "__main__":

@@ -7,7 +7,6 @@ import stat
 import tempfile
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from numba.core import config
 
@@ -30,11 +29,6 @@ def settle() -> None:
 
 def have_folders() -> bool:
     return all(_folders())
-
-
-def is_begun(kernel: Any) -> bool:
-    """Whether some process has started to compile it. The kernel must have a folder."""
-    return Path(kernel._cache.lock_path).exists()
 
 
 def count_loaded() -> int:

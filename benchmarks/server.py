@@ -72,14 +72,15 @@ class Server:
 
 
 @contextmanager
-def starting(
+def serving(
     settings: Mapping[str, str] | None = None,
     arguments: Sequence[str] = (),
     command: Path = CTD,
     folder: Path | None = None,
     log: IO[bytes] | int = subprocess.DEVNULL,
+    until: str = "/readyz",
 ) -> Iterator[Server]:
-    """A service from the moment that it is launched."""
+    """A service, from the moment that the probe `until` succeeds."""
     port = free_port()
     process = subprocess.Popen(
         [command, "serve", "--port", str(port), *arguments],
@@ -89,21 +90,9 @@ def starting(
         stderr=log,
     )
     try:
-        yield Server(process, port)
+        server = Server(process, port)
+        server.wait_until_ready(until)
+        yield server
     finally:
         process.terminate()
         process.wait()
-
-
-@contextmanager
-def serving(
-    settings: Mapping[str, str] | None = None,
-    arguments: Sequence[str] = (),
-    command: Path = CTD,
-    folder: Path | None = None,
-    log: IO[bytes] | int = subprocess.DEVNULL,
-) -> Iterator[Server]:
-    """A service that is ready."""
-    with starting(settings, arguments, command, folder, log) as server:
-        server.wait_until_ready()
-        yield server

@@ -10,7 +10,7 @@ import time
 
 from benchmarks.cases import ROOT
 from benchmarks.measure import against, figure, table
-from benchmarks.server import CTD, Connection, starting
+from benchmarks.server import CTD, Connection, serving
 
 _CURVES = ("thesis", "three_currencies")
 _ROUNDS = 9
@@ -53,8 +53,8 @@ def _first_start() -> str:
     bodies = [(ROOT / _example(name)).read_bytes() for name in _CURVES]
     with tempfile.TemporaryDirectory() as empty:
         began = time.perf_counter()
-        with starting({"NUMBA_CACHE_DIR": empty, "CTD_CACHE_BYTES": "0"}) as server:
-            server.wait_until_ready("/healthz")
+        settings = {"NUMBA_CACHE_DIR": empty, "CTD_CACHE_BYTES": "0"}
+        with serving(settings, until="/healthz") as server:
             waits, answers = [time.perf_counter() - began], []
             for body in bodies:
                 answers.append(Connection(server.port).send("/v1/curves", body))

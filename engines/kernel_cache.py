@@ -27,7 +27,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
 
-from engines.kernel_compiler import Pipeline, lean_libraries
+from engines.kernel_compiler import Pipeline
 
 _PACKAGE = "engines"
 _SOURCE = files(_PACKAGE)
@@ -41,8 +41,8 @@ _compilers: list[object] = []
 class _Cached(CPUDispatcher):  # type: ignore[misc]
     """A function that is compiled once for all the processes that share its folder."""
 
-    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
-        super().__init__(function, targetoptions=options, pipeline_class=Pipeline)
+    def __init__(self, function: Callable[..., Any], locals_: Any, options: dict[str, Any]) -> None:
+        super().__init__(function, locals_, options, Pipeline)
         self.enable_caching()
 
     def enable_caching(self) -> None:
@@ -78,7 +78,12 @@ class Kernel(_Cached):
     @cached_property
     def part(self) -> _Cached:
         """The same function with no wrapper for Python, and so no machine code of its own."""
-        return _Cached(self.py_func, self.targetoptions | {"no_cpython_wrapper": True})
+        return _Cached(self.py_func, self.locals, self.targetoptions | {"no_cpython_wrapper": True})
+
+    def enable_caching(self) -> None:
+        super().enable_caching()
+        if "part" in vars(self):
+            self.part.enable_caching()
 
     @property
     def _numba_type_(self) -> Any:
@@ -158,10 +163,6 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 class _KeyedPart(_KeyedFolder):
     def get_filename_base(self, name: str, abi_flags: str) -> str:
         return f"{super().get_filename_base(name, abi_flags)}.part"
-
-    def rebuild(self, target_context: Any, payload: Any) -> Any:
-        with lean_libraries(target_context):
-            return super().rebuild(target_context, payload)
 
 
 class _PartCache(_Cache):

@@ -8,48 +8,40 @@ Both go through all of numba's optimisations, so a kernel's instructions are wha
 without this. Only the wrappers, which run once a call, are left rough.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from types import SimpleNamespace
+from collections.abc import Iterable
 from typing import Any
 
-from llvmlite import binding, ir
+from llvmlite import binding
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
-# numba's names for the modules that hold a function's wrappers.
+# numba's names for the modules that hold a function's wrappers, and how its symbols start.
 _FOR_PYTHON, _FOR_C = "wrapper", "cfunc_wrapper"
+_WRAPPER, _ENVIRONMENT = "_ZN7cpython", "_ZN08NumbaEnv"
 
 
 class Pipeline(Compiler):  # type: ignore[misc]
     """numba's passes, for a kernel and for all that is compiled on the way."""
 
     def compile_extra(self, function: Any) -> Any:
-        with lean_libraries(self.state.targetctx):
+        """This runs under numba's lock, so others who use numba here get its usual libraries."""
+        codegen = self.state.targetctx.codegen()
+        usual, codegen._library_class = codegen._library_class, _Library
+        try:
             return super().compile_extra(function)
-
-
-@contextmanager
-def lean_libraries(target_context: Any) -> Iterator[None]:
-    """Have numba compile and load into `_Library`. The caller must hold numba's compiler lock,
-    so that the functions of whoever else uses numba in this process are compiled as usual."""
-    codegen = target_context.codegen()
-    usual, codegen._library_class = codegen._library_class, _Library
-    try:
-        yield
-    finally:
-        codegen._library_class = usual
+        finally:
+            codegen._library_class = usual
 
 
 class _Library(JITCodeLibrary):  # type: ignore[misc]
     """One function and its callees, on their way through LLVM."""
 
-    _entry: str | None = None  # the name of its wrapper for Python, unless it is a part
+    _entry = ""  # the name of its wrapper for Python, which a part lacks
+    _final_module: Any
 
     def add_ir_module(self, module: Any) -> None:
         if module.name == _FOR_PYTHON:
-            wrapper = next(f for f in module.functions if f.name.startswith("_ZN7cpython"))
-            self._entry = wrapper.name
+            (self._entry,) = (f.name for f in module.functions if f.name.startswith(_WRAPPER))
         if module.name != _FOR_C:
             super().add_ir_module(module)
 
@@ -75,25 +67,22 @@ class _Library(JITCodeLibrary):  # type: ignore[misc]
         wrapper.add_function_attribute("optnone")
 
     def _finalize_final_module(self) -> None:
-        if self._entry:
-            super()._finalize_final_module()
-        else:
+        """A part keeps its IR for its callers, and loads only the pointers that numba will set."""
+        if not self._entry:
             self._finalize_dynamic_globals()
             self._finalized = True
+            names = (variable.name for variable in self._get_module_for_linking().global_variables)
+            self._final_module = self._defining(n for n in names if n.startswith(_ENVIRONMENT))
+        super()._finalize_final_module()
 
-    @property
-    def codegen(self) -> Any:
-        """numba uses this to write a pointer into machine code, of which a part has none."""
-        return self._codegen if self._entry else SimpleNamespace(set_env=lambda *_: None)
-
-    def serialize_using_object_code(self) -> tuple[str, str, tuple[bytes, bytes]]:
-        """What the disk keeps: a part's IR, or an entry's machine code.
-
-        numba looks in the IR for an entry's name. The rest would be slow to load, and large.
-        """
+    def serialize_using_object_code(self) -> Any:
+        """Nothing links to an entry, so numba needs only its name, and IR is slow to load."""
         if not self._entry:
-            return self.name, "object", (b"", self._get_module_for_linking().as_bitcode())
-        names = ir.Module()
-        ir.GlobalVariable(names, ir.IntType(8), self._entry).initializer = ir.IntType(8)(0)
-        bitcode = binding.parse_assembly(str(names)).as_bitcode()
-        return self.name, "object", (self._get_compiled_object(), bitcode)
+            return super().serialize_using_object_code()
+        names = self._defining([self._entry]).as_bitcode()
+        return self.name, "object", (self._get_compiled_object(), names)
+
+    def _defining(self, names: Iterable[str]) -> Any:
+        """A module that has nothing but a null pointer of each name."""
+        pointers = "".join(f'\n@"{name}" = common global ptr null' for name in names)
+        return binding.parse_assembly(f"{self._codegen._create_empty_module(self.name)}{pointers}")

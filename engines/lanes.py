@@ -44,7 +44,12 @@ def kernel_part(function: _Function) -> _Function:
 
     It compiles sooner than one that is `inlined`, and needs no wrapper or cache as a `kernel` does.
     """
-    options = {"fastmath": True, "error_model": "numpy", "forceinline": True, "no_cfunc_wrapper": True}
+    options = {
+        "fastmath": True,
+        "error_model": "numpy",
+        "forceinline": True,
+        "no_cfunc_wrapper": True,
+    }
     return cast(_Function, register_jitable(**options)(function))
 
 

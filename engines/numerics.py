@@ -38,7 +38,7 @@ def kernel(function: _Function) -> _Function:
     if config.DISABLE_JIT:
         return function
     options = {"nopython": True, "nogil": True, "fastmath": True, "error_model": "numpy"}
-    KERNELS.append(kernel_cache.Kernel(function, options | {"no_cfunc_wrapper": True}))
+    KERNELS.append(kernel_cache.Kernel(function, {}, options | {"no_cfunc_wrapper": True}))
     return cast(_Function, KERNELS[-1])
 
 

@@ -69,9 +69,46 @@ def test_a_kernel_is_compiled_again_when_and_only_when_source_that_it_imports_ch
 def test_a_new_caller_links_a_kernel_that_was_loaded_from_disk(site):
     run(site, IMPORT + CALL)
     edit(site, "caller.py", "+ 1", "+ 7")
-    hits = "from engines.callee import inner; print(sum(inner.stats.cache_hits.values()))\n"
+    hits = "from engines.callee import inner; print(sum(inner.part.stats.cache_hits.values()))\n"
     assert run(site, IMPORT + CALL + hits).split() == ["27", "compiled", "1"]
     assert run(site, IMPORT + CALL + hits).split() == ["27", "loaded", "0"]
+
+
+def test_a_kernel_that_another_has_called_can_be_called_from_python_or_by_a_users_function(site):
+    others = "import numba; from engines.callee import inner\n"
+    others += "print(inner(10), numba.njit(lambda x: outer(x) - inner(x))(10))\n"
+    assert run(site, IMPORT + CALL + others).split() == ["21", "compiled", "20", "1"]
+    assert run(site, IMPORT + others).split() == ["20", "1"]
+
+
+def test_an_error_raised_in_a_callee_keeps_its_values(site):
+    """numba builds such an error through a pointer that it writes into the callee's machine code."""
+    edit(site, "callee.py", ": return RATE * x", ":\n if x: raise ValueError('bad', x)\n return x")
+    catch = "try: outer(10)\nexcept ValueError as error: print(*error.args)\n"
+    assert run(site, IMPORT + catch) == "bad 10"
+    assert run(site, IMPORT + catch) == "bad 10"
+
+
+def test_only_a_kernel_that_python_calls_gets_machine_code_and_it_is_optimised_as_numba_would(site):
+    script = """
+import re, numba, numpy as np
+from engines.numerics import kernel
+def vector_lines(jit):
+    square = jit(lambda x: x * x)
+    def total(values):
+        found = 0.0
+        for k in range(len(values)):
+            found += square(values[k])
+        return found
+    total = jit(total)
+    assert total(np.arange(4.0)) == 14
+    body = total.inspect_llvm(total.signatures[0]).split("define")[1].split("\\n}")[0]
+    return re.findall(r"= (f\\w+ .*?double>?)", body), getattr(square, "part", square)
+ours, part = vector_lines(kernel)
+usual, whole = vector_lines(numba.njit(fastmath=True, error_model="numpy"))
+print(ours == usual != [], *("mul" in f.inspect_asm(f.signatures[0]) for f in (part, whole)))
+"""
+    assert run(site, script) == "True False True"
 
 
 def test_a_start_deletes_the_kernels_of_earlier_source(site):

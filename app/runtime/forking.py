@@ -39,7 +39,7 @@ def shared(items: Sequence[_Item]) -> Iterator[_Item]:
     os.close(writer)
 
     def take() -> Iterator[_Item]:
-        with open(places, "rb", buffering=0) as unread:
+        with os.fdopen(places, "rb", buffering=0) as unread:
             while place := unread.read(1):
                 yield items[place[0]]
 

@@ -10,7 +10,6 @@ from pathlib import Path
 
 from numba.core import config
 
-from engines import kernel_cache
 from engines.numerics import KERNELS
 
 

@@ -4,8 +4,8 @@ numba gives machine code to every function that it compiles, from `max` and `np.
 caller takes in its callees' IR and makes its own. Here only an entry gets any: a function that has
 a wrapper through which Python calls it. The rest are parts, and stop at optimised IR.
 
-Both go through all of numba's optimisations, so a kernel's instructions are what they would be
-without this. Only the wrappers, which run once a call, are left rough.
+Both go through all of numba's optimisations, since kernels slow down with fewer. Only the wrappers,
+which run once a call, are left rough.
 """
 
 from collections.abc import Iterable

@@ -7,7 +7,8 @@ numbers.
 
 Each function's body says what it does, and is what runs if compiling is turned off. In a kernel,
 the instructions below it take its place. They check no index: arrays must be C-contiguous, with
-rows that are `padded` to whole vectors.
+rows that are `padded` to whole vectors. In Python a vector is an array, which `+=` changes in place,
+so two names that are added to must not start as one vector.
 """
 
 from collections.abc import Callable
@@ -44,13 +45,8 @@ def kernel_part(function: _Function) -> _Function:
 
     It compiles sooner than one that is `inlined`, and needs no wrapper or cache as a `kernel` does.
     """
-    options = {
-        "fastmath": True,
-        "error_model": "numpy",
-        "forceinline": True,
-        "no_cfunc_wrapper": True,
-    }
-    return cast(_Function, register_jitable(**options)(function))
+    options = {"fastmath": True, "error_model": "numpy", "forceinline": True}
+    return cast(_Function, register_jitable(no_cfunc_wrapper=True, **options)(function))
 
 
 @inlined

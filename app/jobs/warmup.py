@@ -134,7 +134,7 @@ def _fill_the_disk() -> None:
 
 
 def _first_kernels(curves: Iterable[_Step]) -> list[_Step]:
-    """A step to compile each kernel of some curves, with the first curve's first.
+    """A step to compile each kernel of some curves, one curve after another.
 
     A curve's longest kernels lead, so that two compilers finish it together. One kernel is compiled
     here and now, so that the second compiler inherits numba's imports and the NumPy functions that

@@ -7,8 +7,8 @@ numbers.
 
 Each function's body says what it does, and is what runs if compiling is turned off. In a kernel,
 the instructions below it take its place. They check no index: arrays must be C-contiguous, with
-rows that are `padded` to whole vectors. In Python a vector is an array, which `+=` changes in place,
-so two names that are added to must not start as one vector.
+rows that are `padded` to whole vectors. In Python a vector is an array, which `+=` changes in
+place, so two names that are added to must not start as one vector.
 """
 
 from collections.abc import Callable

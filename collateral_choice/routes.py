@@ -152,6 +152,7 @@ class Routes(ABC):
         include_exposure: bool | None = UNSET,
         parties: Object | None = UNSET,
         audience: Literal["counterparty", "internal"] | None = UNSET,
+        not_imported: Objects | None = UNSET,
         include_flows: bool | None = UNSET,
         include_explanation: bool | None = UNSET,
     ) -> answers.AmendmentResponse:
@@ -183,6 +184,9 @@ class Routes(ABC):
                 Party B. Only a report uses them.
             audience: Whom a report is for. `internal` adds advice and risk, which the copy to
                 send lacks.
+            not_imported: Trades under the CSA that `trades` lacks, such as an import's
+                `not_imported`. They change no figure. The answer warns of them, and its report,
+                workbook and tables list them.
             include_flows: Whether to list each trade's remaining flows.
             include_explanation: Whether to give each changed term's share of the compensation.
         """
@@ -200,6 +204,7 @@ class Routes(ABC):
             "include_exposure": include_exposure,
             "parties": parties,
             "audience": audience,
+            "not_imported": not_imported,
             "include_flows": include_flows,
             "include_explanation": include_explanation,
         }
@@ -222,6 +227,7 @@ class Routes(ABC):
         include_exposure: bool | None = UNSET,
         parties: Object | None = UNSET,
         audience: Literal["counterparty", "internal"] | None = UNSET,
+        not_imported: Objects | None = UNSET,
     ) -> answers.RiskResponse:
         """How the compensation moves with each curve, volatility, mean reversion and
         correlation.
@@ -252,6 +258,9 @@ class Routes(ABC):
                 Party B. Only a report uses them.
             audience: Whom a report is for. `internal` adds advice and risk, which the copy to
                 send lacks.
+            not_imported: Trades under the CSA that `trades` lacks, such as an import's
+                `not_imported`. They change no figure. The answer warns of them, and its report,
+                workbook and tables list them.
         """
         given = {
             "market": market,
@@ -267,6 +276,7 @@ class Routes(ABC):
             "include_exposure": include_exposure,
             "parties": parties,
             "audience": audience,
+            "not_imported": not_imported,
         }
         return self._call("/v1/amendments/risk", answers.RiskResponse, request, given)
 
@@ -287,6 +297,7 @@ class Routes(ABC):
         include_exposure: bool | None = UNSET,
         parties: Object | None = UNSET,
         audience: Literal["counterparty", "internal"] | None = UNSET,
+        not_imported: Objects | None = UNSET,
         include_flows: bool | None = UNSET,
         include_explanation: bool | None = UNSET,
     ) -> answers.RangeResponse:
@@ -318,6 +329,9 @@ class Routes(ABC):
                 Party B. Only a report uses them.
             audience: Whom a report is for. `internal` adds advice and risk, which the copy to
                 send lacks.
+            not_imported: Trades under the CSA that `trades` lacks, such as an import's
+                `not_imported`. They change no figure. The answer warns of them, and its report,
+                workbook and tables list them.
             include_flows: Whether to list each trade's remaining flows.
             include_explanation: Whether to give each changed term's share of the compensation.
         """
@@ -335,6 +349,7 @@ class Routes(ABC):
             "include_exposure": include_exposure,
             "parties": parties,
             "audience": audience,
+            "not_imported": not_imported,
             "include_flows": include_flows,
             "include_explanation": include_explanation,
         }
@@ -563,6 +578,7 @@ class Routes(ABC):
         currency: str | None = UNSET,
         correlate_rates_with_spreads: bool | None = UNSET,
         remove_noise: bool | None = UNSET,
+        step_weeks: Whole | None = UNSET,
     ) -> answers.CalibrationResponse:
         """Volatilities, mean reversions and correlations from histories of curves.
 
@@ -575,7 +591,7 @@ class Routes(ABC):
                 outright rates for all. Beside spreads, or with `currency`, such as `rates.USD`
                 and `fx.EUR` stand for entries of `rates` and `fx`.
             step: How many observations each change spans. Longer steps see through day-to-day
-                noise.
+                noise. The default suits daily data.
             rates: Each currency's own overnight zero curve, by currency. `histories` are then
                 spreads.
             fx: Each other currency's spot rate against the market's, by currency.
@@ -584,6 +600,9 @@ class Routes(ABC):
                 cannot value flows in another currency. They are measured either way.
             remove_noise: True estimates from the part of each change that does not reverse at
                 once. Where quotes are noisy, that removes a bias and narrows the ranges.
+            step_weeks: In place of `step`: about how many weeks each change spans, however
+                often the histories are observed. 4 gives a step of 20 on daily data, 4 on
+                weekly and 1 on monthly.
         """
         given = {
             "histories": histories,
@@ -593,6 +612,7 @@ class Routes(ABC):
             "currency": currency,
             "correlate_rates_with_spreads": correlate_rates_with_spreads,
             "remove_noise": remove_noise,
+            "step_weeks": step_weeks,
         }
         return self._call("/v1/calibrations", answers.CalibrationResponse, request, given)
 
@@ -1033,3 +1053,46 @@ class Routes(ABC):
             "mapping": mapping,
         }
         return self._import("/v1/imports/model", answers.ModelImported, file, given)
+
+    def import_fixings(
+        self,
+        file: File,
+        *,
+        sheet: str | None = None,
+        encoding: str | None = None,
+        unit: Literal["decimal", "percent", "bp"] | None = None,
+        date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+        decimal: Literal["point", "comma"] | None = None,
+        mapping: str | Mapping[str, Any] | None = None,
+        index: str | None = None,
+    ) -> answers.FixingsImported:
+        """A market's fixings from a table of past rates by date, wide or long.
+
+        `POST /v1/imports/fixings`
+
+        Args:
+            file: A CSV, XLSX or XLS file, or ORE's fixings file. Give its path or its bytes, or
+                a data frame.
+            sheet: The name of the worksheet, if several hold tables.
+            encoding: The code page of a text file that is neither Unicode nor Windows-1252,
+                such as `cp1250`.
+            unit: The unit of rates and spreads, where no cell or heading states it.
+            date_order: The order of day, month and year, where no date settles it.
+            decimal: The decimal mark, where no number settles it.
+            mapping: What columns hold, as `heading=meaning` with commas between, or as a JSON
+                object. A column may be named by its letter, as `column C`. The meaning `ignore`
+                leaves it out.
+            index: The rate that the file holds, such as `SOFR` or `EURIBOR 6M`, if it does not
+                say. A name that is no known index is taken as that of one of your market's
+                curves.
+        """
+        given = {
+            "sheet": sheet,
+            "encoding": encoding,
+            "unit": unit,
+            "date_order": date_order,
+            "decimal": decimal,
+            "mapping": mapping,
+            "index": index,
+        }
+        return self._import("/v1/imports/fixings", answers.FixingsImported, file, given)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from app.checks.codes import Code
+from app.checks.omissions import trades_left_out
 from app.commands import warnings
 from app.commands.files import is_json, part_files, read_file
 from app.commands.method import set_method
@@ -27,8 +28,12 @@ if TYPE_CHECKING:  # the importers are slow to load, and most commands need none
     from app.imports.catalogue import Importer
 
 # The import that reads each flag's file.
-_KINDS = {kind: kind for kind in ("trades", "quotes", "curves", "model")}
+_KINDS = {kind: kind for kind in ("trades", "quotes", "curves", "fixings", "model")}
 _KINDS |= {"before": "csa", "after": "csa"}
+# The commands whose request has `not_imported`, from which their answer warns.
+_LISTING_OMISSIONS = ("amendment", "risk", "range")
+_STEPS = ("step", "step_weeks")
+_NO_REASON = "The file lists it as left out."
 
 
 @dataclass
@@ -50,10 +55,11 @@ class Request:
         """The request as its route would take it."""
         options, files = self.options, part_files(self.options)
         method = getattr(options, "method", None)
+        step = {name: n for name in _STEPS if (n := getattr(options, name, None)) is not None}
         if [options.file, *files.values()].count("-") > 1:
             raise InputError("", "Standard input can give only one of the files.")
         body = b"{}" if options.file is None else read_file(options.file, self.pricer.settings)
-        request = parse_json(body) if files or method else None
+        request = parse_json(body) if files or method or step else None
         if not isinstance(request, dict):
             return body
         for flag, file in files.items():
@@ -61,6 +67,8 @@ class Request:
             content = read_file(file, self.pricer.settings)
             with _naming(flag, file):
                 self._join(request, flag, file, content)
+        if step:
+            request = {name: value for name, value in request.items() if name not in _STEPS} | step
         if method:
             self._warn(caveats(set_method(request, options.command, method)))
         return json.dumps(request).encode()
@@ -68,12 +76,17 @@ class Request:
     def _join(self, request: dict[str, Any], flag: str, file: str, content: bytes) -> None:
         market = request["market"] if isinstance(request.get("market"), dict) else {}
         if flag == "trades":
-            self._set_trades(request, self._trades(file, content))
+            self._set_trades(request, *self._trades(file, content))
         elif flag == "quotes":
             request["market"] = _in_place_of(market, self._built_market(file, content))
         elif flag == "curves":
             document = self._document(flag, file, content)
             request["market"] = _in_place_of(market, _part(document, "market"))
+        elif flag == "fixings":
+            from app.commands.fixings import joined_fixings
+
+            given = _part(_part(self._document(flag, file, content), "market"), flag)
+            request["market"] = market | {flag: joined_fixings(market.get(flag, {}), given)}
         elif flag in ("before", "after"):
             request[flag] = self._csa(flag, file, content, market.get("currency"))
         elif flag == "model" and not is_json(file, content):
@@ -128,34 +141,43 @@ class Request:
         built = JOBS["market"].run(quotes, self.pricer).answer
         return _part(self._noted(parse_json(built.as_json()), file), "market")
 
-    def _trades(self, file: str, content: bytes) -> list[object]:
+    def _trades(self, file: str, content: bytes) -> tuple[list[object], list[dict[str, str]]]:
+        """The trades, and those that are skipped."""
         document = self._document("trades", file, content)
         trades, missing = _part(document, "trades"), _notes_in(document).not_imported
         if not isinstance(trades, list):
             raise InputError("", 'Expected a list of trades, or an object with one in "trades".')
         if not missing:
-            return trades
+            return trades, []
         count = f"{len(missing):,} of {len(missing) + len(trades):,} trades"
-        reasons = (f"Not imported, {quote(each.id)}: {each.reason}" for each in missing)
+        reasons = (
+            f"Not imported, {quote(each.id)}: {each.reason or _NO_REASON}" for each in missing
+        )
         self.notes += warnings.first_of(reasons, "`ctd import trades` lists them all.")
         if not trades:
             raise InputError("", "No trade could be imported.")
         if not getattr(self.options, "skip_not_imported", False):
             mend = "Mend them, or add --skip-not-imported to value the rest."
             raise InputError("", f"{count} could not be imported, so nothing is valued. {mend}")
-        # No id and no file's name, since the answer may go to the counterparty.
-        notice = Code.TRADES_NOT_IMPORTED.notice(f"The figures leave out {count} of the file.")
-        self.for_answer += caveats([notice])
-        self._warn(caveats([notice]))
-        return trades
+        return trades, [each.model_dump() for each in missing]
 
-    def _set_trades(self, request: dict[str, Any], trades: list[object]) -> None:
+    def _set_trades(
+        self, request: dict[str, Any], trades: list[object], skipped: list[dict[str, str]]
+    ) -> None:
         """A batch's items all get them: several proposals for one book."""
-        items = _items(request) if self.options.command == "batch" else [request]
-        if self.options.command == "batch" and any("csa" in item for item in items):
+        command = self.options.command
+        items = _items(request) if command == "batch" else [request]
+        if command == "batch" and any("csa" in item for item in items):
             raise InputError("", "This is a batch of curves, which takes no trades.")
         for item in items:
             item["trades"] = trades
+            item.pop("not_imported", None)  # it was of the trades that these replace
+        said = caveats(trades_left_out([each["id"] for each in skipped], len(trades)))
+        self._warn(said)
+        if command in _LISTING_OMISSIONS:
+            request["not_imported"] = skipped
+        else:
+            self.for_answer += said
 
     def _csa(self, side: str, file: str, content: bytes, currency: object) -> object:
         """From a CSA's JSON, a request that has it, or an import's answer; or by importing.

@@ -11,6 +11,7 @@ import { jsonIn } from "../json.js";
 import { amend, blankWork, change, get, withValue, work } from "../store.js";
 import { readCsa } from "./csa.js";
 import { fileOf } from "./files.js";
+import { readFixings } from "./fixings.js";
 import { readMarket } from "./market.js";
 import { readModel } from "./model.js";
 import { readTrades } from "./trades.js";
@@ -36,6 +37,12 @@ export function setOption(path, option, value) {
   const options = filtered({ ...(pending ?? source).options, [option]: value }, (_, each) => each);
   const next = withValue(work(), [...path, "pending"], { ...fileOf(pending ?? source), options });
   (pending ? amend : change)(next);
+}
+
+/** Moves a file that is waiting to the part that it is for. */
+export function handOver(from, to) {
+  const file = { ...fileOf(get(from).pending), options: {} };
+  amend(withValue(withValue(work(), [...from, "pending"], undefined), [...to, "pending"], file));
 }
 
 export const discard = (path) => change(withValue(work(), [...path, "pending"], undefined));
@@ -100,6 +107,7 @@ export function reading(path, market) {
 
 const READERS = {
   market: readMarket,
+  fixings: readFixings,
   trades: readTrades,
   before: readCsa,
   proposals: readCsa,

@@ -10,6 +10,8 @@ from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from app.jobs.catalogue import JOBS, import_all, job_for
 from app.jobs.pricer import Pricer
 from app.problems import InputError
@@ -22,6 +24,8 @@ from app.schemas.engine import EVERY_VARIANT
 from app.schemas.examples import AMENDMENTS, CURVES, NO_SUBSTITUTION
 from app.schemas.reading import validate
 from engines import kernel_cache
+from engines.market.curve import Curve
+from engines.market.envelope import CurveTable
 from engines.numerics import KERNELS
 
 _Step = Callable[[], object]
@@ -65,9 +69,10 @@ def warm_up() -> None:
 def _trials() -> list[_Step]:
     """Small requests that reach every kernel between them, with the likeliest first.
 
-    They are a curve on one factor and on two; an amendment; floored swaps, a term rate, the
-    projection's second pass and volatility by period on a grid; each method that takes the
-    amendment, on two factors and on one; a one-way CSA; and games without substitution.
+    They are a curve on one factor and on two; the averages that check a real market's noisy
+    forwards; an amendment; floored swaps, a term rate, the projection's second pass and volatility
+    by period on a grid; each method that takes the amendment, on two factors and on one; a one-way
+    CSA; and games without substitution.
     """
     example = AMENDMENTS["three_currencies"]["value"]
     flow = [{"id": "a", "type": "cashflows", "flows": [{"time": 1, "amount": 1}]}]
@@ -97,6 +102,7 @@ def _trials() -> list[_Step]:
 
     return [
         *(partial(run, "curve", CURVES[name]["value"] | {"tenors": [1]}) for name in _FIRST_CURVES),
+        lambda: CurveTable.of((Curve.flat(0.0),)).averages(np.arange(2.0)),
         *(partial(run, "amendment", request) for request in amendments),
         *(partial(run, "amendment", request, InputError) for request in by_method),
         partial(run, "amendment", one_way | {"after": locked}),
@@ -116,7 +122,7 @@ def _fill_the_disk() -> None:
         gc.freeze()
         gc.disable()  # until the first curves can be served
         trials = _trials()
-        firsts: Iterable[_Step] = trials[: len(_FIRST_CURVES)]
+        firsts: Iterable[_Step] = trials[: len(_FIRST_CURVES) + 1]
         if sys.platform != "win32" and kernels.have_folders() and _cores() > 1:
             firsts = forking.shared(_first_kernels(firsts))
             stack.enter_context(forking.beside(partial(_run, firsts, trials[::-1])))

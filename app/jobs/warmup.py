@@ -3,20 +3,19 @@
 import asyncio
 import ctypes
 import gc
-import os
-import subprocess
 import sys
-import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from app.jobs.catalogue import JOBS, import_all, job_for
 from app.jobs.pricer import Pricer
 from app.problems import InputError
-from app.runtime import compiler, kernels
+from app.runtime import compiler, forking, kernels
 from app.runtime.foresight import foresee
 from app.runtime.logs import LOG
 from app.runtime.progress import Progress
@@ -25,9 +24,11 @@ from app.schemas.engine import EVERY_VARIANT
 from app.schemas.examples import AMENDMENTS, CURVES, NO_SUBSTITUTION
 from app.schemas.reading import validate
 from engines import kernel_cache
+from engines.market.curve import Curve
+from engines.market.envelope import CurveTable
 from engines.numerics import KERNELS
 
-_BACKWARDS = "--backwards"
+_Step = Callable[[], object]
 _FIRST_CURVES = ("thesis", "three_currencies")
 
 
@@ -65,12 +66,13 @@ def warm_up() -> None:
         trial()
 
 
-def _trials() -> list[Callable[[], None]]:
+def _trials() -> list[_Step]:
     """Small requests that reach every kernel between them, with the likeliest first.
 
-    They are a curve on one factor and on two; an amendment; floored swaps, a term rate, the
-    projection's second pass and volatility by period on a grid; each method that takes the
-    amendment, on two factors and on one; a one-way CSA; and games without substitution.
+    They are a curve on one factor and on two; the averages that check a real market's noisy
+    forwards; an amendment; floored swaps, a term rate, the projection's second pass and volatility
+    by period on a grid; each method that takes the amendment, on two factors and on one; a one-way
+    CSA; and games without substitution.
     """
     example = AMENDMENTS["three_currencies"]["value"]
     flow = [{"id": "a", "type": "cashflows", "flows": [{"time": 1, "amount": 1}]}]
@@ -99,7 +101,8 @@ def _trials() -> list[Callable[[], None]]:
             JOBS[job].work(validate(request, JOBS[job].request), pricer)
 
     return [
-        *(partial(run, "curve", CURVES[name]["value"]) for name in _FIRST_CURVES),
+        *(partial(run, "curve", CURVES[name]["value"] | {"tenors": [1]}) for name in _FIRST_CURVES),
+        lambda: CurveTable.of((Curve.flat(0.0),)).averages(np.arange(2.0)),
         *(partial(run, "amendment", request) for request in amendments),
         *(partial(run, "amendment", request, InputError) for request in by_method),
         partial(run, "amendment", one_way | {"after": locked}),
@@ -116,19 +119,55 @@ def _fill_the_disk() -> None:
 
             fcntl.flock(lock, fcntl.LOCK_EX)  # workers that start together compile only once
         kernels.settle()
+        gc.freeze()
+        gc.disable()  # until the first curves can be served
+        trials = _trials()
+        firsts: Iterable[_Step] = trials[: len(_FIRST_CURVES) + 1]
         if sys.platform != "win32" and kernels.have_folders() and _cores() > 1:
-            second = subprocess.Popen([*compiler.COMMAND, _BACKWARDS], stdin=subprocess.PIPE)
-            stack.enter_context(second)
-            stack.callback(second.kill)
+            firsts = forking.shared(_first_kernels(firsts))
+            stack.enter_context(forking.beside(partial(_run, firsts, trials[::-1])))
         progress = stack.enter_context(Progress("Preparing the kernels"))
         if progress.is_live:
             import_all()
-        for trial in _trials():
+
+        def show() -> None:
             if progress.is_live:
                 saved = sum(map(kernel_cache.is_saved, KERNELS))
                 progress.stage = f"Compiling the kernels: {saved} of {len(KERNELS)} done"
-            trial()
+
+        _run(firsts, trials, show)
         kernels.settle()  # for the modules that the trials imported
+
+
+def _first_kernels(curves: Iterable[_Step]) -> list[_Step]:
+    """A step to compile each kernel of some curves, one curve after another.
+
+    A curve's longest kernels lead, so that two compilers finish it together. One kernel is compiled
+    here and now, so that the second compiler inherits numba's imports and the NumPy functions that
+    every kernel uses. Until then, a service's own imports keep the second core busy.
+    """
+    job_for("curve", "json")  # `foresee` sees only the engines that are imported
+    foreseen = [foresee(curve) for curve in curves]
+    for kernel, types in foreseen[0][:1]:
+        kernel.compile(types)
+    calls = dict.fromkeys(
+        call
+        for curve in foreseen
+        for call in sorted(curve, key=lambda call: -len(call.kernel.__code__.co_code))
+    )
+    return [partial(kernel.compile, types) for kernel, types in calls]
+
+
+def _run(firsts: Iterable[_Step], trials: list[_Step], show: _Step = lambda: None) -> None:
+    """One compiler's work. It calls `show` before each step."""
+    for step in firsts:
+        show()
+        step()
+    gc.set_threshold(200_000)  # it makes millions of objects, and each collection walks them
+    gc.enable()
+    for step in trials:
+        show()
+        step()
 
 
 def _cores() -> int:
@@ -139,33 +178,6 @@ def _cores() -> int:
         return 1
 
 
-def _help_from_the_last() -> None:
-    """The second compiler. It shares the first curves' kernels, and then takes the last trials.
-
-    It ends with the first compiler, which holds its standard input.
-    """
-
-    def leave() -> None:
-        os.read(0, 1)
-        os._exit(0)
-
-    threading.Thread(target=leave, daemon=True).start()
-    job_for("curve", "json")  # `foresee` sees only the engines that are imported
-    trials = _trials()
-    for trial in trials[: len(_FIRST_CURVES)]:
-        for kernel, types in reversed(foresee(trial)):
-            if not kernels.is_begun(kernel):
-                kernel.compile(types)
-    for trial in reversed(trials):
-        trial()
-
-
 if __name__ == "__main__":
-    # The compiler makes millions of objects, which the collector would walk again and again.
-    gc.freeze()
-    gc.set_threshold(200_000)
-    if _BACKWARDS in sys.argv:
-        _help_from_the_last()
-    else:
-        _fill_the_disk()
+    _fill_the_disk()
     gc.freeze()

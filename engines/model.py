@@ -129,14 +129,13 @@ class GaussianRates:
         return covariances(self.process, np.ascontiguousarray(times, dtype=float))
 
     def moments(self, times: Array) -> RateMoments:
-        drifts = _NO_DRIFTS if self.drifts is None else self.drifts
+        return RateMoments(*self.moment_table(times))
+
+    def moment_table(self, times: Array) -> Array:
+        """`moments` as one array, shape (3, times, n)."""
+        drifts, weight = _NO_DRIFTS if self.drifts is None else self.drifts, self.convexity_weight
         times = np.ascontiguousarray(times, float)
-        found = rate_moments(self.process, self.rows, drifts, times)
-        deviation, convexity = found[0], found[1]
-        if self.drifts is not None:
-            return RateMoments(deviation, convexity, found[2])
-        weight = self.convexity_weight
-        return RateMoments(deviation, convexity, convexity if weight == 1 else weight * convexity)
+        return rate_moments(self.process, self.rows, drifts, float(weight), times)
 
     def deviation(self, times: Array) -> Array:
         """The standard deviation of each rate, shape (times, n)."""

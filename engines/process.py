@@ -182,9 +182,14 @@ def joint_innovations(process: Process, times: Array) -> Array:
 
 
 @kernel
-def rate_moments(process: Process, loadings: Array, drifts: Array, times: Array) -> Array:
+def rate_moments(
+    process: Process, loadings: Array, drifts: Array, convexity_weight: float, times: Array
+) -> Array:
     """For rates B x, shape (3, times, rates): each one's deviation, half the variance of its
-    integral, and the sum of its matrix in `drifts` times half the covariance of the integrals."""
+    integral, and the sum of its matrix in `drifts` times half the covariance of the integrals.
+
+    If `drifts` is empty, the third is `convexity_weight` times the second.
+    """
     (count, size), (kappa, starts, diffusions) = loadings.shape, process
     periods, spans = np.empty(len(times), np.intp), np.empty(len(times))
     for k in range(len(times)):
@@ -203,7 +208,9 @@ def rate_moments(process: Process, loadings: Array, drifts: Array, times: Array)
             known, copies = False, 1 if i == j else 2
             for row in range(count):
                 weight = copies * loadings[row, i] * loadings[row, j]
-                drift = copies * (drifts[row, i, j] + drifts[row, j, i]) / 2 if len(drifts) else 0.0
+                drift = convexity_weight * weight
+                if len(drifts):
+                    drift = copies * (drifts[row, i, j] + drifts[row, j, i]) / 2
                 if weight == 0 and drift == 0:
                     continue
                 for k in range(0 if known else len(times)):

@@ -8,13 +8,14 @@ from engines.ctd.estimate import CurveEstimate, ErrorBound
 from engines.ctd.rounding import ANY_MODEL
 from engines.ctd.timeline import Timeline
 from engines.market.curve import Curve
-from engines.model import GaussianRates, RateMoments
-from engines.numerics import Array, kernel
+from engines.model import GaussianRates
+from engines.numerics import Array, inlined, kernel
 
 # A second-order run is off by a third of its distance from the coarse one, and much less once
 # extrapolated. Half leaves room for grids on which the order is not yet 2.
 _STEP_SHARE = 0.5
 _UNKNOWN = 1e30
+_UNKNOWN_BITS, _ALL_BUT_SIGN = int(np.float64(_UNKNOWN).view(np.int64)), 2**63 - 1
 
 
 def combine(
@@ -39,15 +40,13 @@ def combine(
             infinite where it has none.
         rounding: The share of the largest deviation that is added to every zero rate's bound.
     """
-    edges, own_errors = timeline.edges, np.empty(len(coarse))
-    np.fmin(own_error, _UNKNOWN, out=own_errors)
-    if not math.isfinite(fine.sum() + coarse.sum()):
-        fine, coarse = np.zeros_like(fine), np.zeros_like(coarse)
-        own_errors[:] = _UNKNOWN
-    means, step_errors = _richardson(fine, coarse)
-    errors = own_errors, step_errors, timeline.blur, rounding
-    bounds = _confine(edges, means, errors, timeline.coarse.forwards, rates.moments(edges))
-    curve = Curve(edges[:-1], *_lines(edges, means, fine))
+    edges = timeline.edges
+    moments = rates.moment_table(edges) if timeline.moments is None else timeline.moments
+    errors = np.ascontiguousarray(own_error, float), timeline.blur, rounding
+    starts, slopes, bounds = _combine(
+        edges, (fine, coarse), errors, timeline.coarse.forwards, moments
+    )
+    curve = Curve(edges[:-1], starts, slopes)
     return CurveEstimate(method, rates.envelope.curve, curve, ErrorBound(edges[1:], bounds))
 
 
@@ -55,6 +54,40 @@ def time_value(timeline: Timeline, fine: Array, coarse: Array) -> Curve:
     """The extrapolation alone, for a method whose bias is its own and must be left to show."""
     edges = timeline.edges
     return Curve(edges[:-1], *_lines(edges, _richardson(fine, coarse)[0], fine))
+
+
+@kernel
+def _combine(
+    edges: Array,
+    runs: tuple[Array, Array],
+    errors: tuple[Array, Array, float],
+    forwards: Array,
+    moments: Array,
+) -> tuple[Array, Array, Array]:
+    """`combine`: the start and the slope of the time value's line in each panel, and its bound.
+
+    Args:
+        errors: The method's own, for each panel or one for all; the blur; the rounding.
+    """
+    (fine, coarse), (given, blur, rounding) = runs, errors
+    own_errors, failed = np.empty(len(coarse)), False
+    for p in range(len(coarse)):
+        failed |= _is_unknown(fine, 2 * p) | _is_unknown(fine, 2 * p + 1) | _is_unknown(coarse, p)
+    for p in range(len(coarse)):
+        place = min(p, len(given) - 1)
+        own_errors[p] = _UNKNOWN if failed or _is_unknown(given, place) else given[place]
+    if failed:
+        fine, coarse = np.zeros(len(fine)), np.zeros(len(coarse))
+    means, distances = _richardson(fine, coarse)
+    bounds = _confine(edges, means, (own_errors, distances, blur, rounding), forwards, moments)
+    starts, slopes = _lines(edges, means, fine)
+    return starts, slopes, bounds
+
+
+@inlined
+def _is_unknown(values: Array, place: int) -> bool:
+    """Whether an entry is NaN, or as large as `_UNKNOWN`. A kernel can tell only by its bits."""
+    return bool(np.float64(values[place]).view(np.int64) & _ALL_BUT_SIGN >= _UNKNOWN_BITS)
 
 
 @kernel
@@ -83,7 +116,7 @@ def _confine(
     means: Array,
     errors: tuple[Array, Array, Array, float],
     forwards: Array,
-    moments: RateMoments,
+    moments: Array,
 ) -> Array:
     """Move `means` inside the limits, and return the bound on the zero rate in each panel.
 
@@ -91,7 +124,8 @@ def _confine(
         errors: The method's own so far; the distance between the two runs; the blur; the rounding.
         forwards: Each rate's over the intrinsic one.
     """
-    (deviations, convexity, drifts), (own_errors, distances, blur, rounding) = moments, errors
+    own_errors, distances, blur, rounding = errors
+    deviations, convexity, drifts = moments[0], moments[1], moments[2]
     n = forwards.shape[1]
     alone, step_error, reach = np.zeros(n), 0.0, math.sqrt(2 * math.log(n))
     bounds = np.empty(len(means))

@@ -33,6 +33,8 @@ _SMALL_JUMP = 0.002
 # A volatility that rises sharply starts a new sqrt(t), so panels after it end at these lags.
 _RESTART_LAGS = 0.5 ** np.arange(1.0, 16.0, 1.5)
 
+_StepFields = tuple[Array, Array, Array, Array, Array, Array]
+
 
 @dataclass(frozen=True, eq=False)
 class Steps:
@@ -56,10 +58,7 @@ class Steps:
 
     @classmethod
     def between(cls, edges: Array, rates: GaussianRates) -> Self:
-        return cls._of(edges, rates, *_averages(edges, rates))
-
-    @classmethod
-    def _of(cls, edges: Array, rates: GaussianRates, forwards: Array, levels: Array) -> Self:
+        forwards, levels, _ = _averages(edges, rates)
         widths, times, gaps, means = _discretise(edges, levels, rates.process, rates.rows)
         return cls(edges, widths, times, gaps, forwards, means)
 
@@ -75,11 +74,13 @@ class Timeline:
     Attributes:
         blur: For each panel, a bound on the error in ln D inside it from the small jumps in
             forwards that it averages over.
+        moments: The rates' `moment_table` at the edges, if the steps needed it.
     """
 
     blur: Array
     fine: Steps
     coarse: Steps
+    moments: Array | None = None
 
     @property
     def edges(self) -> Array:
@@ -92,23 +93,23 @@ class Timeline:
         if steps_per_year < _FEWEST_GRADED:
             cuts = _with_breaks(cuts, _NEAR_TODAY)
         halved, blur = _lay_out(cuts, knots, jumps, _clock(), steps_per_year / 2)
-        forwards, levels = _averages(halved, rates)
-        paired = _paired(forwards)
-        paired_levels = paired if levels is forwards else _paired(levels)
-        coarse = Steps._of(halved[::2].copy(), rates, paired, paired_levels)
-        return cls(blur, Steps._of(halved, rates, forwards, levels), coarse)
+        forwards, levels, moments = _averages(halved, rates)
+        fine, coarse = _both_grids(halved, forwards, levels, rates.process, rates.rows)
+        at_edges = None if moments is None else moments[:, ::2].copy()
+        return cls(blur, Steps(*fine), Steps(*coarse), at_edges)
 
 
-def _averages(edges: Array, rates: GaussianRates) -> tuple[Array, Array]:
-    """Between edges: `Steps.forwards`, and the same with what the drift has over phi."""
+def _averages(edges: Array, rates: GaussianRates) -> tuple[Array, Array, Array | None]:
+    """Between edges: `Steps.forwards`, and the same with what the drift has over phi. If that is
+    anything, also the `moment_table` at the edges."""
     table, top = rates.table, rates.envelope.curve
     forwards = _over_intrinsic(
         (table.knots, table.forwards, table.slopes), (top.knots, top.forwards, top.slopes), edges
     )
     if rates.fitted:
-        return forwards, forwards
-    _, convexity, drift = rates.moments(edges)
-    return forwards, _with_growth(forwards, drift - convexity, edges)
+        return forwards, forwards, None
+    moments = rates.moment_table(edges)
+    return forwards, _with_drift(forwards, moments, edges), moments
 
 
 def default_steps_per_year(rates: GaussianRates, least: float) -> float:
@@ -292,14 +293,28 @@ def _over_intrinsic(
 
 
 @kernel
-def _with_growth(forwards: Array, integrals: Array, edges: Array) -> Array:
-    """`forwards` plus the rate at which `integrals` grow between edges."""
+def _with_drift(forwards: Array, moments: Array, edges: Array) -> Array:
+    """`forwards` plus the rate at which the drift gains on the convexity between edges."""
     levels = np.empty(forwards.shape)
     for i in range(forwards.shape[1]):
         for k in range(len(forwards)):
-            growth = (integrals[k + 1, i] - integrals[k, i]) / (edges[k + 1] - edges[k])
-            levels[k, i] = forwards[k, i] + growth
+            now = moments[2, k, i] - moments[1, k, i]
+            later = moments[2, k + 1, i] - moments[1, k + 1, i]
+            levels[k, i] = forwards[k, i] + (later - now) / (edges[k + 1] - edges[k])
     return levels
+
+
+@kernel
+def _both_grids(
+    halved: Array, forwards: Array, levels: Array, process: Process, loadings: Array
+) -> tuple[_StepFields, _StepFields]:
+    """The fine steps and the coarse ones, from the fine ones' edges and `_averages`."""
+    widths, times, gaps, means = _discretise(halved, levels, process, loadings)
+    fine, edges = (halved, widths, times, gaps, forwards, means), np.empty(len(halved) // 2 + 1)
+    for k in range(len(edges)):
+        edges[k] = halved[2 * k]
+    widths, times, gaps, means = _discretise(edges, _paired(levels), process, loadings)
+    return fine, (edges, widths, times, gaps, _paired(forwards), means)
 
 
 @kernel

@@ -131,7 +131,7 @@ class Pass:
     def _grid(self, process: Process) -> tuple[Array, Array, Array, Array]:
         levels = self.forwards
         if self.drifts is not None:
-            _, convexity, drift = rate_moments(process, self.loadings, self.drifts, self.edges)
+            _, convexity, drift = rate_moments(process, self.loadings, self.drifts, 0.0, self.edges)
             excess = drift - convexity
             levels = (
                 levels + (excess[1:] - excess[:-1]) / (self.edges[1:] - self.edges[:-1])[:, None]

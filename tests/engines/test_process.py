@@ -46,7 +46,7 @@ def test_each_moment_is_its_integral_over_the_shocks(kappa):
     diffusions = SIGMAS[:, None] * SIGMAS[:, :, None] * np.array([[1, -0.6], [-0.6, 1]])
     process, row = Process(np.array(kappa, float), STARTS, diffusions), np.array([[1.0, -2.0]])
     drifts = np.array([[[0.5, 1.0], [1.0, -1.0]]])
-    moments = rate_moments(process, row, drifts, TIMES)[:, :, 0]
+    moments = rate_moments(process, row, drifts, 0.0, TIMES)[:, :, 0]
     lost, paired = lost_shares(process.mean_reversion, np.diff(TIMES, prepend=0)), np.empty(4)
     pair_covariances(process, (0, 1), TIMES, lost, paired)
     for k, time in enumerate(TIMES):

@@ -19,6 +19,7 @@ from engines.ctd.fd.factors import MOST_FACTORS, Factors
 from engines.ctd.timeline import Timeline, count_panels, default_steps_per_year
 from engines.model import GaussianRates
 from engines.notices import OutOfRangeError
+from engines.numerics import Array
 
 _DEVIATIONS = 5.5
 # By factor count: how much further the grid can reach before its weights underflow.
@@ -59,14 +60,15 @@ def solve(rates: GaussianRates, horizon: float, options: Options) -> CurveEstima
     cells, steps_per_year, drag = _resolution(rates, count, horizon, options)
     timeline = Timeline.build(rates, horizon, steps_per_year)
     reach = _DEVIATIONS + min(drag, _MOST_DRAG[count])
-    nodes = (np.arange(cells + 1) - cells // 2) * (2 * reach / cells)
-
-    run = partial((line if count == 1 else turning if factors.by_period else plane).run, factors)
-    grids = partial(run, nodes=nodes), partial(run, nodes=nodes[::2].copy())
+    nodes = np.arange(-(cells // 2), cells // 2 + 1.0) * (2 * reach / cells)
+    run = (line if count == 1 else turning if factors.by_period else plane).run
+    sparse = nodes[::2].copy()
+    error: Array | float = 0.0
     if factors.relative:
+        grids = partial(run, factors, nodes=nodes), partial(run, factors, nodes=sparse)
         fine, coarse, error = maturities.run(rates, timeline, grids, options.refinement)
     else:
-        fine, coarse, error = grids[0](timeline.fine), grids[1](timeline.coarse), np.zeros(1)
+        fine, coarse = run(factors, timeline.fine, nodes), run(factors, timeline.coarse, sparse)
     # Cells of over a deviation are too wide for the two runs to say anything of the error.
     trusted = drag <= _MOST_DRAG[count] and cells >= 4 * reach
     # The closer bound on rounding takes as long as a small grid, and shows only on a fine one.

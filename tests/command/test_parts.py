@@ -124,8 +124,7 @@ def test_quotes_build_the_market_and_the_requests_fixings_stay(ctd, post):
 
 @pytest.mark.parametrize(("flag", "currency"), [("curves", "EUR"), ("quotes", "GBP")])
 def test_a_files_market_may_not_change_the_currency_of_the_requests_amounts(ctd, flag, currency):
-    curves = {"market": {"currency": "USD", "curves": MARKET["curves"]}}
-    file = {"curves": curves, "quotes": "examples/files/quotes.csv"}[flag]
+    file = {"curves": {"market": MARKET}, "quotes": "examples/files/quotes.csv"}[flag]
     request = SCENE | {"market": {"currency": currency}, "before": {"eligible": ["USD"]}}
     request |= {"after": {"eligible": ["USD"]}, "model": None, "trades": [payment(1e6)]}
     run = ctd("amendment", request, f"--{flag}", file)

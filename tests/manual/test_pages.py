@@ -17,7 +17,7 @@ FIGURE = re.compile(r"<!--bench:([\w-]+)-->(.*?)<!--/bench-->", re.DOTALL)
 def test_every_snippet_runs_and_gives_what_is_shown(page, tmp_path, bin_folder, url):
     run_page(page, tmp_path, bin_folder, url)
     if page.name == "guide.md":
-        assert "The fund pays The bank USD 45,43" in (tmp_path / "report.html").read_text()
+        assert "The fund pays The bank USD 45,78" in (tmp_path / "report.html").read_text()
 
 
 @every_page

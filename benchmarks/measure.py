@@ -45,7 +45,14 @@ def solving(request: dict[str, Any], options: methods.Options) -> Callable[[], o
 
 
 def median_seconds(tasks: Mapping[_Key, Callable[[], object]], rounds: int) -> dict[_Key, float]:
-    """The tasks take turns, so that a machine's changes of pace fall on all alike.
+    """Each task's median of `seconds_by_round`."""
+    return {key: statistics.median(times) for key, times in seconds_by_round(tasks, rounds).items()}
+
+
+def seconds_by_round(
+    tasks: Mapping[_Key, Callable[[], object]], rounds: int
+) -> dict[_Key, list[float]]:
+    """Each task's times. They take turns, so that a machine's changes of pace fall on all alike.
 
     Each is timed on its second call in a turn, when it has the processor's caches to itself.
     """
@@ -56,7 +63,7 @@ def median_seconds(tasks: Mapping[_Key, Callable[[], object]], rounds: int) -> d
             start = time.perf_counter()
             task()
             seconds[key].append(time.perf_counter() - start)
-    return {key: statistics.median(times) for key, times in seconds.items()}
+    return seconds
 
 
 def figure(value: float) -> str:

@@ -3,6 +3,8 @@
 import json
 from collections.abc import Callable
 from functools import partial
+from operator import truediv
+from statistics import median
 
 from benchmarks import plain_monte_carlo
 from benchmarks.cases import Resolved, references
@@ -12,6 +14,7 @@ from benchmarks.measure import (
     figure,
     median_seconds,
     milliseconds,
+    seconds_by_round,
     solving,
     table,
 )
@@ -60,13 +63,13 @@ def _methods() -> dict[str, str]:
     tasks: dict[object, Callable[[], object]] = {"baseline": baseline}
     for label, case, options, _ in targets:
         tasks[label, case] = solving(requests[case], options)
-    seconds = median_seconds(tasks, rounds=60)
+    by_round = seconds_by_round(tasks, rounds=300)
+    seconds = {key: median(times) for key, times in by_round.items()}
     rows = [["QuantLib baseline", "", milliseconds(seconds["baseline"]), "1x"]]
     for label, case, _, most in targets:
-        taken = seconds[label, case]
-        rows.append(
-            [label, f"`{case}`", milliseconds(taken), against(taken / seconds["baseline"], most)]
-        )
+        # On a machine with two paces, one task's median may fall in each. A round has one pace.
+        ratio = median(map(truediv, by_round[label, case], by_round["baseline"]))
+        rows.append([label, f"`{case}`", milliseconds(seconds[label, case]), against(ratio, most)])
     figures: dict[str, str] = {
         "speed": table(["Method", "Case", "Time", "Over the baseline"], rows)
     }

@@ -12,7 +12,6 @@ from app.schemas.engine import AutoEngine, Engine
 from engines.ctd import auto
 from engines.ctd.estimate import DEFAULT_TOLERANCE, SEARCH_SECONDS
 from engines.model import GaussianRates
-from engines.numerics import BASIS_POINT
 
 _SHARE_OF_BUDGET = 0.5
 # With less than this, the second search would mostly repeat the first.
@@ -36,7 +35,7 @@ def search_longer(
     They share what the first searches may have left of `allowance`. What was cached does not
     count, so that the same request always gives the same answer.
     """
-    if not isinstance(engine, AutoEngine) or engine.tolerance_bp * BASIS_POINT >= DEFAULT_TOLERANCE:
+    if not isinstance(engine, AutoEngine) or engine.options().tolerance >= DEFAULT_TOLERANCE:
         return [solved for _, solved in found]
     curves = {solved.key: solved for _, solved in found}
     missed = {solved.key: rates for rates, solved in found if not solved.estimate.meets_tolerance}

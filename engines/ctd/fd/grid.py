@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engines import lanes
 from engines.ctd.fd.columns import WIDTH, Lanes, load, store
 from engines.lanes import filled, kernel_part, larger, total
 from engines.numerics import Array, kernel, vector_exp
@@ -63,9 +64,7 @@ def new_grid(nodes: Array, rows: int, candidates: int) -> Grid:
 @kernel
 def aligned_zeros(rows: int, columns: int) -> Array:
     """Zeros that start on a cache line, so that no lanes straddle two."""
-    spare = np.zeros(rows * columns + WIDTH)
-    start = -np.intp(spare.ctypes.data // spare.itemsize) % WIDTH
-    return spare[start : start + rows * columns].reshape(rows, columns)
+    return lanes.aligned_zeros(rows * columns, np.float64).reshape(rows, columns)
 
 
 @kernel_part

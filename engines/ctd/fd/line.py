@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from engines.ctd.fd.columns import WIDTH, load, store
-from engines.ctd.fd.diffusion import WORK_A_NODE, diffuse_line
+from engines.ctd.fd.diffusion import WORK_A_NODE, diffuse_line, shift_drift
 from engines.ctd.fd.factors import Factors
 from engines.ctd.fd.grid import (
     ALONG,
@@ -57,11 +57,8 @@ def _march(
     for k in range(steps):
         deviations[k] = math.sqrt(deviations[k])
         if k:
-            shrinks = deviations[k - 1] / deviations[k]
-            pulls[k] = pull = kappa * gaps[k] - math.log(shrinks)
-            # This is `shift_drift` of a unit shift, for which exp(-pull) is at hand.
-            pulled_in = 1 - (1 - lost[0, k]) * shrinks
-            drifts[k] = pull / pulled_in if abs(pull) > 1e-5 else 1 + 0.5 * pull
+            pulls[k] = kappa * gaps[k] + math.log(deviations[k] / deviations[k - 1])
+            drifts[k] = shift_drift(1.0, pulls[k])
     centre = shift = 0.0
     for k in range(steps):
         centre *= 1 - lost[0, k]

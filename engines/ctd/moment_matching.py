@@ -15,7 +15,8 @@ import numpy as np
 from engines.ctd import extrapolation, pivot
 from engines.ctd.estimate import CurveEstimate
 from engines.ctd.fading import faded_integral
-from engines.ctd.timeline import Steps, count_panels, default_steps_per_year
+from engines.ctd.panels import count_panels
+from engines.ctd.timeline import Steps, default_steps_per_year
 from engines.market.curve import Curve
 from engines.model import GaussianRates
 from engines.numerics import Array, Indices, kernel, normal_cdf, normal_density, running_total

@@ -13,7 +13,8 @@ from functools import cached_property
 import numpy as np
 
 from engines.ctd import extrapolation
-from engines.ctd.timeline import Steps, Timeline, count_panels, default_steps_per_year
+from engines.ctd.panels import count_panels
+from engines.ctd.timeline import Steps, Timeline, default_steps_per_year
 from engines.market.curve import Curve
 from engines.model import GaussianRates
 from engines.numerics import Array, Indices, decay_integral, interpolate_cubic

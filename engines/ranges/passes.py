@@ -8,7 +8,7 @@ import numpy as np
 
 from engines.ctd.normals import whitened_sets
 from engines.ctd.projection.march import Run
-from engines.ctd.timeline import _discretise
+from engines.ctd.timeline import discretise, with_drift
 from engines.factors import FactorModel
 from engines.loadings import Rate, factors_of
 from engines.market.envelope import CurveTable
@@ -131,9 +131,6 @@ class Pass:
     def _grid(self, process: Process) -> tuple[Array, Array, Array, Array]:
         levels = self.forwards
         if self.drifts is not None:
-            _, convexity, drift = rate_moments(process, self.loadings, self.drifts, 0.0, self.edges)
-            excess = drift - convexity
-            levels = (
-                levels + (excess[1:] - excess[:-1]) / (self.edges[1:] - self.edges[:-1])[:, None]
-            )
-        return _discretise(self.edges, levels, process, self.loadings)
+            moments = rate_moments(process, self.loadings, self.drifts, 0.0, self.edges)
+            levels = with_drift(levels, moments, self.edges)
+        return discretise(self.edges, levels, process, self.loadings)

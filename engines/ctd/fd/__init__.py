@@ -16,7 +16,8 @@ from engines.ctd import extrapolation, rounding
 from engines.ctd.estimate import CurveEstimate
 from engines.ctd.fd import line, maturities, plane, turning
 from engines.ctd.fd.factors import MOST_FACTORS, Factors
-from engines.ctd.timeline import Timeline, count_panels, default_steps_per_year
+from engines.ctd.panels import count_panels
+from engines.ctd.timeline import Timeline, default_steps_per_year
 from engines.model import GaussianRates
 from engines.notices import OutOfRangeError
 from engines.numerics import Array

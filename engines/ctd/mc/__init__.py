@@ -20,7 +20,8 @@ from engines.ctd.mc.draws import LANES
 from engines.ctd.mc.effort import Effort, Forecast, Plan
 from engines.ctd.mc.run import REPEATS, Blocks, Layout, Prices, Run, likely_passes
 from engines.ctd.mc.splice import splice
-from engines.ctd.timeline import count_panels, default_steps_per_year
+from engines.ctd.panels import count_panels
+from engines.ctd.timeline import default_steps_per_year
 from engines.model import GaussianRates
 from engines.numerics import ONE_DAY
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from engines.ctd.mc.run import Blocks, Layout, Prices, Run
-from engines.ctd.timeline import count_panels, default_steps_per_year
+from engines.ctd.panels import count_panels
+from engines.ctd.timeline import default_steps_per_year
 from engines.numerics import ONE_DAY, Array
 
 # Sobol points are most even in small multiples of a power of two.

@@ -20,9 +20,10 @@ import numpy as np
 from engines.ctd import extrapolation
 from engines.ctd.estimate import CurveEstimate
 from engines.ctd.normals import whitened_sets
+from engines.ctd.panels import count_panels
 from engines.ctd.projection import bounds, shape
 from engines.ctd.projection.march import Run
-from engines.ctd.timeline import Timeline, count_panels, default_steps_per_year
+from engines.ctd.timeline import Timeline, default_steps_per_year
 from engines.lazy import cached_property
 from engines.model import GaussianRates
 from engines.numerics import Array
